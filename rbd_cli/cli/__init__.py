@@ -1,0 +1,1 @@
+"""The command line: one short file a command, imported only when called."""

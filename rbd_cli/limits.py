@@ -1,0 +1,22 @@
+"""Stated limits on the size of a computation. Past one, a study refuses rather than fill memory."""
+
+STATES = 4_200_000
+"""States of one Markov chain: the default of `--max-states`."""
+
+LEVELS = 2_000_000
+"""Distinct output levels of one block."""
+
+JUMPS = 20_000_000
+"""Jumps between levels worked on at once."""
+
+DIAGRAM_NODES = 3_000_000
+"""Branches written while building the decision diagram of one module with shared parts."""
+
+DIAGRAM_CELLS = 100_000_000
+"""Cells in all the layers of one module's diagram."""
+
+NETWORK_WIDTH = 14
+"""Junctions that one cross-section of a network may hold."""
+
+SWEEP_POINTS = 1_000_000
+"""Points of all the sweeps of one sensitivity run."""

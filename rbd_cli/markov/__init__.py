@@ -1,0 +1,1 @@
+"""Continuous-time Markov chains and their numerics. Knows nothing of plants."""

@@ -1,0 +1,1 @@
+"""What a plant is: frozen data, in hours and in the plant's capacity unit."""

@@ -1,0 +1,88 @@
+"""A component, and the three ways to say how it behaves. Times are hours; rates are per hour."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rbd_cli.model.place import Place
+from rbd_cli.model.units import UNRATED
+
+
+class Weibull(NamedTuple):
+    scale: float
+    shape: float
+
+    @property
+    def mean(self) -> float:
+        return self.scale * math.gamma(1 + 1 / self.shape)
+
+
+class Lognormal(NamedTuple):
+    """`mean` is that of the time itself; `sigma` is the standard deviation of its logarithm."""
+
+    mean: float
+    sigma: float
+
+
+class Fixed(NamedTuple):
+    mean: float
+
+
+Lifetime = Weibull | Lognormal | Fixed
+
+
+class Rates(NamedTuple):
+    """Works or is failed. With a lifetime law, the rate beside it is 1 / the law's mean."""
+
+    failure: float
+    repair: float
+    failure_law: Lifetime | None = None
+    repair_law: Lifetime | None = None
+
+    @property
+    def exponential(self) -> bool:
+        return self.failure_law is None and self.repair_law is None
+
+
+class Probabilities(NamedTuple):
+    """Output levels, distinct and highest first, with their probabilities but no rates.
+
+    An availability is the two levels (capacity, 0), each probability exact as it was typed.
+    """
+
+    capacities: tuple[float, ...]
+    probabilities: tuple[float, ...]
+
+
+class Transition(NamedTuple):
+    """A jump between two states of an `OwnChain`, which are given by position."""
+
+    source: int
+    target: int
+    rate: float
+
+
+class OwnChain(NamedTuple):
+    """Any Markov chain as one component. The first state is the initial one."""
+
+    states: tuple[str, ...]
+    capacities: tuple[float, ...]
+    transitions: tuple[Transition, ...]
+
+
+Behaviour = Rates | Probabilities | OwnChain
+
+
+@dataclass(frozen=True, slots=True)
+class Component:
+    """One physical item.
+
+    `capacity` is its greatest output. `types` lists the types it was made from, nearest first.
+    """
+
+    name: str
+    behaviour: Behaviour
+    capacity: float = UNRATED
+    types: tuple[str, ...] = ()
+    description: str = ""
+    place: Place | None = field(default=None, compare=False, repr=False)

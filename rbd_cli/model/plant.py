@@ -1,0 +1,75 @@
+"""A whole plant, with its types, copies and sub-plants already expanded into physical things."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.components import Component
+
+if TYPE_CHECKING:
+    from rbd_cli.model.dependence import CommonCause, Crew, Hazard
+    from rbd_cli.model.hub import Hub
+    from rbd_cli.model.load import Load
+    from rbd_cli.model.maintenance import Maintenance
+    from rbd_cli.model.place import Remark, Source
+    from rbd_cli.model.requirements import Requirement
+    from rbd_cli.model.resources import Resource
+
+Item = Component | Block
+
+
+@dataclass(frozen=True, repr=False)
+class Plant:
+    """A plant as `rbd_cli.load` returns it. Public: `name`, `description` and `warnings`.
+
+    `items` holds every component and block by name, each member before the blocks that use it, so
+    one pass in order visits the diagram from the bottom up. `sources` holds every file read, the
+    plant's own first; `overrides` the `--set` changes made to it. `time_unit` is the hours that a
+    bare time stands for, in the file or on the command line.
+    """
+
+    items: Mapping[str, Item]
+    system: str | None
+    name: str = ""
+    description: str = ""
+    capacity_unit: str = ""
+    time_unit: float = 1.0
+    crews: tuple[Crew, ...] = ()
+    common_causes: tuple[CommonCause, ...] = ()
+    hazards: tuple[Hazard, ...] = ()
+    resources: Mapping[str, Resource] = field(default_factory=dict)
+    load: Load | None = None
+    hub: Hub | None = None
+    maintenance: Maintenance | None = None
+    requirements: tuple[Requirement, ...] = ()
+    warnings: tuple[Remark, ...] = ()
+    sources: tuple[Source, ...] = ()
+    overrides: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Plant {self.name!r}: {len(self.items)} components and blocks>"
+
+    def below(self, roots: Iterable[str]) -> list[Item]:
+        """The roots and everything inside them, once each: members first, and in listed order."""
+        found: dict[str, Item] = {}
+        trail: list[tuple[Block | None, Iterable[str]]] = [(None, iter(roots))]
+        while trail:
+            block, members = trail[-1]
+            for name in members:
+                if name not in found:
+                    item = self.items[name]
+                    if isinstance(item, Block):
+                        trail.append((item, iter(item.members)))
+                        break
+                    found[name] = item
+            else:
+                trail.pop()
+                if block:
+                    found[block.name] = block
+        return list(found.values())
+
+    def components_in(self, *roots: str) -> list[Component]:
+        return [item for item in self.below(roots) if isinstance(item, Component)]

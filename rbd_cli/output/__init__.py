@@ -1,0 +1,1 @@
+"""From a result to a table, JSON, CSV, Markdown, plot, diagram or report. No arithmetic."""

@@ -1,0 +1,1 @@
+"""From text to the model: YAML with positions, quantities and units, tables and series."""

@@ -1,0 +1,1 @@
+"""One question a module: a plant in, a frozen result out. Nothing here prints."""
