@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench fuzz clean
+
+run: .venv/.core
+	@$(BIN)/rbd solve plants/foyers.yaml
+
+test: .venv/.development
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: .venv/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# `make bench ONLY="solve adequacy"` runs some of them.
+bench: .venv-bench/.rivals
+	.venv-bench/bin/python -m benchmarks $(ONLY)
+
+fuzz: .venv/.development
+	$(BIN)/python -m tests.fuzz.run --seconds $(or $(SECONDS),300)
+
+clean:
+	rm -rf .venv .venv-bench dist .*_cache
+
+# Dependency groups need pip 25.1.
+%/pyvenv.cfg:
+	$(PYTHON) -m venv $*
+	$*/bin/python -m pip install --quiet "pip>=25.1"
+.PRECIOUS: %/pyvenv.cfg
+
+.venv/.core: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/pip install --quiet --editable .
+	@touch $@
+
+.venv/.development: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/pip install --quiet --editable ".[all]" --group test --group lint
+	@touch $@
+
+# The rival tools pin their own dependencies, so they get an environment to themselves.
+.venv-bench/.rivals: pyproject.toml | .venv-bench/pyvenv.cfg
+	.venv-bench/bin/pip install --quiet --editable ".[all]" --group bench
+	@touch $@

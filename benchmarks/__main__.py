@@ -1,0 +1,13 @@
+"""`python -m benchmarks [NAME ...]` runs the `main` of each named benchmark, or of all."""
+
+import os
+import platform
+import sys
+from importlib import import_module
+
+NAMES = ("solve", "sensitivity", "dependence", "adequacy", "simulate", "schedule")
+
+if __name__ == "__main__":
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")
+    for name in sys.argv[1:] or NAMES:
+        import_module(f"benchmarks.{name}").main()

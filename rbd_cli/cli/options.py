@@ -1,0 +1,74 @@
+"""The arguments and flags that several commands share, and what turns them into a plant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rbd_cli import limits
+from rbd_cli.cli.messages import say_warnings
+from rbd_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from rbd_cli.model.plant import Plant
+
+# The reader says what is wrong with a path; this type only lets the shell complete one.
+READ_PATH = click.Path(readable=False, allow_dash=True)
+WRITE_PATH = click.Path(readable=False, allow_dash=True, path_type=Path)
+
+file_argument = click.argument("file", default="plant.yaml", type=READ_PATH)
+set_option = click.option(
+    "--set",
+    "settings",
+    metavar="NAME.KEY=VALUE",
+    multiple=True,
+    help="Change a value in the file for this run. Repeats.",
+)
+output_option = click.option(
+    "-o", "--output", type=WRITE_PATH, help="Write to this file, whole or not at all."
+)
+require_option = click.option(
+    "--require",
+    metavar="'FIGURE OP NUMBER'",
+    multiple=True,
+    help="Exit 1 unless this holds. FIGURE is a JSON name. Repeats.",
+)
+max_states_option = click.option(
+    "--max-states",
+    type=click.IntRange(min=1),
+    metavar="N",
+    default=limits.STATES,
+    show_default=True,
+    help="Refuse a Markov chain with more states.",
+)
+event_option = click.option(
+    "--event",
+    type=click.Choice(["down", "below-full"]),
+    default="down",
+    show_default=True,
+    help="What counts as the plant failing.",
+)
+
+
+def overrides_from(settings: Iterable[str]) -> dict[str, object]:
+    overrides: dict[str, object] = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(
+                f"--set '{setting}' is not NAME.KEY=VALUE. Write it as --set 'pump.mttr=12 h'."
+            )
+        overrides[key.strip()] = value.strip()
+    return overrides
+
+
+def open_plant(file: str, settings: Iterable[str] = ()) -> Plant:
+    """Read a plant with its `--set` changes, and show its warnings."""
+    from rbd_cli.reading.plant import load
+
+    plant = load(file, overrides_from(settings))
+    say_warnings(plant.warnings)
+    return plant

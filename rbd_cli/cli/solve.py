@@ -1,0 +1,47 @@
+"""`rbd solve`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+import click
+
+from rbd_cli.cli.analysis import analysis, chosen_table
+from rbd_cli.cli.options import max_states_option
+
+if TYPE_CHECKING:
+    from rbd_cli.model.plant import Plant
+    from rbd_cli.output.document import Document
+
+
+@analysis()
+@click.option("--block", metavar="NAME", help="Solve this block or component instead.")
+@click.option("--blocks", is_flag=True, help="List every named block with its λ and μ.")
+@click.option(
+    "--method",
+    type=click.Choice(["auto", "flat"]),
+    default="auto",
+    show_default=True,
+    help="flat builds the plant's whole Markov chain: for small plants, and as a check.",
+)
+@max_states_option
+def command(
+    plant: Plant, block: str | None, blocks: bool, method: Literal["auto", "flat"], max_states: int
+) -> Document:
+    """Long-run availability, and the full, derated and down probabilities.
+
+    FILE defaults to plant.yaml; - is standard input. Tables: levels, summary, transitions, blocks,
+    groups, hazards, conditions.
+
+    \b
+    Example:
+      rbd example foyers > plant.yaml
+      rbd solve --blocks
+      rbd solve --set 'switch.mttr=10 h' --require 'availability >= 0.98'
+    """
+    from rbd_cli.output.solve import present
+    from rbd_cli.studies.solve import solve
+
+    blocks = blocks or chosen_table() == "blocks"
+    result = solve(plant, block=block, blocks=blocks, method=method, max_states=max_states)
+    return present(result)

@@ -1,0 +1,127 @@
+"""What a command has to say, apart from the format it is said in.
+
+Every string here is plain text. Each format escapes it in its own way.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from rbd_cli.output.numbers import UNDEFINED, number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Row = Mapping[str, Any]
+
+
+def words(value: object) -> str:
+    """Shows a column of text, or of lists of names."""
+    if isinstance(value, list | tuple):
+        return ", ".join(map(str, value))
+    return UNDEFINED if value is None else str(value)
+
+
+class Column(NamedTuple):
+    """`key` is the JSON and CSV name. A column shown by `words` is set left; any other, right.
+
+    `style` is a rich style, for a terminal.
+    """
+
+    key: str
+    heading: str
+    show: Callable[[Any], str] = number
+    style: str = ""
+
+    @property
+    def is_text(self) -> bool:
+        return self.show is words
+
+
+class Table(NamedTuple):
+    """`name` is the JSON name, by which `--table` picks it. `caption` stands under it."""
+
+    name: str
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    caption: str = ""
+
+    def cells(self) -> list[list[str]]:
+        """The rows as people read them. A cell that is text already is left as it is."""
+        return [
+            [
+                value if isinstance(value := row.get(column.key), str) else column.show(value)
+                for column in self.columns
+            ]
+            for row in self.rows
+        ]
+
+    def first(self, count: int) -> Table:
+        """Cut to fit a screen, saying how to see the rest."""
+        if len(self.rows) <= count:
+            return self
+        rest = f"The first {count} of {len(self.rows):,}; --table {self.name} lists them all."
+        return self._replace(rows=self.rows[:count], caption=f"{self.caption} {rest}".strip())
+
+
+class Fact(NamedTuple):
+    label: str
+    value: str
+    unit: str = ""
+
+
+class Facts(NamedTuple):
+    """Labelled figures, one a line."""
+
+    title: str
+    facts: Sequence[Fact]
+
+
+class Note(NamedTuple):
+    """A sentence or two. `style` is a rich style, for a terminal."""
+
+    text: str
+    style: str = "dim"
+
+
+Section = Table | Facts | Note
+
+
+class Document(NamedTuple):
+    """A result, ready for any format.
+
+    `data` is the JSON; an infinite number in it is written as null. `view` is what people see, in
+    a terminal or in Markdown. `tables` are the whole tables, for CSV and `--table`, the main one
+    first. `--require` looks for a figure at the top of `data`, then under each key in `scopes`.
+    `chart` draws the picture for `--plot`. `warnings` go to standard error.
+    """
+
+    title: str
+    data: Mapping[str, Any]
+    view: Sequence[Section]
+    tables: Sequence[Table]
+    scopes: Sequence[str] = ()
+    chart: Callable[[], Figure] | None = None
+    warnings: Sequence[str] = ()
+
+
+def plain(result: Any) -> Any:
+    """A result as dicts and lists. A field named `from_` loses its underscore."""
+    if result is None or isinstance(result, float | int | str):
+        return result
+    if dataclasses.is_dataclass(result):
+        return {
+            name.rstrip("_"): plain(getattr(result, name))
+            for name in result.__dataclass_fields__
+            if not name.startswith("_")
+        }
+    if isinstance(result, Mapping):
+        return {key: plain(value) for key, value in result.items()}
+    if hasattr(result, "_asdict"):
+        return plain(result._asdict())
+    if hasattr(result, "tolist"):
+        return result.tolist()
+    return [plain(value) for value in result]

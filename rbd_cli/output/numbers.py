@@ -1,0 +1,63 @@
+"""Numbers as people read them. JSON and CSV keep full precision and do not pass through here."""
+
+import math
+
+UNDEFINED = "–"
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    """`digits` significant digits, with an exponent only for the very small and the very large."""
+    if value is None or math.isnan(value):
+        return UNDEFINED
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if isinstance(value, int):
+        return f"{value:,}"
+    if value == 0:
+        return "0"
+    if 1000 <= abs(value) < 1e10:
+        decimals = max(0, digits - len(f"{abs(value):.0f}"))
+        text = f"{value:,.{decimals}f}"
+        return text.rstrip("0").rstrip(".") if decimals else text
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def brief(value: float | None) -> str:
+    return number(value, 4)
+
+
+def capacity(value: float | None) -> str:
+    """Enough digits to tell neighbouring levels apart."""
+    return number(value, 9)
+
+
+def probability(value: float | None, complement: float | None = None) -> str:
+    """A probability that never rounds to 1: three digits of its complement always show.
+
+    Pass `complement` where it is known, since a float cannot hold 1 − 1e-20.
+    """
+    if value is None or value < 0.99:
+        return number(value)
+    rest = 1 - value if complement is None else complement
+    if rest <= 0:
+        return "1"
+    if rest < 1e-11:
+        return f"1 - {number(rest, 3)}"
+    return f"{value:.{max(6, 2 - math.floor(math.log10(rest)))}f}"
+
+
+def percent(value: float | None) -> str:
+    return UNDEFINED if value is None else f"{number(100 * value, 3)} %"
+
+
+def money(value: float | None) -> str:
+    return UNDEFINED if value is None else f"{value:,.2f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def with_unit(heading: str, unit: str) -> str:
+    return f"{heading} ({unit})" if unit else heading

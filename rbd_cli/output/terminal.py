@@ -1,0 +1,100 @@
+"""A document in a terminal. A number is never cut short: a table too wide runs past the edge."""
+
+import io
+import os
+import shutil
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as Grid
+from rich.text import Text
+
+from rbd_cli.output.document import Document, Facts, Note, Table
+from rbd_cli.output.escaping import visible
+
+_FILE_WIDTH = 100
+_NARROWEST_TEXT = 16
+_GAP = 3
+
+
+def as_text(document: Document, *, terminal: bool) -> str:
+    console = console_for(terminal=terminal)
+    console.print(Text(visible(document.title), style="bold"))
+    for section in document.view:
+        console.print()
+        if isinstance(section, Note):
+            console.print(Text(visible(section.text), style=section.style))
+            continue
+        if section.title:
+            console.print(Text(visible(section.title), style="bold"))
+        if isinstance(section, Facts):
+            console.print(_facts(section))
+        else:
+            console.print(_grid(section, console.width), crop=False)
+            if section.caption:
+                console.print(Text(visible(section.caption), style="dim"))
+    return printed(console)
+
+
+def console_for(*, terminal: bool) -> Console:
+    """A console that gathers text, styled only for a terminal and only without NO_COLOR."""
+    return Console(
+        file=io.StringIO(),
+        width=shutil.get_terminal_size().columns if terminal else _FILE_WIDTH,
+        force_terminal=terminal and not os.environ.get("NO_COLOR"),
+        highlight=False,
+        markup=False,
+        emoji=False,
+    )
+
+
+def printed(console: Console) -> str:
+    assert isinstance(console.file, io.StringIO)
+    return "".join(line.rstrip() + "\n" for line in console.file.getvalue().splitlines())
+
+
+def _facts(section: Facts) -> Grid:
+    grid = Grid(box=None, show_header=False, padding=(0, 1))
+    grid.add_column(overflow="fold")
+    grid.add_column(justify="right", style="bold cyan", overflow="fold")
+    grid.add_column(style="dim", overflow="fold")
+    for fact in section.facts:
+        grid.add_row(*(Text(visible(text)) for text in fact))
+    return grid
+
+
+def _grid(table: Table, room: int) -> Grid:
+    cells = [[visible(cell) for cell in row] for row in table.cells()]
+    widths = _widths(table, cells, room)
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, width=sum(widths) + _GAP * len(widths) - 1)
+    for column, width in zip(table.columns, widths, strict=True):
+        grid.add_column(
+            Text(visible(column.heading)),
+            justify="left" if column.is_text else "right",
+            style=column.style,
+            width=width,
+            overflow="fold",
+        )
+    for row in cells:
+        grid.add_row(*map(Text, row))
+    return grid
+
+
+def _widths(table: Table, cells: list[list[str]], room: int) -> list[int]:
+    """Each column whole if there is room; else wrap the headings, and then the text."""
+    headings = [visible(column.heading) for column in table.columns]
+    body = [max((cell_len(row[i]) for row in cells), default=1) for i in range(len(headings))]
+    longest_word = [max(map(cell_len, heading.split()), default=1) for heading in headings]
+    widths = list(map(max, body, map(cell_len, headings)))
+    wrapped = list(map(max, body, longest_word))
+    folded = [
+        max(min(width, _NARROWEST_TEXT), word) if column.is_text else width
+        for column, width, word in zip(table.columns, wrapped, longest_word, strict=True)
+    ]
+    for floor in (wrapped, folded):
+        for i in sorted(range(len(widths)), key=lambda i: floor[i] - widths[i]):
+            excess = sum(widths) + _GAP * len(widths) - 1 - room
+            if excess > 0:
+                widths[i] = floor[i] if floor is wrapped else max(floor[i], widths[i] - excess)
+    return widths

@@ -1,0 +1,117 @@
+"""Requirements held against the figures of a document."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.model.requirements import Requirement
+from rbd_cli.output.document import Column, Document, Note, Section, Table, words
+from rbd_cli.output.numbers import number
+
+
+class Verdict(NamedTuple):
+    """Of several values, `value` is the first that misses, or else the one nearest the bound."""
+
+    requirement: Requirement
+    value: float | None
+    met: bool
+
+    @property
+    def shown(self) -> str:
+        """The value, with as many digits as it takes to see which side of the bound it is on."""
+        if self.value is None:
+            return "undefined"
+        for digits in range(6, 17):
+            rounded = float(f"{self.value:.{digits}g}")
+            if self.requirement.met_by(rounded) == self.met and (rounded != 1 or self.value == 1):
+                return number(self.value, digits)
+        return repr(self.value)
+
+
+def figures(document: Document) -> dict[str, list[float | None]]:
+    """Every number by its dotted path; the rows of a table share a path.
+
+    A figure under one of the document's scopes also goes by its short name, and an estimate stands
+    for its mean.
+    """
+    found: dict[str, list[float | None]] = {}
+    for path, value in _numbers(document.data, ""):
+        found.setdefault(path, []).append(value)
+    for scope in document.scopes:
+        for path in [path for path in found if path.startswith(f"{scope}.")]:
+            found.setdefault(path.removeprefix(f"{scope}."), found[path])
+    return found
+
+
+def _numbers(value: Any, path: str) -> Iterator[tuple[str, float | None]]:
+    if isinstance(value, Mapping):
+        if "mean" in value and "stderr" in value:
+            yield path, value["mean"]
+        for key, inner in value.items():
+            yield from _numbers(inner, f"{path}.{key}" if path else str(key))
+    elif isinstance(value, list | tuple):
+        for inner in value:
+            yield from _numbers(inner, path)
+    elif not isinstance(value, str):
+        yield path, value
+
+
+def judged(
+    document: Document, asked: Sequence[Requirement], standing: Sequence[Requirement]
+) -> tuple[Document, list[Verdict]]:
+    """Add the verdicts to the document.
+
+    A requirement `asked` on the command line must name a figure of this document. One `standing`
+    in the plant file may be meant for another command, and is then listed as not checked.
+    """
+    if not asked and not standing:
+        return document, []
+    known = figures(document)
+    for requirement in asked:
+        if requirement.figure not in known:
+            raise InputError(_no_such_figure(requirement.figure, list(known)))
+    verdicts = [_verdict(r, known[r.figure]) for r in (*standing, *asked) if r.figure in known]
+    unchecked = [str(r) for r in standing if r.figure not in known]
+    table = _table(verdicts)
+    data = {**document.data, "requirements": table.rows}
+    view: list[Section] = [*document.view]
+    if verdicts:
+        view.append(_for_people(table, verdicts))
+    if unchecked:
+        data["requirements_not_checked"] = unchecked
+        view.append(Note(f"Not checked, as another command gives the figure: {words(unchecked)}."))
+    return document._replace(data=data, view=view, tables=[*document.tables, table]), verdicts
+
+
+def _no_such_figure(figure: str, known: list[str]) -> str:
+    short = [name for name in known if "." not in name] or known
+    mend = did_you_mean(figure, known) or f" It gives: {', '.join(short[:24])}."
+    return f"--require names '{figure}', which is not a figure of this result.{mend}"
+
+
+def _verdict(requirement: Requirement, values: list[float | None]) -> Verdict:
+    defined = [value for value in values if value is not None]
+    if len(defined) < len(values):
+        return Verdict(requirement, None, met=False)
+    for value in defined:
+        if not requirement.met_by(value):
+            return Verdict(requirement, value, met=False)
+    return Verdict(requirement, min(defined, key=lambda v: abs(v - requirement.bound)), met=True)
+
+
+def _table(verdicts: list[Verdict]) -> Table:
+    columns = [
+        Column("requirement", "Requirement", words),
+        Column("value", "Value"),
+        Column("met", "Verdict", words),
+    ]
+    rows = [{"requirement": str(v.requirement), "value": v.value, "met": v.met} for v in verdicts]
+    return Table("requirements", "Requirements", columns, rows)
+
+
+def _for_people(table: Table, verdicts: list[Verdict]) -> Table:
+    rows = [
+        {"requirement": str(v.requirement), "value": v.shown, "met": "met" if v.met else "MISSED"}
+        for v in verdicts
+    ]
+    return table._replace(rows=rows)
