@@ -1,0 +1,34 @@
+"""Stated limits on what is read, set well above real use. Each is checked before the work it bounds."""
+
+FILE_BYTES = 200_000_000
+"""Bytes of a table, a series or a case file."""
+
+YAML_BYTES = 30_000_000
+"""Bytes of a YAML file."""
+
+YAML_VALUES = 3_000_000
+"""Keys and values of one YAML file, with every alias counted as what it stands for."""
+
+NESTING = 1_000
+"""Lists and maps inside one another in a YAML file. Named blocks may nest to any depth."""
+
+COPIES = 1_000_000
+"""The count of one `copies`."""
+
+ITEMS = 2_000_000
+"""Components and blocks of a plant, once its types, copies and sub-plants are expanded."""
+
+NAME_CHARACTERS = 100_000_000
+"""Characters in the names of all those items, which grow as types nest inside types."""
+
+FILE_DEPTH = 30
+"""Files that name one another in a chain, through `plant` or `import`."""
+
+PERIODS = 10_000
+"""Periods of a maintenance study."""
+
+PROBLEMS = 200
+"""Errors listed from one run; reading stops there."""
+
+SMALLEST, GREATEST = 1e-150, 1e150
+"""The size of a rate, time, capacity or cost other than 0, so that no ratio of two overflows."""

@@ -1,0 +1,151 @@
+"""From bytes to text: the one place that opens a file and works out its encoding.
+
+A byte-order mark settles the encoding. Without one, UTF-16 shows by its zero bytes, and a file that
+is not valid UTF-8 is Windows-1252, which is what Western spreadsheets write.
+"""
+
+import codecs
+import sys
+import unicodedata
+from pathlib import Path
+
+from rbd_cli.errors import InputError, LimitError, did_you_mean
+from rbd_cli.model.place import Place, Source
+from rbd_cli.reading import limits
+
+STANDARD_INPUT = "-"
+
+# UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = (
+    (b"PK\x03\x04", "is a workbook or a zip archive. Save the sheet as CSV"),
+    (b"\xd0\xcf\x11\xe0", "is an Excel or Word file. Save it as CSV or plain text"),
+    (b"\x1f\x8b", "is compressed. Unpack it first"),
+    (b"%PDF-", "is a PDF file. Copy its content into a text file"),
+)
+
+INVISIBLE = dict.fromkeys(
+    (0xAD, 0x61C, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, *range(0x2066, 0x206A))
+) | {0xFEFF: None}
+"""For `str.translate`: soft hyphens, zero-width spaces and direction marks, which pasting brings."""
+
+
+def read_source(
+    path: Path | str, named_at: Place | None = None, *, most_bytes: int = limits.FILE_BYTES
+) -> Source:
+    """The text of a file. `named_at` is where another file names it; `-` is standard input."""
+    if named_at is None and str(path) == STANDARD_INPUT:
+        name, data = "<stdin>", _standard_input(most_bytes)
+    else:
+        name, data = str(path), _file(Path(path), named_at, most_bytes)
+    if data is None or len(data) > most_bytes:
+        raise LimitError(
+            f"'{name}' is larger than the limit of {most_bytes // 1_000_000} MB. "
+            "Split it, or leave out what is not needed.",
+            named_at,
+        )
+    return source_of(name, _decoded(data, name, named_at))
+
+
+def source_of(name: str, text: str) -> Source:
+    """Text with \\n line ends, no byte-order mark and no DOS end-of-file mark."""
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return Source(name, text.lstrip("\ufeff").removesuffix("\x1a"))
+
+
+def normal_name(text: str) -> str:
+    """The form in which names are compared: NFKC, without invisible marks or outer spaces."""
+    if text.isascii():
+        return text.strip()
+    return unicodedata.normalize("NFKC", text.translate(INVISIBLE)).strip()
+
+
+def _standard_input(most_bytes: int) -> bytes:
+    try:
+        return sys.stdin.buffer.read(most_bytes + 1)
+    except (AttributeError, OSError, ValueError):
+        raise InputError("cannot read standard input. Name a file instead.") from None
+
+
+def _file(path: Path, named_at: Place | None, most_bytes: int) -> bytes | None:
+    """The file's bytes, or None if it is known to be too large without reading it."""
+    try:
+        size = path.stat().st_size
+        if path.is_dir():
+            raise InputError(f"'{path}' is a folder. Name a file in it.", named_at)
+        # A pipe on the command line is the user's own; one named in a file might never close.
+        if named_at and not path.is_file():
+            raise InputError(f"'{path}' is a device or a pipe. Name an ordinary file.", named_at)
+        if size > most_bytes:
+            return None
+        with path.open("rb") as file:
+            return file.read() if size else file.read(most_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(f"there is no file '{path}'.{_way_on(path, named_at)}", named_at) from None
+    except OSError as error:
+        raise InputError(f"cannot read '{path}': {error.strerror}.", named_at) from None
+    except ValueError:
+        raise InputError(f"{str(path)!r} cannot be the name of a file.", named_at) from None
+
+
+def _way_on(missing: Path, named_at: Place | None) -> str:
+    try:
+        beside = [file.name for file in missing.parent.iterdir()]
+    except OSError:
+        beside = []
+    if suggestion := did_you_mean(missing.name, beside):
+        return suggestion
+    if named_at:
+        return " A path is relative to the file that names it."
+    return " `rbd example` lists plants to start from." if missing.suffix == ".yaml" else ""
+
+
+def _decoded(data: bytes, name: str, named_at: Place | None) -> str:
+    for opening, verdict in _NOT_TEXT:
+        if data.startswith(opening):
+            raise InputError(f"'{name}' {verdict}.", named_at)
+    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    encoding = marked or _unmarked_utf16(data) or "utf-8"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        western = _windows_1252(data) if encoding == "utf-8" and not marked else None
+        if western is None:
+            before = data[: error.start].decode(encoding, errors="replace")
+            whole = source_of(name, data.decode(encoding, errors="replace"))
+            raise InputError(
+                "this is not text in UTF-8, UTF-16 or Windows-1252, or mixes two of them. "
+                "Save the file as UTF-8.",
+                place_after(source_of(name, before).text, whole),
+            ) from None
+        text = western
+    if "\0" in text:
+        raise InputError(f"'{name}' is not a text file. Save it as UTF-8 text.", named_at)
+    return text
+
+
+def place_after(before: str, source: Source) -> Place:
+    """The place of the character that follows `before`, the opening of the source's text."""
+    return Place(source, before.count("\n") + 1, len(before) - before.rfind("\n"))
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits, spaces and line ends have a zero byte in UTF-16, always on the same side."""
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if len(data) % 2 or 8 * max(even, odd) <= min(len(data), 4096) // 2:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _windows_1252(data: bytes) -> str | None:
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return None
