@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rbd_cli.model.blocks import Block
@@ -51,6 +52,16 @@ class Plant:
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {len(self.items)} components and blocks>"
+
+    @cached_property
+    def uses(self) -> dict[str, list[tuple[Block, int]]]:
+        """For each name that is a member: the blocks it is in, with its position in each."""
+        uses: dict[str, list[tuple[Block, int]]] = {}
+        for item in self.items.values():
+            if isinstance(item, Block):
+                for position, member in enumerate(item.members):
+                    uses.setdefault(member, []).append((item, position))
+        return uses
 
     def below(self, roots: Iterable[str]) -> list[Item]:
         """The roots and everything inside them, once each: members first, and in listed order."""

@@ -1,0 +1,53 @@
+"""A common cause fails every working member at once, running or not."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from rbd_cli.arrays import Ints
+from rbd_cli.compiler.rules.rule import Event, Pace, Roster, Rule, Tie
+from rbd_cli.errors import InputError
+from rbd_cli.model.dependence import CommonCause
+from rbd_cli.model.plant import Plant
+
+
+def ties(plant: Plant) -> Iterable[Tie]:
+    for cause in plant.common_causes:
+        if cause.members:
+            yield Tie("common cause", cause.name, cause.members, _build)
+
+
+def _build(roster: Roster, names: list[str]) -> Iterable[Rule]:
+    return [Shock(roster, cause) for cause in roster.plant.common_causes if cause.name in names]
+
+
+class Shock(Rule):
+    """With `beta`, the shock takes that share of whichever failure rate holds for the members."""
+
+    def __init__(self, roster: Roster, cause: CommonCause) -> None:
+        self.cause = cause
+        self.all_failed = {row: roster.count(row) for row in roster.rows(cause.members)}
+        if cause.beta:
+            _require_equal_rates(roster.plant, cause)
+
+    def adjust(self, states: Ints, pace: Pace) -> None:
+        for row in self.all_failed:
+            pace.own_share[row] = max(0.0, pace.own_share[row] - (self.cause.beta or 0.0))
+
+    def events(self, states: Ints, pace: Pace) -> Iterable[Event]:
+        failure = pace.failure[next(iter(self.all_failed))]
+        rate = self.cause.beta * failure if self.cause.beta else self.cause.rate or 0.0
+        any_works = np.any([states[row] < count for row, count in self.all_failed.items()], axis=0)
+        yield Event(np.where(any_works, rate, 0.0), self.all_failed)
+
+
+def _require_equal_rates(plant: Plant, cause: CommonCause) -> None:
+    for hazard in plant.hazards:
+        failures = {exposure.component: exposure.failure for exposure in hazard.exposures}
+        if len({failures.get(member) for member in cause.members}) > 1:
+            raise InputError(
+                f"common cause '{cause.name}' has a beta, which needs members of equal failure "
+                f"rate, but hazard '{hazard.name}' makes them unequal. Give them the same failure "
+                "rate under the hazard, or give the common cause a rate.",
+                cause.place,
+            )

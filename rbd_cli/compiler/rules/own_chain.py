@@ -1,0 +1,35 @@
+"""A component with its own Markov chain, as one more variable of a larger chain. It ties nothing."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.rules.rule import Event, Pace, Roster, Rule, Variable
+from rbd_cli.model.components import OwnChain
+
+
+class Wander(Rule):
+    def __init__(self, roster: Roster, name: str, chain: OwnChain) -> None:
+        size = len(chain.states)
+        self.capacities = np.array(chain.capacities, float)
+        # One event for each state's first way out, one for its second, and so on.
+        ways_out: list[list[tuple[int, float]]] = [[] for _ in range(size)]
+        for source, target, rate in chain.transitions:
+            if source != target:
+                ways_out[source].append((target, rate))
+        self.targets = np.zeros((max(map(len, ways_out)), size), np.int64)
+        self.rates = np.zeros(self.targets.shape)
+        for source, ways in enumerate(ways_out):
+            for way, (target, rate) in enumerate(ways):
+                self.targets[way, source], self.rates[way, source] = target, rate
+        speed = float(self.rates.sum(axis=0).mean())
+        self.row = roster.claim(Variable(name, size, speed, chain.states))
+
+    def output(self, states: Ints) -> Floats:
+        return np.take(self.capacities, states[self.row])
+
+    def events(self, states: Ints, pace: Pace) -> Iterable[Event]:
+        now = states[self.row]
+        for targets, rates in zip(self.targets, self.rates, strict=True):
+            yield Event(rates[now], {self.row: targets[now]})

@@ -1,0 +1,36 @@
+"""In a series that stops on failure, nothing can fail while one member is down."""
+
+import math
+from collections.abc import Iterable
+from fractions import Fraction
+
+from rbd_cli.arrays import Ints
+from rbd_cli.compiler.rules.rule import Pace, Roster, Rule, Tie
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.plant import Plant
+
+KIND = "stop_on_failure series"
+
+
+def ties(plant: Plant) -> Iterable[Tie]:
+    for item in plant.items.values():
+        if isinstance(item, Block) and item.stop_on_failure:
+            yield Tie(
+                KIND, item.name, tuple(c.name for c in plant.components_in(item.name)), _build
+            )
+
+
+def _build(roster: Roster, names: list[str]) -> Iterable[Rule]:
+    return [Stop(roster, name) for name in names]
+
+
+class Stop(Rule):
+    def __init__(self, roster: Roster, series: str) -> None:
+        self.rows = roster.rows(c.name for c in roster.plant.components_in(series))
+        combinations = math.prod(roster.count(row) + 1 for row in self.rows)
+        self.state_factor = Fraction(len(self.rows) + 1, combinations)
+
+    def adjust(self, states: Ints, pace: Pace) -> None:
+        running = ~states[self.rows].any(axis=0)
+        for row in self.rows:
+            pace.duty[row] = pace.duty[row] * running

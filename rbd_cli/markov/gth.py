@@ -1,0 +1,59 @@
+"""The steady state of a small or narrow irreducible chain, by GTH elimination.
+
+Grassmann, Taksar and Heyman's form of Gaussian elimination takes each pivot as the sum of its
+row's remaining rates. Nothing is ever subtracted, so every probability is relatively accurate,
+however small. Elimination creates no rate outside the band of the matrix, and only the band is
+stored and worked on: a chain of 100,000 states in a row takes about a second.
+"""
+
+import numpy as np
+from numpy.lib.stride_tricks import as_strided
+
+from rbd_cli.arrays import Floats
+from rbd_cli.markov.chain import Chain
+
+_RESCALE_ABOVE = 1e100
+
+
+def bandwidths(chain: Chain) -> tuple[int, int]:
+    """The longest jump to an earlier state, and to a later one."""
+    steps = chain.targets - chain.sources
+    return -int(steps.min(initial=0)), int(steps.max(initial=0))
+
+
+def cost(chain: Chain) -> tuple[int, int]:
+    """The multiplications and the stored numbers that elimination would take."""
+    back, ahead = bandwidths(chain)
+    return chain.size * back * ahead, chain.size * min(chain.size, 2 * (back + ahead))
+
+
+def eliminate(chain: Chain) -> Floats:
+    size = chain.size
+    back, ahead = bandwidths(chain)
+    rates = _band_matrix(size, back + ahead)
+    np.add.at(rates, (chain.sources, chain.targets), chain.rates)
+    pivots = [1.0] * size
+    # Crout's order: a row and a column take in all earlier eliminations just before their own.
+    for k in range(size - 1, 0, -1):
+        left, above = slice(max(0, k - back), k), slice(max(0, k - ahead), k)
+        right, below = slice(k + 1, k + 1 + ahead), slice(k + 1, k + 1 + back)
+        row = rates[k, left]
+        row += rates[k, right] @ rates[right, left]
+        rates[above, k] += rates[above, below] @ rates[below, k]
+        pivots[k] = pivot = float(row.sum())
+        row /= pivot
+    weights = np.ones(size)
+    for k in range(1, size):
+        above = slice(max(0, k - ahead), k)
+        weights[k] = weight = float(weights[above] @ rates[above, k]) / pivots[k]
+        if weight > _RESCALE_ABOVE:
+            weights[: k + 1] /= weight
+    return weights / float(weights.sum())
+
+
+def _band_matrix(size: int, reach: int) -> Floats:
+    """A square matrix of zeros, of which only entries within `reach` of the diagonal may be used."""
+    if size <= 2 * reach + 1:
+        return np.zeros((size, size))
+    store = np.zeros(size * (2 * reach + 1))
+    return as_strided(store, (size, size), (2 * reach * store.itemsize, store.itemsize))
