@@ -10,7 +10,8 @@ class Load(NamedTuple):
     """A chronological series, or else a straight duration curve from `peak` to `low` × `peak`.
 
     A constant load has `low` = 1. A series is kept as read, without gaps, and stands for the demand
-    value × `peak` / its greatest value. `uncertainty` is the forecast's relative standard deviation.
+    value × `peak` / its greatest value. `uncertainty` is the forecast's relative error, as a
+    standard deviation.
     """
 
     peak: float

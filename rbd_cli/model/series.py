@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from numpy import bool_, float64
+    from numpy import bool_, float64, integer
     from numpy.typing import NDArray
 
 
@@ -15,7 +15,8 @@ class Series:
     """Finite samples, oldest first, `step` hours apart.
 
     `follows[i]` says that sample i comes one step after sample i − 1: it is false for the first
-    sample and after every gap. `digest` is the SHA-256 of the file, for the audit trail.
+    sample and after every gap. `digest` is the SHA-256 of the file, for the audit trail. `days`
+    numbers the calendar day of each sample, if the file has dates.
     """
 
     values: NDArray[float64] = field(repr=False)
@@ -24,6 +25,8 @@ class Series:
     file: str = ""
     column: str = ""
     digest: str = ""
+    unit: str = ""
+    days: NDArray[integer[Any]] | None = field(default=None, repr=False)
 
     @property
     def hours(self) -> float:

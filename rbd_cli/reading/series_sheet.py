@@ -1,0 +1,155 @@
+"""The cells of a long table, column by column, without the cost of a place for each."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import repeat
+
+from rbd_cli.errors import InputError, LimitError
+from rbd_cli.model.place import Place, Source
+from rbd_cli.reading.tables import checked_rows, first_rows
+from rbd_cli.reading.tables_cells import is_datum
+from rbd_cli.reading.tables_header import Column, Header, header_of_series
+from rbd_cli.reading.tables_layout import ONE_COLUMN, Layout, Record, layout_of
+
+MOST_SAMPLES = 5_000_000
+_MOST_FOOTNOTES = 10
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`cells` runs row after row. `lines` has each row's line; `footer` the first line left out."""
+
+    layout: Layout
+    columns: tuple[Column, ...]
+    cells: list[str]
+    lines: Sequence[int]
+    footer: int | None = None
+
+    def texts(self, position: int) -> list[str]:
+        width = len(self.columns)
+        return list(map(str.strip, self.cells[position : len(self.lines) * width : width]))
+
+    def some(self, position: int) -> list[str]:
+        """Up to a hundred cells from all down a column, without the blank ones."""
+        width = len(self.columns)
+        stride = width * (len(self.lines) // 100 + 1)
+        picked = self.cells[position : len(self.lines) * width : stride]
+        return list(filter(None, map(str.strip, picked)))
+
+    def place(self, row: int, position: int) -> Place:
+        return self.layout.place(self.lines[row], position)
+
+
+def sheet_of(source: Source, column: str | int | None) -> Sheet:
+    if (count := source.text.count("\n")) > MOST_SAMPLES:
+        raise LimitError(
+            f"this series has {count:,} lines, and the limit is {MOST_SAMPLES:,}. "
+            "Average it to a longer step, or use fewer years.",
+            Place(source, 1),
+        )
+    layout = layout_of(source, several_columns=column == 2)
+    sample = first_rows(layout)
+    # A number too large to be a position is a heading, such as a year.
+    named = isinstance(column, str) or (column or 0) > max(len(row.cells) for row in sample)
+    header = header_of_series(layout, sample, str(column) if named else None)
+    if header.first >= len(sample):
+        raise InputError(
+            "this table has no samples. It needs a row for each, under the header.",
+            Place(source, sample[-1].line),
+        )
+    cells, lines = _plain(layout, header, sample) or _row_by_row(layout, header, sample)
+    sheet = Sheet(layout, header.columns, cells, lines)
+    if layout.delimiter == ONE_COLUMN:
+        _check_one_column(sheet)
+    return _without_footer(sheet)
+
+
+def _plain(
+    layout: Layout, header: Header, sample: list[Record]
+) -> tuple[list[str], Sequence[int]] | None:
+    """The whole body split at once, if every line of it is a full row and nothing more."""
+    first, sign, width = sample[header.first], layout.delimiter, len(header.columns)
+    body = layout.source.text[first.start :].rstrip("\n")
+    if header.record and header.record.cells[-1] and header.record.cells[-1] in body:
+        return None
+    if '"' in body:
+        if layout.by_spaces or not re.fullmatch(rf'(?:[^"]*+"[^"\n{sign}]++")*+[^"]*+', body):
+            return None
+        body = body.replace('"', "")
+    if re.search(r"\n(?![^\S\n]*+-?\w)", body):
+        return None
+    rows = body.split("\n")
+    if layout.by_spaces:
+        if set(map(len, map(str.split, rows))) != {width} or first.cells != rows[0].split():
+            return None
+        cells = body.split()
+    elif set(map(str.count, rows, repeat(sign))) == {width - 1}:
+        cells = rows if width == 1 else body.replace("\n", sign).split(sign)
+    else:
+        return None
+    return cells, range(first.line, first.line + len(rows))
+
+
+def _row_by_row(
+    layout: Layout, header: Header, sample: list[Record]
+) -> tuple[list[str], Sequence[int]]:
+    width = len(header.columns)
+    cells: list[str] = []
+    lines = []
+    for line, _, row in checked_rows(layout, header, sample):
+        lines.append(line)
+        cells += row if len(row) == width else (row + [""] * width)[:width]
+        if len(cells) > 4 * MOST_SAMPLES:
+            raise LimitError(
+                f"this table has over {4 * MOST_SAMPLES:,} cells. Delete the unused columns.",
+                Place(layout.source, line),
+            )
+    return _with_blank_samples(layout, cells, lines) if width == 1 else (cells, lines)
+
+
+def _with_blank_samples(
+    layout: Layout, cells: list[str], lines: list[int]
+) -> tuple[list[str], Sequence[int]]:
+    """In a single column a blank line is a blank sample, unless the file is double-spaced."""
+    if len(lines) < 2 or (len(lines) > 2 and lines == list(range(lines[0], lines[-1] + 1, 2))):
+        return cells, lines
+    rows = dict(zip(lines, cells, strict=True))
+    for line, text in enumerate(layout.source.text.split("\n")[lines[0] : lines[-1]], lines[0] + 1):
+        if not text.strip(' \t",;-'):
+            rows.setdefault(line, "")
+    lines = sorted(rows)
+    return [rows[line] for line in lines], lines
+
+
+def _check_one_column(sheet: Sheet) -> None:
+    """Lines such as 1,150 may be two columns. A heading of one cell says not, unless they count."""
+    pairs = [re.fullmatch(r"(\d{1,15}),\d+", cell) for cell in sheet.cells[:50]]
+    firsts = [int(pair[1]) for pair in pairs if pair]
+    if len(firsts) < len(pairs) or not firsts:
+        return
+    counting = len(firsts) > 5 and firsts == list(range(firsts[0], firsts[0] + len(firsts)))
+    if counting or not sheet.columns[0].name:
+        raise InputError(
+            f"'{sheet.cells[0]}' may be one number with a decimal comma, or two columns. "
+            "Add a header that names each column.",
+            sheet.place(0, 0),
+        )
+
+
+def _without_footer(sheet: Sheet) -> Sheet:
+    """Leave out the totals and notes under a table whose rows begin with a date or a number."""
+    width, count = len(sheet.columns), len(sheet.lines)
+    leading = sheet.some(0)
+    if width == 1 or 2 * sum(map(is_datum, leading)) <= len(leading):
+        return sheet
+    for kept in range(count, max(0, count - _MOST_FOOTNOTES - 1), -1):
+        cell = sheet.cells[(kept - 1) * width].strip()
+        if (
+            is_datum(cell)
+            or not re.match(r"[^\W\d]{3}|\*", cell)
+            or cell.lower() in ("nan", "null")
+        ):
+            footer = sheet.lines[kept] if kept < count else None
+            return Sheet(sheet.layout, sheet.columns, sheet.cells, sheet.lines[:kept], footer)
+    return sheet

@@ -1,0 +1,131 @@
+"""The numbers of one column of a series, in the unit that the plant uses."""
+
+import math
+import re
+
+import numpy as np
+
+from rbd_cli.arrays import Floats
+from rbd_cli.errors import InputError
+from rbd_cli.model.place import Remark
+from rbd_cli.reading.numbers import parse_number
+from rbd_cli.reading.quantities import parse_capacity
+from rbd_cli.reading.series_sheet import Sheet
+from rbd_cli.reading.tables_cells import (
+    POINT_OR_THOUSANDS,
+    decimal_comma_in,
+    is_datum,
+    is_number,
+    is_unit,
+    point_in_doubt,
+)
+from rbd_cli.reading.tables_header import Column
+
+NO_READING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
+"""What loggers and gauging stations write for a missing sample."""
+
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+
+
+def values_of(sheet: Sheet, position: int, unit: str | None) -> tuple[Floats, list[Remark]]:
+    """A missing or non-numeric sample is NaN."""
+    texts = sheet.texts(position)
+    joined = "\n".join(texts)
+    comma = _decimal_comma(sheet, texts, joined)
+    remarks = _doubts(sheet, position, texts) if comma is None and "." in joined else []
+    values = _plain(joined, len(texts), comma)
+    if values is None:
+        known = {}
+        for text in dict.fromkeys(texts):
+            try:
+                known[text] = _value(
+                    text, comma, None if unit_of(sheet.columns[position]) else unit
+                )
+            except ValueError as error:
+                raise InputError(str(error), sheet.place(texts.index(text), position)) from None
+        values = np.fromiter(map(known.__getitem__, texts), float, len(texts))
+    values[np.isin(values, NO_READING) | np.isinf(values)] = np.nan
+    return values, remarks
+
+
+def _decimal_comma(sheet: Sheet, texts: list[str], joined: str) -> bool | None:
+    if "," not in joined and sheet.layout.delimiter == ",":
+        return False
+    others = [text for i in range(len(sheet.columns)) for text in sheet.some(i) if is_number(text)]
+    # A few cells nearly always settle it; only otherwise is the whole column searched.
+    for cells in (texts[:1000], texts, others):
+        if (comma := decimal_comma_in(cells)) is not None:
+            return comma
+    return None
+
+
+def _doubts(sheet: Sheet, position: int, texts: list[str]) -> list[Remark]:
+    """1.200 is doubtful beside 950, and worth a warning where semicolons hint at decimal commas."""
+    dotted = [text for text in texts if "." in text]
+    if not all(map(POINT_OR_THOUSANDS.fullmatch, dotted)):
+        return []
+    place = sheet.place(texts.index(dotted[0]), position)
+    whole = [text for text in texts if len(text) == 3 and text.isdigit()]
+    if whole and np.median(list(map(float, whole))) > 10 * np.median(list(map(float, dotted))):
+        raise InputError(point_in_doubt(dotted[0]), place)
+    if sheet.layout.delimiter == ";":
+        return [Remark(f"the point was read as a decimal mark: {point_in_doubt(dotted[0])}", place)]
+    return []
+
+
+def _plain(joined: str, count: int, comma: bool | None) -> Floats | None:
+    """The whole column at once, if every cell is a number as Python writes it."""
+    if comma and "." not in joined:
+        joined = joined.replace(",", ".")
+    elif comma:
+        return None
+    if re.search(r"[^-+0-9.eE\n]", joined) or joined.count("\n") != count - 1:
+        return None
+    try:
+        return np.fromiter(map(float, joined.split("\n")), float, count)
+    except ValueError:
+        return None
+
+
+def _value(text: str, comma: bool | None, unit: str | None) -> float:
+    if not comma and _PLAIN.fullmatch(text):
+        return float(text)
+    try:
+        return parse_number(text, comma)
+    except ValueError:
+        # A number that is ambiguous, or has a unit, is not a missing sample.
+        if is_number(text):
+            raise
+        if not is_datum(text):
+            return math.nan
+    number = re.match(r"[\d.,\s]*", text)
+    if unit and number:
+        return parse_number(number[0].strip(), comma) * parse_capacity(
+            f"1 {text[number.end() :]}", unit
+        )
+    raise ValueError(
+        f"'{text}' is not a plain number. Put the unit in the heading, as flow (m3/s)."
+    )
+
+
+def unit_of(column: Column) -> str:
+    """Also the unit that ends a name such as load_kW. Brackets may hold a remark instead."""
+    if is_unit(column.unit):
+        return column.unit
+    found = re.search(r"(?i)(?:^|[\s_/(])([kMG]Wh?)\)?$", column.heading)
+    return found[1] if found else ""
+
+
+def factor_to(unit: str, column: Column, step: float) -> float:
+    """What turns the column's numbers into `unit`. Energy in a step is mean power over it."""
+    given = unit_of(column)
+    energy = bool(re.fullmatch(r"(?i)[kMG]?Wh", given)) and not unit.lower().endswith("wh")
+    try:
+        size = parse_capacity(f"1 {given[:-1] if energy else given}", unit) if given else 1.0
+    except ValueError:
+        raise InputError(
+            f"the column '{column.name}' is in {given}, which cannot be turned into {unit}, the "
+            "plant's capacity_unit. Convert the column, or correct its heading.",
+            column.place,
+        ) from None
+    return size / step if energy else size

@@ -1,0 +1,65 @@
+"""What a cell of a table looks like: a number, a date, a missing value, or a unit."""
+
+import re
+from collections.abc import Iterable
+
+_NUMBER = re.compile(r"[-+−–]?[.,٫]?\d[\d.,'’\s٫٬]*+(?:[eE][-+−]?\d+|\s*[×x]\s*10\S+)?\s*%?")
+_WHEN = re.compile(
+    r"(?:[^\W\d]{2,9}[.,]? )?(?:\d+[-./]\d+[-./]\d|\d\d?[-./ ]+[^\W\d]{3,9}[-./ ,]+\d"
+    r"|[^\W\d]{3,9}\.? \d\d?,? \d{4}|\d{8}T\d)|\d\d?:\d\d|\d{4}-\d\d$"
+)
+_MISSING = re.compile(r"(?i)|nan|n[./]?a\.?|null|none|missing|[-–—?.*]+|#[\w/]+[!?]?")
+_TIME = r"(?:s|sec|min|h|hrs?|hours?|d|days?|wk|weeks?|months?|a|y|yrs?|years?)"
+_UNIT = re.compile(
+    rf"(?i)(?:(?:1|f|occ|failures|repairs)?\s*(?:/|per )\s*)?{_TIME}(?:\^?-1|⁻¹)?"
+    r"|[kMG]?(?:Wh?|VA|var)|FIT|%|p\.?u\.?|cfs|cms|cumecs?|m|mm|ft|knots|mph|°\s?[CF]|UTC"
+    r"|(?:k?m|ft|l|kg|t|W|ML|gal)\^?[23²³]?\s?/\s?(?:s|min|h|d|m\^?[2²])"
+    r"|[ymd]{2,4}[-./][ymd]{2}[-./][ymd]{2,4}.{0,12}|hh:mm(?::ss)?"
+)
+
+# Only a number that cannot be read the other way is evidence: 1,5 and 0,125 are, 1,125 is not.
+_SHOWS = r"""(?mx)^[-+−]?(?:
+      (?:0?|\d{{4,}}) {mark} \d+
+    | \d+ {mark} (?:\d\d? | \d{{4,}} | \d+[eE][-+]?\d+)
+    | \d{{1,3}} (?:[{other} '’\xa0\u202f]\d{{3}})+ {mark} \d+
+    | \d{{1,3}} (?:{other}\d{{3}}){{2,}}
+    )(?![\d.,])(?![-/:]\d)"""
+_SHOWS_COMMA = re.compile(_SHOWS.format(mark=",", other=r"\."))
+_SHOWS_POINT = re.compile(_SHOWS.format(mark=r"\.", other=","))
+POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
+
+
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text)) and not _WHEN.match(text)
+
+
+def is_datum(text: str) -> bool:
+    """A number, perhaps with its unit, or a date or a time: something that no heading would be."""
+    number = _NUMBER.match(text)
+    if number and (number.end() == len(text) or _UNIT.fullmatch(text, number.end())):
+        return not text.startswith("1/")
+    return bool(_WHEN.match(text))
+
+
+def is_missing(text: str) -> bool:
+    return bool(_MISSING.fullmatch(text))
+
+
+def is_unit(text: str) -> bool:
+    return len(text) < 40 and bool(_UNIT.fullmatch(text))
+
+
+def decimal_comma_in(texts: Iterable[str]) -> bool | None:
+    """Whether the comma is the decimal mark of these cells; None unless they show it one way."""
+    joined = "\n".join(texts)
+    comma = "," in joined or joined.count(".") > 1
+    comma = comma and bool(_SHOWS_COMMA.search(joined))
+    return None if comma == bool(_SHOWS_POINT.search(joined)) else comma
+
+
+def point_in_doubt(text: str) -> str:
+    """The message for a cell such as 1.200 in a table that may use decimal commas."""
+    return (
+        f"'{text}' may mean {text.replace('.', '')} or {float(text):g}, and no other number in the "
+        f"table shows which. Save it without thousands separators, or write this one as {text}0."
+    )

@@ -1,0 +1,176 @@
+"""The header of a table, among the titles, notes and units that stand around it."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from rbd_cli.errors import InputError
+from rbd_cli.model.place import Place
+from rbd_cli.reading.tables_cells import is_datum, is_missing, is_unit
+from rbd_cli.reading.tables_layout import Layout, Record
+from rbd_cli.reading.text import normal_name
+
+_BRACKETED = re.compile(r"(?P<name>[^(\[]*)[(\[](?P<unit>[^()\[\]]*)[)\]]")
+_TRAILING = re.compile(r"(?P<name>.+?)(?:, | in | / )(?P<unit>\S+)")
+_FIELD_FORMAT = re.compile(r"\d*[sdn]")  # the row under the header of a USGS file: 5s 20d 14n
+_NO_UNIT = re.compile(r"(?i)|[-–—]+|units?:?|text|name")
+
+
+class Column(NamedTuple):
+    """`heading` is the cell as written; `name` is that without its unit."""
+
+    name: str
+    unit: str
+    place: Place
+    heading: str = ""
+
+    def is_called(self, name: str) -> bool:
+        return folded(name) in (folded(self.name), folded(self.heading))
+
+
+class Header(NamedTuple):
+    """`record` is None without a header. The data are the rows of the sample from `first` on."""
+
+    record: Record | None
+    columns: tuple[Column, ...]
+    first: int
+
+
+def folded(name: str) -> str:
+    """A name without the differences that people do not mean: case, spaces and hyphens."""
+    return re.sub(r"[\s_-]+", "", normal_name(name).casefold()).replace("[", "(").replace("]", ")")
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    heading = " ".join(heading.split())
+    if (found := _BRACKETED.fullmatch(heading)) and found["name"]:
+        return found["name"].strip(), found["unit"].strip()
+    if len(heading) < 200 and (found := _TRAILING.fullmatch(heading)) and is_unit(found["unit"]):
+        return found["name"], found["unit"]
+    return heading, ""
+
+
+def header_of_table(layout: Layout, sample: Sequence[Record]) -> Header:
+    """The first of the fullest rows without numbers. Later ones may be data that are all words."""
+    wordy = [i for i, record in enumerate(sample) if not any(map(is_datum, record.cells))]
+    fullest = max(record.filled for record in sample)
+    for at, record in enumerate(sample):
+        if at not in wordy and record.filled == fullest:
+            wordy = [i for i in wordy if i < at]
+            break
+    if not wordy:
+        return _commented_header(layout, sample, 0) or _no_header(layout, sample, 0)
+    return _header_at(layout, sample, max(wordy, key=lambda i: sample[i].filled))
+
+
+def header_of_series(layout: Layout, sample: Sequence[Record], wanted: str | None) -> Header:
+    """The row that names the column `wanted`; else the last of the fullest rows above the data."""
+    start = _start_of_data(sample)
+    for at in (*reversed(range(start)), *range(start, len(sample))):
+        cells = sample[at].cells
+        may_head = at <= start or not any(map(is_datum, cells))
+        if wanted and may_head and any(_column(layout, c).is_called(wanted) for c in cells):
+            return _header_at(layout, sample, at, start)
+    above = [
+        at
+        for at in reversed(range(start))
+        if not (at and _holds_units(sample[at]) and sample[at - 1].filled >= sample[at].filled)
+    ]
+    at = max(above, key=lambda i: sample[i].filled, default=None)
+    width = sample[start].filled if start < len(sample) else 0
+    if at is None or (sample[at].filled == 1 < width and sample[at].cells[0]):
+        return _commented_header(layout, sample, start) or _no_header(layout, sample, start)
+    return _header_at(layout, sample, at, start)
+
+
+def _start_of_data(sample: Sequence[Record]) -> int:
+    """The first row that, like the next, has a datum in the first column that holds data."""
+    later = sample[len(sample) // 2 :][-20:]
+    width = max(len(record.cells) for record in later)
+    counts = [sum(is_datum(record.cell(i)) for record in later) for i in range(width)]
+    if not any(counts):
+        return min(1, len(sample))
+    key = next(i for i, count in enumerate(counts) if 2 * count >= max(counts))
+
+    def is_data(record: Record) -> bool:
+        cell = record.cell(key)
+        rest_too = all(is_missing(other) or is_datum(other) for other in record.cells[key:])
+        return is_datum(cell) or (rest_too and len(record.cells) > key)
+
+    for at, record in enumerate(sample):
+        alone = record.filled == 1 < width
+        if is_data(record) and (not alone or all(map(is_data, sample[at + 1 : at + 2]))):
+            return at
+    return len(sample)
+
+
+def _holds_units(record: Record) -> bool:
+    cells = [cell for cell in record.cells if not _NO_UNIT.fullmatch(cell)]
+    return bool(cells) and all(
+        is_unit(cell) or _FIELD_FORMAT.fullmatch(cell) or cell[0] + cell[-1] in ("()", "[]")
+        for cell in cells
+    )
+
+
+def _column(layout: Layout, heading: str, place: Place | None = None) -> Column:
+    return Column(*name_and_unit(heading), place or Place(layout.source, 1), heading)
+
+
+def _header_at(layout: Layout, sample: Sequence[Record], at: int, start: int = 0) -> Header:
+    """Any row of words between the header and `start`, where the data begin, holds units."""
+    record = sample[at]
+    places = layout.places(record)
+    columns = [_column(layout, *pair) for pair in zip(record.cells, places, strict=False)]
+    first = at + 1
+    for below in sample[first : first + 3]:
+        if not (_holds_units(below) or (first < start and below.filled > 1)):
+            break
+        first += 1
+        if not all(_FIELD_FORMAT.fullmatch(cell) and len(cell) > 1 for cell in below.cells):
+            columns = _with_units(layout, columns, below)
+    return Header(record, tuple(columns), first)
+
+
+def _with_units(layout: Layout, columns: list[Column], row: Record) -> list[Column]:
+    units = [cell.strip("()[] ") for cell in row.cells]
+    if layout.by_spaces and len(units) < len(columns):
+        # Blank cells leave no trace between spaces, so each unit goes to the heading above it.
+        units, given = [""] * len(columns), units
+        for unit, place in zip(given, layout.places(row), strict=False):
+            under = [i for i, column in enumerate(columns) if _overlap(column.place, place)]
+            if len(under) != 1:
+                raise InputError(
+                    f"it is not clear which column the unit '{unit}' belongs to. "
+                    "Write - under each column that has no unit.",
+                    place,
+                )
+            units[under[0]] = unit
+    units += [""] * (len(columns) - len(units))
+    return [
+        column if column.unit or _NO_UNIT.fullmatch(unit) else column._replace(unit=unit)
+        for column, unit in zip(columns, units, strict=False)
+    ]
+
+
+def _overlap(one: Place, other: Place) -> bool:
+    return one.column < other.column + other.width and other.column < one.column + one.width
+
+
+def _commented_header(layout: Layout, sample: Sequence[Record], start: int) -> Header | None:
+    """A header written as the comment just above the data, as NumPy and gnuplot have it."""
+    if start >= len(sample):
+        return None
+    data = sample[start]
+    line = layout.source.text[: max(0, data.start - 1)].rpartition("\n")[2]
+    cells = layout.split(line.lstrip("#% "))
+    if not line.startswith(("#", "%")) or len(cells) != len(data.cells):
+        return None
+    place = Place(layout.source, data.line - 1, 1, len(line))
+    return Header(None, tuple(_column(layout, cell, place) for cell in cells), start)
+
+
+def _no_header(layout: Layout, sample: Sequence[Record], start: int) -> Header:
+    data = sample[start:]
+    widths = [len(record.cells) for record in data]
+    place = Place(layout.source, data[0].line if data else 1)
+    return Header(None, (Column("", "", place),) * max(widths, key=widths.count, default=0), start)
