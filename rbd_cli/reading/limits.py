@@ -1,4 +1,4 @@
-"""Stated limits on what is read, set well above real use. Each is checked before the work it bounds."""
+"""Stated limits on what is read, well above real use. Each is checked before the work it bounds."""
 
 FILE_BYTES = 200_000_000
 """Bytes of a table, a series or a case file."""
@@ -12,10 +12,10 @@ YAML_VALUES = 3_000_000
 NESTING = 1_000
 """Lists and maps inside one another in a YAML file. Named blocks may nest to any depth."""
 
-COPIES = 1_000_000
-"""The count of one `copies`."""
+DERIVATION = 100
+"""Types derived one from another in a chain."""
 
-ITEMS = 2_000_000
+ITEMS = 1_000_000
 """Components and blocks of a plant, once its types, copies and sub-plants are expanded."""
 
 NAME_CHARACTERS = 100_000_000

@@ -1,6 +1,6 @@
 """Times, rates and capacities with their units, in any letter case.
 
-A bare number is in the file's own unit. Each function raises ValueError with the cause and the mend.
+A bare number is in the file's own unit. A refusal is a ValueError with the cause and the mend.
 """
 
 import re
@@ -41,13 +41,17 @@ _SIZES = {
 }
 
 
+class InverseError(ValueError):
+    """A time where a rate belongs, or a rate where a time does."""
+
+
 def hours_in(unit: str) -> float | None:
     """The length of a unit of time, or None if `unit` is not one."""
     return _HOURS.get(unit.strip().lower().removesuffix("."))
 
 
 def parse_time(text: str, time_unit: float = 1.0) -> float:
-    """Hours, from `24`, `24h`, `5 years` or `1 h 30 min`. A bare number counts `time_unit` hours."""
+    """Hours, from `24h`, `5 years` or `1 h 30 min`. A bare number counts `time_unit` hours."""
     if (value := plain_number(text)) is not None:
         return value * time_unit
     number, unit = split_number(text)
@@ -56,7 +60,7 @@ def parse_time(text: str, time_unit: float = 1.0) -> float:
     if (hours := _duration(number, unit)) is not None:
         return hours
     if _rate(number, unit, time_unit) is not None:
-        raise ValueError(f"{quoted(text)} is a rate, but a time belongs here, such as 24 h.")
+        raise InverseError(f"{quoted(text)} is a rate, but a time belongs here, such as 24 h.")
     raise ValueError(
         f"{quoted(text)} has no unit of time that is known. Use s, min, h, day, week, month or yr."
     )
@@ -72,7 +76,7 @@ def parse_rate(text: str, time_unit: float = 1.0) -> float:
     if (rate := _rate(number, unit, time_unit)) is not None:
         return rate
     if _duration(number, unit) is not None:
-        raise ValueError(f"{quoted(text)} is a time, but a rate belongs here, such as 2/yr.")
+        raise InverseError(f"{quoted(text)} is a time, but a rate belongs here, such as 2/yr.")
     raise ValueError(
         f"{quoted(text)} has no unit of rate that is known. Write it as 2/yr, 1e-4/h or 500 FIT."
     )

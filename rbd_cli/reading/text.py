@@ -33,7 +33,7 @@ _NOT_TEXT = (
 INVISIBLE = dict.fromkeys(
     (0xAD, 0x61C, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, *range(0x2066, 0x206A))
 ) | {0xFEFF: None}
-"""For `str.translate`: soft hyphens, zero-width spaces and direction marks, which pasting brings."""
+"""For `str.translate`: the soft hyphens, zero-width spaces and direction marks of pasted text."""
 
 
 def read_source(

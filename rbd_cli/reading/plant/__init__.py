@@ -1,0 +1,130 @@
+"""Reading a plant file.
+
+The stages, each in a module of its own: `outline` reads the keys and `definitions` of the file and
+of those that it names; `expansion` makes the physical items; `sums` and `tied_blocks` check the
+diagram; then the other sections are read against it. Errors are gathered and raised together.
+"""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Mapping
+from dataclasses import replace
+from os import PathLike, fspath
+from pathlib import Path
+
+from rbd_cli.errors import InputError
+from rbd_cli.model.place import Source
+from rbd_cli.model.plant import Plant
+from rbd_cli.reading import limits
+from rbd_cli.reading.plant.assembly import Assembly
+from rbd_cli.reading.plant.expansion import Expansion
+from rbd_cli.reading.plant.outline import Files
+from rbd_cli.reading.plant.sums import check_sums
+from rbd_cli.reading.plant.tied_blocks import check_tied_blocks
+from rbd_cli.reading.plant.unused import warn_of_unused
+from rbd_cli.reading.text import STANDARD_INPUT, read_source, source_of
+from rbd_cli.reading.yamlfile.findings import Reading
+from rbd_cli.reading.yamlfile.nodes import Units
+
+
+def load(path: str | PathLike[str], overrides: Mapping[str, object] | None = None) -> Plant:
+    """Read a plant file; `-` is standard input.
+
+    `overrides` changes values as `--set` does: {"pump_a.mttr": "12 h"}. Raises InputError, which
+    lists all that is wrong, or LimitError.
+    """
+    name = fspath(path)
+    source = read_source(name, most_bytes=limits.YAML_BYTES)
+    return _read(source, Path() if name == STANDARD_INPUT else Path(name).parent, overrides)
+
+
+def loads(
+    text: str,
+    *,
+    name: str = "<text>",
+    directory: str | PathLike[str] | None = None,
+    overrides: Mapping[str, object] | None = None,
+) -> Plant:
+    """Read a plant from text. The paths in it are relative to `directory`, or the current one."""
+    return _read(source_of(name, text), Path(directory or ""), overrides)
+
+
+def _read(source: Source, directory: Path, overrides: Mapping[str, object] | None) -> Plant:
+    # Reading makes many objects and no garbage; looking for some would take a third of the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _plant(source, directory, overrides)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _plant(source: Source, directory: Path, overrides: Mapping[str, object] | None) -> Plant:
+    reading, units, settings = Reading(), Units(), None
+    reading.sources[source.name] = source
+    if overrides:
+        from rbd_cli.reading.plant.settings import Settings
+
+        settings = Settings.of(overrides, units, reading)
+    files = Files(reading)
+    assembly = Expansion(files.outline(source, directory, units, settings), files, {}).run()
+    rated = check_sums(assembly)
+    check_tied_blocks(assembly)
+    top = assembly.outline.top
+    plant = _with_studies(
+        Plant(
+            assembly.items,
+            assembly.outline.system,
+            name=top["name"],
+            description=top["description"],
+            capacity_unit=reading.capacity_unit,
+            time_unit=units.time,
+            crews=tuple(assembly.crews),
+            common_causes=tuple(assembly.common_causes),
+            hazards=tuple(assembly.hazards),
+            resources=assembly.resources,
+            overrides=settings.typed if settings else (),
+        ),
+        assembly,
+        rated,
+    )
+    if settings:
+        settings.check_effect(plant, assembly)
+    if not reading.failed:
+        warn_of_unused(plant, assembly)
+    return replace(plant, warnings=reading.finish(), sources=tuple(reading.sources.values()))
+
+
+def _with_studies(plant: Plant, assembly: Assembly, rated: set[str]) -> Plant:
+    """Add the sections that ask questions of the diagram, or stand without one."""
+    top, reading = assembly.outline.top, assembly.reading
+    if top.sound and not top.keys() & {"system", "hub", "maintenance"}:
+        reading.absorb(_no_system(assembly))
+    if "load" in top:
+        from rbd_cli.reading.plant.resources import read_load
+
+        plant = replace(plant, load=read_load(top["load"], reading))
+    if "hub" in top:
+        from rbd_cli.reading.plant.hub import read_hub
+
+        plant = replace(plant, hub=read_hub(top["hub"], assembly, rated))
+    if "maintenance" in top:
+        from rbd_cli.reading.plant.maintenance import read_maintenance
+
+        plant = replace(plant, maintenance=read_maintenance(top["maintenance"], assembly))
+    if "requirements" in top:
+        from rbd_cli.reading.plant.conditions import REQUIREMENTS
+
+        conditions = REQUIREMENTS.read(top["requirements"], reading, "requirements")
+        plant = replace(plant, requirements=tuple(conditions or ()))
+    return plant
+
+
+def _no_system(assembly: Assembly) -> InputError:
+    if assembly.items:
+        mend = f"Name the block at the root, as in `system: {next(reversed(assembly.items))}`."
+    else:
+        mend = "Add one; a library of types is checked through a plant that imports it."
+    return InputError(f"the file has no system. {mend}", assembly.outline.top.node.place)

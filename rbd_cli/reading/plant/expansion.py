@@ -1,0 +1,228 @@
+"""From definitions to physical things: every use of a type, and every copy, becomes an item.
+
+An item without a name of its own is named by its path from the nearest named owner: `A1.switch`,
+or `A1.switch.1` and `A1.switch.2` where there are several. Blocks written in place add no step to
+the paths of their members, so wrapping a member in one does not rename it.
+"""
+
+from collections import Counter
+from collections.abc import Iterator
+from copy import copy
+from typing import cast
+
+from rbd_cli.model.blocks import Block, Kind, Standby
+from rbd_cli.model.components import Component, Rates
+from rbd_cli.reading.plant.assembly import Assembly
+from rbd_cli.reading.plant.components import Traits, traits_of
+from rbd_cli.reading.plant.definitions import Definition
+from rbd_cli.reading.plant.keys import COMPONENT_KEYS, ITEM
+from rbd_cli.reading.plant.outline import Files, Outline
+from rbd_cli.reading.yamlfile.keys import Fields
+from rbd_cli.reading.yamlfile.nodes import Node
+
+_COMPONENT_ONLY = frozenset(key.name for key in COMPONENT_KEYS)
+_STAND_IN = Traits(Rates(1.0, 1.0), 1.0)
+
+
+class _Paths:
+    """Gives out the names of the items inside one named owner."""
+
+    def __init__(self, owner: str, totals: Counter[str]) -> None:
+        self._owner, self._totals = owner, totals
+        self._given: dict[str, int] = {}
+
+    def next(self, step: str) -> str:
+        if self._totals[step] == 1:
+            return f"{self._owner}.{step}"
+        number = self._given[step] = self._given.get(step, 0) + 1
+        return f"{self._owner}.{step}.{number}"
+
+
+_Use = tuple[Definition, str, Node, _Paths | None]
+
+
+class Expansion:
+    def __init__(self, outline: Outline, files: Files, built: dict[int, Assembly]) -> None:
+        """`built` keeps the sub-plants that are already expanded, by the id of their outline."""
+        self._outline, self._files, self._built = outline, files, built
+        self._reading = files.reading
+        self._assembly = Assembly(outline, files.reading)
+        self._resources: Fields | None = None
+        self._totals: dict[Definition, Counter[str]] = {}
+
+    def run(self) -> Assembly:
+        """The diagram, with its resources and what ties its components."""
+        top, assembly = self._outline.top, self._assembly
+        if "resources" in top:
+            from rbd_cli.reading.plant.resources import read_resources
+
+            self._resources = read_resources(top["resources"], assembly)
+        for definition in self._outline.order:
+            self._expand((definition, definition.name, definition.node, None))
+        if top.keys() & {"crews", "common_causes", "hazards"}:
+            from rbd_cli.reading.plant.dependence import read_ties
+
+            read_ties(top, assembly)
+        return assembly
+
+    def _expand(self, root: _Use) -> None:
+        settings = self._outline.settings
+        pending: list[Iterator[_Use]] = [iter([root])]
+        while pending:
+            for definition, name, node, paths in pending[-1]:
+                if settings and not definition.physical and settings.names(name):
+                    definition = copy(definition)
+                    definition.fields = settings.changed(name, definition.fields, one_use=True)
+                    definition.traits = None
+                if definition.rule:
+                    pending.append(self._block(definition, name, node, paths))
+                    break
+                self._component(definition, name, node)
+            else:
+                pending.pop()
+
+    def _component(self, definition: Definition, name: str, node: Node) -> None:
+        fields, place, assembly = definition.fields, node.place, self._assembly
+        if definition.traits is None:
+            ITEM.check(fields, self._reading)
+            found = fields.sound and traits_of(fields, definition.node.place, self._reading)
+            definition.traits = found or _STAND_IN
+        behaviour, capacity, repair_known = traits = definition.traits
+        # Only a block can be driven, so a driven component becomes a block around its equipment.
+        own = f"{name}.equipment" if "driven_by" in fields else name
+        text = fields["description"] or ""
+        assembly.add(Component(own, behaviour, capacity, definition.types, text, place), definition)
+        if traits is _STAND_IN:
+            assembly.doubtful.add(own)
+        if not repair_known:
+            assembly.repair_unknown.add(own)
+        if own != name:
+            resource = self._resource(fields)
+            driven = Block(
+                name, "series", (own,), driven_by=resource, description=text, place=place
+            )
+            assembly.add(driven, definition)
+
+    def _block(
+        self, definition: Definition, name: str, node: Node, paths: _Paths | None
+    ) -> Iterator[_Use]:
+        """Yields each member that must be made first, and then adds the block."""
+        if not definition.anonymous:
+            paths = None
+        members: list[str] = []
+        runs = []
+        for target, at, copies in definition.members:
+            if target.physical:
+                members.append(target.name)
+                continue
+            paths = paths or _Paths(name, self._steps_in(definition))
+            if copies:
+                runs.append((len(members), copies))
+            step = target.step
+            for _ in range(copies or 1):
+                members.append(paths.next(step))
+                yield target, members[-1], at, paths
+        self._add_block(definition, name, node, members, tuple(runs))
+
+    def _steps_in(self, owner: Definition) -> Counter[str]:
+        """How many items take each step below a named owner."""
+        if owner not in self._totals:
+            totals = self._totals[owner] = Counter()
+            blocks = [(owner, 1)]
+            for block, times in blocks:
+                for target, _, copies in block.members:
+                    if not target.physical:
+                        totals[target.step] += times * (copies or 1)
+                        if target.anonymous:
+                            blocks.append((target, times * (copies or 1)))
+        return self._totals[owner]
+
+    def _add_block(
+        self,
+        definition: Definition,
+        name: str,
+        node: Node,
+        members: list[str],
+        runs: tuple[tuple[int, int], ...],
+    ) -> None:
+        fields, rule = definition.fields, definition.rule
+        self._check_keys(definition, members)
+        network = standby = sub_plant = None
+        if rule == "plant":
+            members = self._copy_plant(definition, name)
+            sub_plant = str(fields["plant"])
+        elif rule == "network" and fields.sound:
+            from rbd_cli.reading.plant.networks import network_of
+
+            network = network_of(fields, members, self._reading)
+            members = list(dict.fromkeys(members))
+        elif rule == "standby":
+            standby = Standby(fields["running"], fields["dormant_factor"], fields["start_failure"])
+        block = Block(
+            name,
+            "series" if rule == "plant" else cast(Kind, rule),
+            tuple(members),
+            fields["capacity"],
+            fields["k"] or 1,
+            fields["stop_on_failure"],
+            standby,
+            network,
+            self._resource(fields),
+            not definition.anonymous,
+            definition.types,
+            runs,
+            sub_plant,
+            fields["description"],
+            node.place,
+        )
+        self._assembly.add(block, definition)
+        if not fields.sound or not (members or network) or (rule == "network" and not network):
+            self._assembly.doubtful.add(name)
+
+    def _check_keys(self, definition: Definition, members: list[str]) -> None:
+        fields, reading = definition.fields, self._reading
+        ITEM.check(fields, reading)
+        for key in _COMPONENT_ONLY.intersection(fields):
+            reading.error(
+                f"{fields.label} is a block, so it fails through its members and has no {key}. "
+                "Give that to a component, and put the component in series.",
+                fields.key_place(key),
+                once="block",
+            )
+        if self._assembly.doubtful.isdisjoint(members):
+            for key in ("k", "running"):
+                if (fields.get(key) or 0) > len(members):
+                    reading.error(
+                        f"{key} of {fields.label} is {fields[key]}, which is more than its "
+                        f"members. It must be from 1 to {len(members)}.",
+                        fields.place(key),
+                        once="count",
+                    )
+                    fields.sound = False
+
+    def _resource(self, fields: Fields) -> str | None:
+        node, known = fields.get("driven_by"), self._resources
+        if node is None:
+            return None
+        if node.name not in (known or ()) and self._outline.top.sound:
+            mend = self._reading.suggestion(node.name, known or ())
+            self._reading.error(
+                f"driven_by names '{node.name}', which is not a resource."
+                + (mend or " Define it under resources."),
+                node.place,
+            )
+        return str(node.name)
+
+    def _copy_plant(self, definition: Definition, name: str) -> list[str]:
+        """Add a sub-plant's items under `name`, and give its system as the one member."""
+        from rbd_cli.reading.plant.sub_plants import copy_into
+
+        inner, settings = definition.sub_plant, self._outline.settings
+        if inner and settings and (within := settings.within(name)):
+            inner = self._files.sub_plant(definition.fields, within)
+        if inner is None:
+            return []
+        if id(inner) not in self._built:
+            self._built[id(inner)] = Expansion(inner, self._files, self._built).run()
+        copy_into(self._assembly, self._built[id(inner)], f"{name}.")
+        return [f"{name}.{inner.system}"]

@@ -1,0 +1,257 @@
+"""The keys of a plant file's top level, and of its components and blocks.
+
+Every other section declares its keys beside its reader, and is imported only if a file has it.
+"""
+
+from importlib import import_module
+
+from rbd_cli.model.units import UNRATED
+from rbd_cli.reading.yamlfile import values
+from rbd_cli.reading.yamlfile.keys import Either, Form, Key, Kind, Later, ListOf, Named
+from rbd_cli.reading.yamlfile.values import (
+    CAPACITY,
+    COUNT,
+    FLAG,
+    FRACTION,
+    NAME,
+    PATH,
+    RATE,
+    REFERENCE,
+    SPAN,
+    TEXT,
+    TIME,
+)
+
+VERSION = 1
+
+DESCRIPTION = Key("description", TEXT, "Free text.", "")
+
+HEALTH = Form(
+    "condition",
+    Key(
+        "health_index",
+        values.number(most=100),
+        "The condition, from 0 (worst) to 100 (best).",
+        required=True,
+    ),
+    Key("best", RATE, "The failure rate at a health index of 100.", required=True),
+    Key("middle", RATE, "The failure rate at 50.", required=True),
+    Key("worst", RATE, "The failure rate at 0.", required=True),
+)
+WEIBULL = Form(
+    "weibull",
+    Key("scale", SPAN, "The time by which 63.2 % have ended.", required=True),
+    Key(
+        "shape",
+        values.number(zero=False, most=1000),
+        "Above 1, the rate climbs with age.",
+        required=True,
+    ),
+)
+LOGNORMAL = Form(
+    "lognormal",
+    Key("mean", SPAN, "The mean of the time itself.", required=True),
+    Key(
+        "sigma",
+        values.number(most=10),
+        "The standard deviation of its logarithm.",
+        required=True,
+    ),
+)
+LAW = Form(
+    "lifetime",
+    Key("weibull", WEIBULL, "A Weibull time.", says="law"),
+    Key("lognormal", LOGNORMAL, "A lognormal time.", says="law"),
+    Key("fixed", SPAN, "Always this time.", says="law"),
+    Key("exponential", SPAN, "An exponential time with this mean.", says="law"),
+    one_of=("law",),
+)
+LEVEL = Form(
+    "level",
+    Key("capacity", CAPACITY, "The output at this level.", required=True),
+    Key("probability", FRACTION, "Its share of the time.", required=True),
+    DESCRIPTION,
+)
+TRANSITION = Form(
+    "transition",
+    Key("from", REFERENCE, "The state that it leaves.", required=True),
+    Key("to", REFERENCE, "The state that it enters.", required=True),
+    Key("rate", RATE, "How often, while in the first state.", required=True),
+    DESCRIPTION,
+)
+
+COMPONENT_KEYS = (
+    Key(
+        "failure_rate",
+        Either(RATE, HEALTH, "a rate, or a condition"),
+        "Failures per unit of working time. 0 never fails, and needs no repair data.",
+        aliases=("lambda", "λ"),
+        says="failure",
+        inverse="mttf",
+    ),
+    Key(
+        "mttf",
+        SPAN,
+        "Mean time to failure. `mtbf` is read as the same: the mean up time.",
+        aliases=("mtbf",),
+        says="failure",
+        inverse="failure_rate",
+    ),
+    Key("failure", LAW, "The law of the time to failure.", says="failure"),
+    Key(
+        "repair_rate",
+        RATE,
+        "Repairs per unit of time under repair. 0 is never repaired.",
+        aliases=("mu", "μ"),
+        says="repair",
+        inverse="mttr",
+    ),
+    Key("mttr", TIME, "Mean time to repair.", says="repair", inverse="repair_rate"),
+    Key("repair", LAW, "The law of the time to repair.", says="repair"),
+    Key("availability", FRACTION, "The share of the time that it works.", says="share"),
+    Key(
+        "forced_outage_rate",
+        FRACTION,
+        "The share of the time that it is failed.",
+        aliases=("unavailability", "for"),
+        says="share",
+    ),
+    Key(
+        "levels",
+        ListOf(LEVEL, "a list of levels"),
+        "Outputs with their probabilities, which sum to 1.",
+        says="failure repair share",
+    ),
+    Key(
+        "states",
+        Named("state", CAPACITY),
+        "The states of a Markov chain, each with its output. The first is the initial one.",
+        says="failure repair share",
+        needs="transitions",
+    ),
+    Key(
+        "transitions",
+        ListOf(TRANSITION, "a list of transitions", least=0),
+        "The jumps of that chain.",
+        needs="states",
+    ),
+)
+
+MEMBER = Later("a member", lambda: _MEMBER)
+MEMBERS = Later("a list of members", lambda: ListOf(MEMBER, "a list of members"))
+
+LINK = Form(
+    "link",
+    Key("from", NAME, "The junction that a one-way link leaves.", says="ends", needs="to"),
+    Key("to", NAME, "The junction that it enters.", needs="from"),
+    Key("between", ListOf(NAME, "two names"), "The junctions of a two-way link.", says="ends"),
+    Key("via", MEMBER, "What the flow passes through. Without it, the link is perfect."),
+    DESCRIPTION,
+    one_of=("ends",),
+)
+NETWORK = Form(
+    "network",
+    Key("from", NAME, "The junction where the flow starts.", required=True),
+    Key("to", NAME, "The junction where it is delivered.", required=True),
+    Key("links", ListOf(LINK, "a list of links"), "The ways between junctions.", required=True),
+    DESCRIPTION,
+)
+
+BLOCK_KEYS = (
+    Key("series", MEMBERS, "Gives the least of its members' outputs.", says="rule"),
+    Key("parallel", MEMBERS, "Gives the sum of its members' outputs.", says="rule"),
+    Key("k_of_n", MEMBERS, "Gives the sum, if `k` members give any.", says="rule", needs="k"),
+    Key("standby", MEMBERS, "Gives the sum of the members that run.", says="rule"),
+    Key("network", NETWORK, "Gives the greatest flow through its links.", says="rule"),
+    Key("plant", PATH, "An independent copy of the system of that file.", says="rule"),
+    Key("k", COUNT, "How many members must work, counting each copy.", needs="k_of_n"),
+    Key(
+        "stop_on_failure",
+        FLAG,
+        "While one member is down, the others cannot fail.",
+        False,
+        needs="series",
+    ),
+    Key("running", COUNT, "How many run: the first that work, in order.", 1, needs="standby"),
+    Key(
+        "dormant_factor",
+        FRACTION,
+        "A waiting member fails at this share of its rate: 0 is cold, 1 is hot.",
+        0.0,
+        needs="standby",
+    ),
+    Key(
+        "start_failure",
+        FRACTION,
+        "The probability that a spare fails when it is called.",
+        0.0,
+        needs="standby",
+    ),
+)
+
+SHARED_KEYS = (
+    Key("type", REFERENCE, "Takes this type's values. The other keys override them."),
+    Key("capacity", CAPACITY, "The output of a working component, or a cap on a block's.", UNRATED),
+    Key("driven_by", REFERENCE, "Multiplies the output by this resource's fraction."),
+    DESCRIPTION,
+)
+
+ITEM = Form("item", *SHARED_KEYS, *COMPONENT_KEYS, *BLOCK_KEYS, short="type", partial=True)
+
+COPIES_KEYS = (
+    Key("copies", COUNT, "How many independent members this stands for.", required=True),
+    Key("of", MEMBER, "A type, or a component or block written in place.", required=True),
+)
+COPIES = Form("copies", *COPIES_KEYS, DESCRIPTION)
+
+# All that may stand as a member, for the schema and for `--set` to find its way by.
+_MEMBER = Form(
+    "member",
+    *ITEM.keys.values(),
+    *(key._replace(required=False) for key in COPIES_KEYS),
+    short="type",
+)
+
+CATALOGUES = {f"{noun}s": Named(noun, ITEM) for noun in ("type", "component", "block")}
+
+
+def _catalogue(key: str, meaning: str) -> Key:
+    return Key(key, Later("components or blocks, by name", lambda: CATALOGUES[key]), meaning)
+
+
+def _section(key: str, module: str, phrase: str, meaning: str) -> Key:
+    def kind() -> Kind:
+        found: Kind = getattr(import_module(f"rbd_cli.reading.plant.{module}"), key.upper())
+        return found
+
+    return Key(key, Later(phrase, kind), meaning)
+
+
+PLANT = Form(
+    "plant",
+    Key("version", COUNT, "The version of the format.", VERSION),
+    Key("name", TEXT, "Free text, shown as the title of results.", ""),
+    DESCRIPTION,
+    Key("time_unit", values.TIME_UNIT, "The unit of bare times and rates.", "hour"),
+    Key("capacity_unit", TEXT, "The unit of capacities and loads, such as MW or m3/s.", ""),
+    _section("import", "imports", "a list of files", "Type libraries and equipment tables."),
+    _catalogue("types", "Templates. Each use of one is a new, independent item."),
+    _catalogue("components", "Physical items. A name is the same item wherever it appears."),
+    _catalogue("blocks", "Physical arrangements. A name is the same block wherever it appears."),
+    Key("system", Later("a name, or a block", lambda: ITEM), "The root of the diagram."),
+    _section("crews", "dependence", "crews, by name", "Repairers that components share."),
+    _section(
+        "common_causes", "dependence", "causes, by name", "Shocks that fail several items at once."
+    ),
+    _section("hazards", "dependence", "hazards, by name", "Conditions that change rates."),
+    _section("resources", "resources", "resources, by name", "What drives a variable output."),
+    _section("load", "resources", "a load", "The demand on the system."),
+    _section("hub", "hub", "a hub", "An energy hub, for `rbd simulate`."),
+    _section("maintenance", "maintenance", "a study", "A maintenance study, for `rbd schedule`."),
+    _section(
+        "requirements",
+        "conditions",
+        "a list of conditions",
+        "Conditions on the results, such as `availability >= 0.97`.",
+    ),
+)

@@ -1,0 +1,55 @@
+"""An independent copy of another plant: all that it holds, renamed under the path of one block."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.plant import Item
+from rbd_cli.reading.plant.assembly import Assembly
+
+
+def copy_into(outer: Assembly, inner: Assembly, prefix: str) -> None:
+    for name, item in inner.items.items():
+        outer.add(_renamed(item, prefix), inner.definitions[name])
+    outer.doubtful.update(_under(prefix, inner.doubtful))
+    outer.repair_unknown.update(_under(prefix, inner.repair_unknown))
+    outer.crews += (
+        crew._replace(name=prefix + crew.name, repairs=_under(prefix, crew.repairs))
+        for crew in inner.crews
+    )
+    outer.common_causes += (
+        cause._replace(name=prefix + cause.name, members=_under(prefix, cause.members))
+        for cause in inner.common_causes
+    )
+    for hazard in inner.hazards:
+        exposures = tuple(e._replace(component=prefix + e.component) for e in hazard.exposures)
+        outer.hazards.append(hazard._replace(name=prefix + hazard.name, exposures=exposures))
+    for name, resource in inner.resources.items():
+        if taken := outer.resources.get(prefix + name):
+            outer.reading.error(
+                f"'{taken.name}' is also the path of a sub-plant's resource. Rename it.",
+                taken.place,
+            )
+        outer.resources[prefix + name] = resource._replace(name=prefix + name)
+
+
+def _under(prefix: str, names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(prefix + name for name in names)
+
+
+def _renamed(item: Item, prefix: str) -> Item:
+    name, types = prefix + item.name, _under(prefix, item.types)
+    if not isinstance(item, Block):
+        return replace(item, name=name, types=types)
+    network = item.network
+    if network:
+        links = (link._replace(via=link.via and prefix + link.via) for link in network.links)
+        network = network._replace(links=tuple(links))
+    return replace(
+        item,
+        name=name,
+        types=types,
+        members=_under(prefix, item.members),
+        network=network,
+        driven_by=item.driven_by and prefix + item.driven_by,
+    )

@@ -1,0 +1,328 @@
+"""Declarations of what a file may hold. One declaration serves the reader, the schema and the docs.
+
+Reading never stops at an error. A value that is wrong is reported and comes back as None, and the
+map around it comes back not `sound`, so that later checks can pass over it without a second message.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from rbd_cli.model.place import Place
+from rbd_cli.reading.numbers import quoted
+from rbd_cli.reading.quantities import InverseError
+from rbd_cli.reading.text import normal_name
+from rbd_cli.reading.yamlfile.findings import Reading
+from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Pair, Scalar, map_of
+
+
+def folded(word: str) -> str:
+    """The form in which keys are compared: no case, no separators, one spelling of labour."""
+    letters = (c for c in normal_name(word).casefold() if c not in " _-‐‑–−")
+    return "".join(letters).replace("labor", "labour")
+
+
+class Kind:
+    """A kind of value. `phrase` names it in messages and in the docs."""
+
+    phrase = ""
+
+    def read(self, node: Node, reading: Reading, label: str) -> Any:
+        """The value, or None once an error is noted. `label` says what the value is of."""
+        raise NotImplementedError
+
+    def refuse(self, node: Node, reading: Reading, label: str) -> Any:
+        if isinstance(node, Scalar):
+            found = f"is {quoted(node.text)}" if node.text.strip() else "has no value"
+            mend = " Put a space after each colon." if ":" in node.text else ""
+        else:
+            found, mend = f"is {node.shape}", ""
+        reading.error(f"{label} {found}. It must be {self.phrase}.{mend}", node.place)
+
+
+class Value(Kind):
+    """A single value. `parse` raises ValueError with the cause and the mend."""
+
+    def __init__(
+        self, phrase: str, parse: Callable[[Scalar, Reading], Any], schema: dict[str, Any]
+    ) -> None:
+        self.phrase, self.parse, self.schema = phrase, parse, schema
+
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> Any:
+        """`inverse` is the key that takes a time if this takes a rate, or the reverse."""
+        if not isinstance(node, Scalar) or not (node.text or self.schema.get("minLength") == 0):
+            return self.refuse(node, reading, label)
+        try:
+            return self.parse(node, reading)
+        except ValueError as error:
+            swap = inverse and isinstance(error, InverseError)
+            mend = f" Or change the key to {inverse}." if swap else ""
+            reading.error(f"{label}: {error}{mend}", node.place, once="value")
+            return None
+
+
+class Key(NamedTuple):
+    """One key of a map.
+
+    Keys that share a word in `says` say the same thing in different ways: a map may hold only one
+    of them, and an override by one replaces the others. `needs` is a key that this one goes with.
+    """
+
+    name: str
+    kind: Kind
+    meaning: str
+    default: Any = None
+    required: bool = False
+    aliases: tuple[str, ...] = ()
+    says: str = ""
+    needs: str = ""
+    inverse: str = ""
+
+
+class Fields(dict[str, Any]):
+    """The values read from a map. A key that was not given has its declared default."""
+
+    __slots__ = ("defaults", "label", "node", "pairs", "sound")
+
+    def __init__(self, node: Node, label: str, defaults: dict[str, Any]) -> None:
+        self.node, self.label, self.defaults = node, label, defaults
+        self.pairs: dict[str, Pair] = {}
+        self.sound = True
+
+    def __missing__(self, name: str) -> Any:
+        return self.defaults[name]
+
+    def place(self, name: str) -> Place:
+        """Where a key's value stands; or where the map does, if the key was not given."""
+        return self.pairs[name][1].place if name in self.pairs else self.node.place
+
+    def key_place(self, name: str) -> Place:
+        return self.pairs[name][0].place if name in self.pairs else self.node.place
+
+    def put(self, name: str, pair: Pair, value: Any) -> None:
+        self[name] = value
+        self.pairs[name] = pair
+        if value is None or (type(value) is Fields and not value.sound):
+            self.sound = False
+
+    def drop(self, name: str) -> None:
+        self.pop(name, None)
+        self.pairs.pop(name, None)
+
+
+def sound(value: Any) -> bool:
+    """Whether a value was read without an error anywhere inside it."""
+    return value.sound if isinstance(value, Fields) else value is not None
+
+
+class Form(Kind):
+    """A map with declared keys.
+
+    One key of each group in `one_of` must be given. A single value in place of the map is the value
+    of the key `short`. A `partial` form is completed from elsewhere, so its caller calls `check`.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        *keys: Key,
+        one_of: tuple[str, ...] = (),
+        short: str = "",
+        partial: bool = False,
+    ) -> None:
+        self.name, self.one_of, self.short, self.partial = name, one_of, short, partial
+        self.keys = {key.name: key for key in keys}
+        self._defaults = {key.name: key.default for key in keys}
+        self._typed = {word: key for key in keys for word in (key.name, *key.aliases)}
+        self._folded: dict[str, Key] = {}
+        self.rivals = {key.name: self._sayers(key.says) for key in keys}
+        shown = [key.name for key in keys if key.name != "description"]
+        self.phrase = f"a map of {', '.join(shown[:6])}{', ...' if len(shown) > 6 else ''}"
+
+    def _sayers(self, says: str) -> list[str]:
+        words = set(says.split())
+        return [k.name for k in self.keys.values() if words and words & set(k.says.split())]
+
+    def key(self, word: str) -> Key | None:
+        """The key that `word` spells."""
+        if word in self._typed:
+            return self._typed[word]
+        self._folded = self._folded or {folded(word): key for word, key in self._typed.items()}
+        return self._folded.get(folded(word))
+
+    def given(self, node: Node | None, name: str) -> Node | None:
+        """The value of one key of a map that is not read yet."""
+        pairs = node.pairs.values() if isinstance(node, Map) else ()
+        found = [value for word, value in pairs if self.key(word.text) is self.keys[name]]
+        return found[-1] if found else None
+
+    def as_map(self, node: Node) -> Map | None:
+        if isinstance(node, Map):
+            return node
+        if node.blank:
+            return Map(node.origin, node.line, node.column, {})
+        return map_of(self.short, node) if self.short and isinstance(node, Scalar) else None
+
+    def read(self, node: Node, reading: Reading, label: str) -> Fields:
+        fields = Fields(node, label, self._defaults)
+        entries = self.as_map(node)
+        if entries is None:
+            self.refuse(node, reading, label)
+            fields.sound = False
+            return fields
+        pairs = list(entries.pairs.values())
+        if entries.merged:
+            pairs.sort(key=lambda pair: entries.rank(pair[0]))
+        for pair in pairs:
+            word, value = pair
+            key = self.key(word.text)
+            if key is None:
+                reading.error(self.unknown(word.text, label, reading), word.place, once="key")
+                fields.sound = False
+            elif not self._taken(key, word, fields, entries, reading):
+                name, kind = key.name, key.kind
+                of = f"{name} of {label}"
+                if isinstance(kind, Value):
+                    fields.put(name, pair, kind.read(value, reading, of, key.inverse))
+                else:
+                    fields.put(name, pair, kind.read(value, reading, of))
+        if not self.partial:
+            self.check(fields, reading)
+        return fields
+
+    def unknown(self, word: str, label: str, reading: Reading) -> str:
+        if ":" in word:
+            mend = " Put a space after the colon."
+        else:
+            mend = reading.suggestion(word, self._typed) or f" Its keys: {', '.join(self.keys)}."
+        return f"{label} has an unknown key {quoted(word)}.{mend}"
+
+    def _taken(self, key: Key, word: Scalar, fields: Fields, node: Map, reading: Reading) -> bool:
+        """Whether what `key` says has been said: an error, unless this one came by a merge."""
+        for rival in self.rivals[key.name] or (key.name,):
+            if rival in fields:
+                first = fields.pairs[rival][0]
+                if node.rank(first) == node.rank(word):
+                    reading.error(
+                        f"{fields.label} has both {first.text} and {word.text}. Keep one.",
+                        word.place,
+                    )
+                    fields.sound = False
+                return True
+        return False
+
+    def check(self, fields: Fields, reading: Reading) -> None:
+        """Report keys that are missing, or that lack the key they go with."""
+        # An unknown key is most likely the missing one, misspelt.
+        if not fields.sound and None not in fields.values():
+            return
+        for name in fields:
+            if (needs := self.keys[name].needs) and needs not in fields:
+                reading.error(
+                    f"{name} goes with {needs}, which {fields.label} does not have. "
+                    f"Add {needs}, or remove {name}.",
+                    fields.key_place(name),
+                    once="needs",
+                )
+                fields.sound = False
+        if self.partial:
+            return
+        wanted = [[key.name] for key in self.keys.values() if key.required]
+        for names in wanted + [self._sayers(says) for says in self.one_of]:
+            if not any(name in fields for name in names):
+                hint = self.keys[names[0]].meaning if len(names) == 1 else "Give one of them."
+                reading.error(
+                    f"{fields.label} needs {' or '.join(names)}. {hint}", fields.node.place
+                )
+                fields.sound = False
+
+    def overlaid(self, base: Fields, top: Fields) -> Fields:
+        """`base`, with each key of `top` in place of whichever key said the same thing."""
+        fields = Fields(top.node, top.label, self._defaults)
+        fields.update(base)
+        fields.pairs.update(base.pairs)
+        for name in top:
+            for rival in self.rivals[name]:
+                fields.drop(rival)
+        fields.update(top)
+        fields.pairs.update(top.pairs)
+        fields.sound = base.sound and top.sound
+        return fields
+
+
+class Named(Kind):
+    """A map from names that the user chooses, each of a `noun`, to values of one kind.
+
+    With `refers`, the names are those of things defined elsewhere, so `--set` may add one.
+    """
+
+    def __init__(self, noun: str, kind: Kind, *, refers: bool = False) -> None:
+        self.noun, self.kind, self.refers = noun, kind, refers
+        self.phrase = f"a map with `name: ...` for each {noun}"
+
+    def read(self, node: Node, reading: Reading, label: str) -> Fields:
+        fields = Fields(node, label, {})
+        if not isinstance(node, Map):
+            if not node.blank:
+                self.refuse(node, reading, label)
+                fields.sound = False
+            return fields
+        for pair in node.pairs.values():
+            word, value = pair
+            name = word.name
+            if name and name not in fields:
+                fields.put(name, pair, self.kind.read(value, reading, f"{self.noun} '{name}'"))
+                continue
+            fields.sound = False
+            if name:
+                line = fields.key_place(name).line
+                message = f"{quoted(name)} is the same name as that on line {line}. Rename one."
+            else:
+                message = f"this {self.noun} has no name. Give it one."
+            reading.error(message, word.place)
+        return fields
+
+
+class ListOf(Kind):
+    """A list of at least `least` values. A single value stands for a list of one."""
+
+    def __init__(self, kind: Kind, phrase: str, *, least: int = 1) -> None:
+        self.kind, self.phrase, self.least = kind, phrase, least
+
+    def read(self, node: Node, reading: Reading, label: str) -> list[Any] | None:
+        if isinstance(node, Map):
+            self.refuse(node, reading, label)
+            return None
+        items = node.items if isinstance(node, List) else [] if node.blank else [node]
+        if len(items) < self.least:
+            reading.error(f"{label} is empty. It must be {self.phrase}.", node.place)
+            return None
+        of = f"an entry in {label}"
+        values = [self.kind.read(item, reading, of) for item in items]
+        return values if all(map(sound, values)) else None
+
+
+class Either(Kind):
+    """A single value, or else a list or a map."""
+
+    def __init__(self, single: Value, several: Kind, phrase: str) -> None:
+        self.single, self.several, self.phrase = single, several, phrase
+
+    def read(self, node: Node, reading: Reading, label: str) -> Any:
+        return (self.single if isinstance(node, Scalar) else self.several).read(
+            node, reading, label
+        )
+
+
+class Later(Kind):
+    """A value that is left as its node, for its owner to read when it has what it needs.
+
+    This keeps nested blocks free of recursion, and spares importing sections that a file lacks.
+    """
+
+    def __init__(self, phrase: str, kind: Callable[[], Kind]) -> None:
+        self.phrase, self.kind = phrase, kind
+
+    def read(self, node: Node, reading: Reading, label: str) -> Node:
+        return node
