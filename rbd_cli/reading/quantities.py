@@ -50,6 +50,11 @@ def hours_in(unit: str) -> float | None:
     return _HOURS.get(unit.strip().lower().removesuffix("."))
 
 
+def is_capacity_unit(unit: str) -> bool:
+    """Whether this is a unit of power, flow or current that can be converted to others."""
+    return _spelling(unit) in _SIZES
+
+
 def parse_time(text: str, time_unit: float = 1.0) -> float:
     """Hours, from `24h`, `5 years` or `1 h 30 min`. A bare number counts `time_unit` hours."""
     if (value := plain_number(text)) is not None:

@@ -40,6 +40,7 @@ def read_source(
     path: Path | str, named_at: Place | None = None, *, most_bytes: int = limits.FILE_BYTES
 ) -> Source:
     """The text of a file. `named_at` is where another file names it; `-` is standard input."""
+    data: bytes | None
     if named_at is None and str(path) == STANDARD_INPUT:
         name, data = "<stdin>", _standard_input(most_bytes)
     else:

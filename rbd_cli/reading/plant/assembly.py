@@ -41,7 +41,7 @@ class Assembly:
     def add(self, item: Item, definition: Definition) -> None:
         name = item.name
         named = self.outline.catalogue.named.get(name)
-        if named and named.node.place != item.place:
+        if named and named is not definition:
             self.reading.error(
                 f"{quoted(name)} is also the path of the item at {item.place}. Rename it.",
                 named.node.place,

@@ -45,8 +45,6 @@ class Traits(NamedTuple):
 def overridden(base: Fields, top: Fields) -> Fields:
     """The keys of `base`, with those of `top` in place of whichever said the same thing."""
     fields = ITEM.overlaid(base, top)
-    if "transitions" not in top and "states" not in fields:
-        fields.drop("transitions")
     share, failure, repair = (_given(fields, keys) for keys in (_SHARE, _FAILURE, _REPAIR))
     # Any two of the three fix the third, so an override of one must displace something.
     if share and failure and repair:

@@ -84,7 +84,8 @@ class Expansion:
     def _component(self, definition: Definition, name: str, node: Node) -> None:
         fields, place, assembly = definition.fields, node.place, self._assembly
         if definition.traits is None:
-            ITEM.check(fields, self._reading)
+            if fields.sound:
+                ITEM.check(fields, self._reading)
             found = fields.sound and traits_of(fields, definition.node.place, self._reading)
             definition.traits = found or _STAND_IN
         behaviour, capacity, repair_known = traits = definition.traits
@@ -181,7 +182,8 @@ class Expansion:
 
     def _check_keys(self, definition: Definition, members: list[str]) -> None:
         fields, reading = definition.fields, self._reading
-        ITEM.check(fields, reading)
+        if fields.sound:
+            ITEM.check(fields, reading)
         for key in _COMPONENT_ONLY.intersection(fields):
             reading.error(
                 f"{fields.label} is a block, so it fails through its members and has no {key}. "

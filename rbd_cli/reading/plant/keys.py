@@ -205,7 +205,7 @@ COPIES_KEYS = (
 COPIES = Form("copies", *COPIES_KEYS, DESCRIPTION)
 
 # All that may stand as a member, for the schema and for `--set` to find its way by.
-_MEMBER = Form(
+_MEMBER: Form = Form(
     "member",
     *ITEM.keys.values(),
     *(key._replace(required=False) for key in COPIES_KEYS),
@@ -247,7 +247,9 @@ PLANT = Form(
     _section("resources", "resources", "resources, by name", "What drives a variable output."),
     _section("load", "resources", "a load", "The demand on the system."),
     _section("hub", "hub", "a hub", "An energy hub, for `rbd simulate`."),
-    _section("maintenance", "maintenance", "a study", "A maintenance study, for `rbd schedule`."),
+    _section(
+        "maintenance", "maintenance_keys", "a study", "A maintenance study, for `rbd schedule`."
+    ),
     _section(
         "requirements",
         "conditions",

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,7 +13,6 @@ from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import plain_number
 from rbd_cli.reading.plant.definitions import Catalogue, Definition
 from rbd_cli.reading.plant.keys import CATALOGUES, ITEM, PLANT, VERSION
-from rbd_cli.reading.quantities import converted
 from rbd_cli.reading.yamlfile.compose import compose
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
@@ -42,13 +43,11 @@ class Files:
         self.reading = reading
         self._open: dict[Path, str] = {}
         self._sub_plants: dict[Path, Outline | None] = {}
-        self._unit_lent_by: Place | None = None
 
     def outline(
         self, source: Source, directory: Path, units: Units, settings: Settings | None
     ) -> Outline:
-        identity = self.enter(source)
-        try:
+        with self.inside(source):
             top = self.top_of(source, directory, units, settings)
             catalogue = Catalogue(self.reading, settings)
             catalogue.complete = top.sound
@@ -60,8 +59,6 @@ class Files:
                 self.define(catalogue, top, section)
             system = self._system(top, catalogue)
             order = catalogue.bottom_up(self.sub_plant)
-        finally:
-            self.leave(identity)
         return Outline(source, top, catalogue, order, system, settings)
 
     def top_of(
@@ -82,7 +79,8 @@ class Files:
         units.time = top.get("time_unit") or 1.0
         units.capacity = top["capacity_unit"] or ""
         if units.capacity:
-            self._adopt(units.capacity, top.place("capacity_unit"))
+            own = len(self._open) == 1
+            self.reading.meet_unit(units.capacity, top.place("capacity_unit"), own=own)
         return top
 
     def define(self, catalogue: Catalogue, top: Fields, section: str) -> None:
@@ -110,13 +108,14 @@ class Files:
             )
         return source
 
-    def enter(self, source: Source) -> Path:
+    @contextmanager
+    def inside(self, source: Source) -> Iterator[None]:
         identity = Path(source.name).resolve()
         self._open[identity] = source.name
-        return identity
-
-    def leave(self, identity: Path) -> None:
-        self._open.pop(identity, None)
+        try:
+            yield
+        finally:
+            del self._open[identity]
 
     def sub_plant(self, fields: Fields, settings: Settings | None = None) -> Outline | None:
         """The file that a block's `plant` names. One that `settings` change is read afresh."""
@@ -157,25 +156,6 @@ class Files:
         fields = ITEM.read(node, self.reading, "the system")
         catalogue.define(ROOT, top.pairs["system"][0], fields, physical=True)
         return ROOT if catalogue.named[ROOT].physical else None
-
-    def _adopt(self, unit: str, place: Place) -> None:
-        """The plant's unit is its own; without one, that on which the files it names agree."""
-        held = self.reading.capacity_unit
-        if not held:
-            self.reading.capacity_unit = unit
-            self._unit_lent_by = place if len(self._open) > 1 else None
-        elif (ratio := converted(1, unit, held)) is None:
-            self.reading.error(
-                f"this file's capacities are in {unit}, which cannot be converted to the {held} "
-                "of the plant that uses it. Give both the same capacity_unit.",
-                place,
-            )
-        elif ratio != 1 and self._unit_lent_by:
-            self.reading.error(
-                f"this file is in {unit}, and {self._unit_lent_by} is in {held}. "
-                "Give the plant that uses both a capacity_unit of its own.",
-                place,
-            )
 
 
 def _check_version(node: Node | None) -> None:

@@ -54,14 +54,14 @@ def _check_standbys(standbys: list[Block], assembly: Assembly) -> None:
     unfit = _unfit_for_standby(assembly)
     listed = Counter(name for block in standbys for name in set(block.members))
     for block in standbys:
+        may_not_start = block.standby and block.standby.start_failure
         for position, name in enumerate(block.members):
             if name in unfit:
                 inner, fault = unfit[name]
                 holds = "" if inner == name else f"holds '{inner}', which "
                 _refuse(block, position, holds + fault, assembly)
-            elif block.standby and block.standby.start_failure:
-                if fault := _unfit_to_start(name, listed[name], assembly):
-                    _refuse(block, position, fault, assembly)
+            elif may_not_start and (fault := _unfit_to_start(name, listed[name], assembly)):
+                _refuse(block, position, fault, assembly)
 
 
 def _unfit_for_standby(assembly: Assembly) -> dict[str, tuple[str, str]]:

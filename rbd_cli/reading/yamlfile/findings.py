@@ -6,6 +6,7 @@ from pathlib import Path
 from rbd_cli.errors import InputError, Problem, did_you_mean
 from rbd_cli.model.place import Place, Remark, Source
 from rbd_cli.reading import limits
+from rbd_cli.reading.quantities import converted
 from rbd_cli.reading.text import read_source
 
 _MOST_COMPARED = 30_000
@@ -20,6 +21,7 @@ class Reading:
         self._problems: dict[object, Problem] = {}
         self._warnings: dict[object, Remark] = {}
         self._compared = 0
+        self._unit_lent_by: Place | None = None
 
     def error(self, message: str, place: Place | None, *, once: str = "") -> None:
         """Note an error. Of those at one place that share `once`, only the first is kept."""
@@ -44,6 +46,30 @@ class Reading:
             self.absorb(error)
             return None
         return self.sources.setdefault(source.name, source)
+
+    @property
+    def unit_declared(self) -> bool:
+        return bool(self.capacity_unit) and not self._unit_lent_by
+
+    def meet_unit(self, unit: str, place: Place, *, own: bool = False) -> None:
+        """The plant's unit is its `own`; without one, that on which all that it holds agrees."""
+        held = self.capacity_unit
+        if not held:
+            self.capacity_unit, self._unit_lent_by = unit, None if own else place
+        elif (ratio := converted(1, unit, held)) is None:
+            self.error(
+                f"this is in {unit}, which cannot be converted to the plant's {held}. "
+                "Give all capacities in one kind of unit.",
+                place,
+                once="value",
+            )
+        elif ratio != 1 and self._unit_lent_by:
+            self.error(
+                f"this is in {unit}, and {self._unit_lent_by} is in {held}. "
+                "Say which the plant uses, with capacity_unit at the top of its file.",
+                place,
+                once="value",
+            )
 
     @property
     def failed(self) -> bool:

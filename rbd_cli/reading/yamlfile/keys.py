@@ -1,7 +1,7 @@
 """Declarations of what a file may hold. One declaration serves the reader, the schema and the docs.
 
 Reading never stops at an error. A value that is wrong is reported and comes back as None, and the
-map around it comes back not `sound`, so that later checks can pass over it without a second message.
+map around it comes back not `sound`, so that later checks pass over it without a second message.
 """
 
 from __future__ import annotations
@@ -144,6 +144,11 @@ class Form(Kind):
         words = set(says.split())
         return [k.name for k in self.keys.values() if words and words & set(k.says.split())]
 
+    def displaced_by(self, name: str) -> list[str]:
+        """The other keys that say the same thing, and those that go with them."""
+        rivals = [rival for rival in self.rivals[name] if rival != name]
+        return rivals and rivals + [k.name for k in self.keys.values() if k.needs in rivals]
+
     def key(self, word: str) -> Key | None:
         """The key that `word` spells."""
         if word in self._typed:
@@ -174,12 +179,13 @@ class Form(Kind):
         pairs = list(entries.pairs.values())
         if entries.merged:
             pairs.sort(key=lambda pair: entries.rank(pair[0]))
+        all_known = True
         for pair in pairs:
             word, value = pair
             key = self.key(word.text)
             if key is None:
                 reading.error(self.unknown(word.text, label, reading), word.place, once="key")
-                fields.sound = False
+                fields.sound = all_known = False
             elif not self._taken(key, word, fields, entries, reading):
                 name, kind = key.name, key.kind
                 of = f"{name} of {label}"
@@ -187,7 +193,8 @@ class Form(Kind):
                     fields.put(name, pair, kind.read(value, reading, of, key.inverse))
                 else:
                     fields.put(name, pair, kind.read(value, reading, of))
-        if not self.partial:
+        # An unknown key is most likely the missing one, misspelt.
+        if all_known and not self.partial:
             self.check(fields, reading)
         return fields
 
@@ -214,9 +221,6 @@ class Form(Kind):
 
     def check(self, fields: Fields, reading: Reading) -> None:
         """Report keys that are missing, or that lack the key they go with."""
-        # An unknown key is most likely the missing one, misspelt.
-        if not fields.sound and None not in fields.values():
-            return
         for name in fields:
             if (needs := self.keys[name].needs) and needs not in fields:
                 reading.error(
@@ -243,8 +247,8 @@ class Form(Kind):
         fields.update(base)
         fields.pairs.update(base.pairs)
         for name in top:
-            for rival in self.rivals[name]:
-                fields.drop(rival)
+            for displaced in self.displaced_by(name):
+                fields.drop(displaced)
         fields.update(top)
         fields.pairs.update(top.pairs)
         fields.sound = base.sound and top.sound

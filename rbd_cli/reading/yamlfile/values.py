@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from rbd_cli.reading import limits
-from rbd_cli.reading.numbers import literal, parse_number, plain_number, quoted
+from rbd_cli.reading.numbers import literal, parse_number, plain_number, quoted, split_number
 from rbd_cli.reading.quantities import (
     converted,
     hours_in,
+    is_capacity_unit,
     parse_capacity,
     parse_energy,
     parse_rate,
@@ -160,18 +161,22 @@ def _rate(node: Scalar, reading: Reading) -> float:
     return parse_rate(node.text, node.origin.units.time)
 
 
-def _in_plant_unit(parse: Callable[[str, str], float]) -> Parse:
+def _capacity(node: Scalar, reading: Reading) -> float:
+    if not (reading.unit_declared or node.origin.units.capacity or bare(node)):
+        unit = split_number(node.text)[1]
+        if is_capacity_unit(unit):
+            reading.meet_unit(unit, node.place)
+    return _in_plant_unit(parse_capacity, node, reading)
+
+
+def _in_plant_unit(parse: Callable[[str, str], float], node: Scalar, reading: Reading) -> float:
     """A sub-plant or a library may have a unit of its own."""
-
-    def convert(node: Scalar, reading: Reading) -> float:
-        unit = node.origin.units.capacity or reading.capacity_unit
-        value = parse(node.text, unit)
-        if unit == reading.capacity_unit:
-            return value
-        # Units that cannot be converted are reported once, where the file declares its own.
-        return converted(value, unit, reading.capacity_unit) or value
-
-    return convert
+    unit = node.origin.units.capacity or reading.capacity_unit
+    value = parse(node.text, unit)
+    if unit == reading.capacity_unit:
+        return value
+    # Units that cannot be converted are reported once, where the file declares its own.
+    return converted(value, unit, reading.capacity_unit) or value
 
 
 COUNT = count()
@@ -184,6 +189,6 @@ TIME = amount("a time", _time)
 SPAN = amount("a time", _time, zero=False)
 HOURS = amount("hours", lambda node, _: parse_time(node.text))
 """A time that is in hours when bare, whatever the file's unit."""
-CAPACITY = amount("a capacity", _in_plant_unit(parse_capacity))
-POSITIVE_CAPACITY = amount("a capacity", _in_plant_unit(parse_capacity), zero=False)
-ENERGY = amount("an energy", _in_plant_unit(parse_energy))
+CAPACITY = amount("a capacity", _capacity)
+POSITIVE_CAPACITY = amount("a capacity", _capacity, zero=False)
+ENERGY = amount("an energy", lambda node, reading: _in_plant_unit(parse_energy, node, reading))

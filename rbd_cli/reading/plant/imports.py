@@ -1,0 +1,183 @@
+"""The `import` list: a YAML file lends its types, and each row of a table is a component.
+
+A row is turned into the map that would define it in YAML, so the same keys, checks and messages
+hold for both.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rbd_cli.errors import InputError
+from rbd_cli.reading.numbers import quoted, split_number
+from rbd_cli.reading.plant.definitions import Catalogue
+from rbd_cli.reading.plant.keys import ITEM
+from rbd_cli.reading.plant.outline import Files
+from rbd_cli.reading.yamlfile.findings import Reading
+from rbd_cli.reading.yamlfile.keys import Either, Fields, Form, Key, ListOf, Value, folded
+from rbd_cli.reading.yamlfile.nodes import Map, Origin, Pair, Scalar, Units
+from rbd_cli.reading.yamlfile.values import NAME, PATH, choice
+
+if TYPE_CHECKING:
+    from rbd_cli.reading.tables import Cell, Column, Table
+
+IMPORTED = Form(
+    "import",
+    Key("file", PATH, "A YAML library, or a table.", required=True),
+    Key("as", choice("components", "types"), "What the rows of a table are.", "components"),
+    Key("ignore", ListOf(NAME, "a list of headings"), "Columns of a table to pass over.", ()),
+    short="file",
+)
+IMPORT = ListOf(IMPORTED, "a list of files", least=0)
+
+_NAME_HEADINGS = ("name", "component", "tag", "id", "item", "equipment", "unit")
+_NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null"}
+_NO_UNIT = {"", "-", "–", "1", "pu", "p.u.", "fraction"}
+
+
+def import_into(catalogue: Catalogue, top: Fields, files: Files) -> None:
+    _Importer(catalogue, files).read(top, library=False)
+
+
+class _Importer:
+    def __init__(self, catalogue: Catalogue, files: Files) -> None:
+        self._catalogue, self._files, self._reading = catalogue, files, files.reading
+        self._done: set[Path] = set()
+
+    def read(self, top: Fields, *, library: bool) -> None:
+        """A library passes on the types that it imports, but not the components."""
+        entries = IMPORT.read(top["import"], self._reading, "import")
+        self._catalogue.complete &= entries is not None
+        for entry in entries or ():
+            try:
+                if entry["file"].suffix.lower() in (".yaml", ".yml", ".json"):
+                    self._library(entry)
+                elif entry["as"] == "types" or not library:
+                    self._table(entry, top.node.origin.units)
+            except InputError as error:
+                self._reading.absorb(error, entry.place("file"))
+                self._catalogue.complete = False
+
+    def _is_new(self, path: Path) -> bool:
+        """Two libraries may well import the same third."""
+        before = len(self._done)
+        self._done.add(path.resolve())
+        return len(self._done) > before
+
+    def _library(self, entry: Fields) -> None:
+        path, place = entry["file"], entry.place("file")
+        for key in entry.keys() - {"file"}:
+            self._reading.error(f"{key} is for tables. Remove it.", entry.key_place(key))
+        source = self._files.open(path, place)
+        self._catalogue.complete &= source is not None
+        if source is None or not self._is_new(path):
+            return
+        with self._files.inside(source):
+            top = self._files.top_of(source, path.parent, Units())
+            self._catalogue.complete &= top.sound
+            if "import" in top:
+                self.read(top, library=True)
+            elif "types" not in top:
+                self._reading.error(
+                    f"'{path}' has no types to lend. To use its system, write "
+                    f"{{plant: {path.name}}} as a block.",
+                    place,
+                )
+            self._files.define(self._catalogue, top, "types")
+
+    def _table(self, entry: Fields, units: Units) -> None:
+        from rbd_cli.reading.tables import read_table
+
+        path = entry["file"]
+        table = read_table(path, entry.place("file"))
+        self._reading.sources.setdefault(table.source.name, table.source)
+        if not self._is_new(path):
+            return
+        rows = _Rows(table, Origin(table.source, path.parent, units), entry, self._reading)
+        noun = entry["as"].removesuffix("s")
+        for cells in table.rows:
+            name, node, readable = rows.definition(cells)
+            if not name.name:
+                self._reading.error(f"this {noun} has no name. Give it one.", name.place)
+                continue
+            fields = ITEM.read(node, self._reading, f"{noun} '{name.name}'")
+            fields.sound &= readable
+            self._catalogue.define(name.name, name, fields, physical=noun == "component")
+
+
+class _Rows:
+    def __init__(self, table: Table, origin: Origin, entry: Fields, reading: Reading) -> None:
+        self._table, self._origin, self._reading = table, origin, reading
+        ignored = set(map(folded, entry["ignore"]))
+        columns = {
+            index: column
+            for index, column in enumerate(table.columns)
+            if ignored.isdisjoint((folded(column.name), folded(column.heading)))
+        }
+        self._name = self._name_column(columns)
+        self._keys: dict[int, Key] = {}
+        self._all_known = True
+        for index, column in columns.items():
+            if index != self._name:
+                self._add_column(index, column, entry)
+
+    def _name_column(self, columns: dict[int, Column]) -> int:
+        """By its heading; failing that, the first column, unless it is a key."""
+        headed = {folded(column.name): index for index, column in columns.items()}
+        found = next((headed[word] for word in _NAME_HEADINGS if word in headed), None)
+        if found is None and 0 in columns and ITEM.key(columns[0].name) is None:
+            return 0
+        if found is None:
+            raise InputError(
+                "this table does not name its rows. Add a column headed name.",
+                self._table.columns[0].place,
+            )
+        return found
+
+    def _add_column(self, index: int, column: Column, entry: Fields) -> None:
+        key = ITEM.key(column.name)
+        if key and key not in self._keys.values() and isinstance(key.kind, Value | Either):
+            self._keys[index] = key
+            return
+        if key is None:
+            mend = self._reading.suggestion(column.name, ITEM.keys)
+            fault = f"is not a key of a component.{mend}"
+        elif key in self._keys.values():
+            fault = f"is a second column for {key.name}."
+        else:
+            fault = "takes a list or a map, which a cell cannot hold."
+        self._reading.error(
+            f"the column {quoted(column.name)} {fault} To pass over it, import "
+            f"{{file: {entry['file'].name}, ignore: [{column.name}]}}.",
+            column.place,
+        )
+        self._all_known = False
+
+    def definition(self, cells: tuple[Cell, ...]) -> tuple[Scalar, Map, bool]:
+        """A row's name, its keys, and whether all of its cells could be read."""
+        pairs: dict[str, Pair] = {}
+        readable = self._all_known
+        for index, key in self._keys.items():
+            cell = cells[index]
+            numeric = key.name not in ("type", "description", "driven_by", "plant")
+            if cell.text.strip().lower() in (_NO_VALUE if numeric else ("", "-")):
+                continue
+            try:
+                text = self._quantity(cell, self._table.columns[index]) if numeric else cell.text
+            except ValueError as error:
+                self._reading.error(f"{key.name}: {error}", cell.place)
+                readable = False
+            else:
+                pairs[key.name] = self._node(cell, key.name), self._node(cell, text)
+        name = self._node(cells[self._name], cells[self._name].text)
+        return name, Map(self._origin, name.line, name.column, pairs), readable
+
+    def _quantity(self, cell: Cell, column: Column) -> str:
+        """The cell as it would be typed in YAML: its own unit, or else that of its column."""
+        number, unit = split_number(cell.text, self._table.decimal_comma)
+        unit = unit or ("" if column.unit.lower() in _NO_UNIT else column.unit)
+        return f"{number} {unit}".strip()
+
+    def _node(self, cell: Cell, text: str) -> Scalar:
+        return Scalar(self._origin, cell.place.line - 1, cell.place.column - 1, text)
