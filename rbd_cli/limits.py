@@ -20,3 +20,18 @@ NETWORK_WIDTH = 14
 
 SWEEP_POINTS = 1_000_000
 """Points of all the sweeps of one sensitivity run."""
+
+CUT_SETS = 1_000_000
+"""Cut sets gone through to list the likeliest."""
+
+TRANSIENT_STATES = 300_000
+"""States of a chain that is followed in time: the default of `--max-states` there."""
+
+TRANSIENT_WORK = 60_000_000_000
+"""Multiplications spent on following one large chain in time."""
+
+TIMES = 10_000
+"""Times in one transient study."""
+
+EXPORTED_STATES = 300_000
+"""States of a chain that is written out: the default of `--max-states` there."""

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -36,14 +36,6 @@ require_option = click.option(
     multiple=True,
     help="Exit 1 unless this holds. FIGURE is a JSON name. Repeats.",
 )
-max_states_option = click.option(
-    "--max-states",
-    type=click.IntRange(min=1),
-    metavar="N",
-    default=limits.STATES,
-    show_default=True,
-    help="Refuse a Markov chain with more states.",
-)
 event_option = click.option(
     "--event",
     type=click.Choice(["down", "below-full"]),
@@ -51,6 +43,20 @@ event_option = click.option(
     show_default=True,
     help="What counts as the plant failing.",
 )
+
+
+def state_limit(default: int) -> Callable[[Any], Any]:
+    return click.option(
+        "--max-states",
+        type=click.IntRange(min=1),
+        metavar="N",
+        default=default,
+        show_default=True,
+        help="Refuse a Markov chain with more states.",
+    )
+
+
+max_states_option = state_limit(limits.STATES)
 
 
 def overrides_from(settings: Iterable[str]) -> dict[str, object]:

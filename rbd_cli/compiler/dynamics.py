@@ -85,7 +85,7 @@ class Dynamics:
         return math.prod(variable.size for variable in self.variables)
 
     def likely_states(self) -> int:
-        """The size of the chain, without building it: exact, or else an estimate on the low side."""
+        """The size of the chain, without building it: exact, or else a low estimate."""
         factors = [rule.state_factor for rule in self.rules]
         restricting = [factor for factor in factors if factor < 1]
         moving = math.prod(variable.size for variable in self.variables if variable.speed)

@@ -26,13 +26,16 @@ class Chain(NamedTuple):
     def exit_rates(self) -> Floats:
         return totals(self.sources, self.rates, self.size)
 
+    def fastest(self) -> float:
+        return float(self.exit_rates().max())
+
     def within(self, kept: Flags) -> "Chain":
         """The chain on the kept states alone, renumbered in order."""
         return self.merged(np.where(kept, np.cumsum(kept) - 1, -1))
 
-    def merged(self, images: Ints) -> "Chain":
+    def merged(self, images: Ints, size: int = 0) -> "Chain":
         """The chain with each state renamed to its image; an image of −1 drops the state."""
-        size = int(images.max()) + 1
+        size = size or int(images.max()) + 1
         sources, targets = images[self.sources], images[self.targets]
         kept = (sources != targets) & (sources >= 0) & (targets >= 0)
         origins = np.zeros(size + 1, np.int64)

@@ -52,7 +52,7 @@ def eliminate(chain: Chain) -> Floats:
 
 
 def _band_matrix(size: int, reach: int) -> Floats:
-    """A square matrix of zeros, of which only entries within `reach` of the diagonal may be used."""
+    """A square matrix of zeros, to be used only within `reach` of its diagonal."""
     if size <= 2 * reach + 1:
         return np.zeros((size, size))
     store = np.zeros(size * (2 * reach + 1))

@@ -6,6 +6,7 @@ Every string here is plain text. Each format escapes it in its own way.
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -41,13 +42,17 @@ class Column(NamedTuple):
 
 
 class Table(NamedTuple):
-    """`name` is the JSON name, by which `--table` picks it. `caption` stands under it."""
+    """`name` is the JSON name, by which `--table` picks it. `caption` stands under it.
+
+    `for_people` words cells that cannot be shown one at a time; JSON and CSV never see its work.
+    """
 
     name: str
     title: str
     columns: Sequence[Column]
     rows: Sequence[Row]
     caption: str = ""
+    for_people: Callable[[Table], Table] | None = None
 
     def cells(self) -> list[list[str]]:
         """The rows as people read them. A cell that is text already is left as it is."""
@@ -56,7 +61,7 @@ class Table(NamedTuple):
                 value if isinstance(value := row.get(column.key), str) else column.show(value)
                 for column in self.columns
             ]
-            for row in self.rows
+            for row in (self.for_people(self) if self.for_people else self).rows
         ]
 
     def first(self, count: int) -> Table:
@@ -108,6 +113,14 @@ class Document(NamedTuple):
     warnings: Sequence[str] = ()
 
 
+_SCALARS = frozenset({float, int, str, bool, type(None)})
+
+
+@functools.cache
+def _keys(fields: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(field.rstrip("_") for field in fields)
+
+
 def plain(result: Any) -> Any:
     """A result as dicts and lists. A field named `from_` loses its underscore."""
     if result is None or isinstance(result, float | int | str):
@@ -120,8 +133,9 @@ def plain(result: Any) -> Any:
         }
     if isinstance(result, Mapping):
         return {key: plain(value) for key, value in result.items()}
-    if hasattr(result, "_asdict"):
-        return plain(result._asdict())
+    if hasattr(result, "_fields"):
+        cells = (value if type(value) in _SCALARS else plain(value) for value in result)
+        return dict(zip(_keys(result._fields), cells, strict=True))
     if hasattr(result, "tolist"):
         return result.tolist()
     return [plain(value) for value in result]

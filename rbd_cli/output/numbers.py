@@ -61,3 +61,7 @@ def counted(count: int, noun: str) -> str:
 
 def with_unit(heading: str, unit: str) -> str:
     return f"{heading} ({unit})" if unit else heading
+
+
+def duration(hours: float) -> str:
+    return f"{number(hours / 8760)} yr" if hours >= 8760 else f"{number(hours)} h"

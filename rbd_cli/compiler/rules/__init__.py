@@ -8,7 +8,6 @@ from rbd_cli.compiler.rules import common_cause, crew, hazard, standby, stop_on_
 from rbd_cli.compiler.rules.rule import Tie
 from rbd_cli.model.plant import Plant
 
-# Hazards come first: they say which rates hold, and the others act on those.
 _RULES = (hazard, common_cause, standby, stop_on_failure, crew)
 
 

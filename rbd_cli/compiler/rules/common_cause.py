@@ -22,7 +22,7 @@ def _build(roster: Roster, names: list[str]) -> Iterable[Rule]:
 
 
 class Shock(Rule):
-    """With `beta`, the shock takes that share of whichever failure rate holds for the members."""
+    """With `beta`, the shock is that share of whichever failure rate holds for its first member."""
 
     def __init__(self, roster: Roster, cause: CommonCause) -> None:
         self.cause = cause

@@ -1,4 +1,4 @@
-"""Hazards come and go on their own, and replace the rates of the items they name while they last."""
+"""Hazards come and go on their own, and while they last replace the rates of some items."""
 
 from collections.abc import Iterable, Sequence
 

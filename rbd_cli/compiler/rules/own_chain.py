@@ -1,4 +1,4 @@
-"""A component with its own Markov chain, as one more variable of a larger chain. It ties nothing."""
+"""A component with its own Markov chain, as one variable of a larger chain. It ties nothing."""
 
 from collections.abc import Iterable
 

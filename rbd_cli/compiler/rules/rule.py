@@ -28,7 +28,7 @@ class Unit(NamedTuple):
 class Variable(NamedTuple):
     """A row of the states, with values from 0 to `size` − 1, that changes about `speed` an hour.
 
-    `speed` is 0 for a constant or for mere bookkeeping. `labels` name the values, where they are not counts.
+    `speed` is 0 for a constant or for mere bookkeeping. `labels` name values that are not counts.
     """
 
     name: str
@@ -91,7 +91,7 @@ class Pace:
 
 
 class Event(NamedTuple):
-    """At `rate`, the rows in `changes` take new values. The rate is 0 where nothing would change."""
+    """At `rate`, the rows in `changes` take new values. The rate is 0 where none would change."""
 
     rate: Floats
     changes: Mapping[int, Ints | int]

@@ -1,0 +1,77 @@
+"""`rbd sensitivity`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rbd_cli.cli.analysis import analysis
+from rbd_cli.cli.lists import numbers_from
+from rbd_cli.cli.options import event_option, max_states_option
+
+if TYPE_CHECKING:
+    from rbd_cli.model.plant import Plant
+    from rbd_cli.output.document import Document
+
+
+@analysis(plot=True)
+@click.option(
+    "--vary",
+    metavar="NAME",
+    multiple=True,
+    help="A part, type, block, hazard or common cause, or a pattern such as 'pump*'. Repeats.  "
+    "[default: every part]",
+)
+@click.option(
+    "--rate",
+    type=click.Choice(["failure", "repair", "both"]),
+    default="both",
+    show_default=True,
+    help="Which rates to sweep.",
+)
+@click.option(
+    "--factors",
+    metavar="LIST",
+    help="Factors on the rate: a list, or log-spaced as 0.1:10:21.  [default: 0.25,0.5,1,2,4]",
+)
+@click.option("--values", metavar="LIST", help="Absolute rates instead, such as 1/yr,2/yr,5/yr.")
+@event_option
+@click.option(
+    "--sort",
+    metavar="MEASURE",
+    default="criticality",
+    show_default=True,
+    help="Or lambda_over_mu, birnbaum, raw, rrw, elasticity_failure, elasticity_repair, name.",
+)
+@click.option("--top", type=click.IntRange(min=1), metavar="N", help="Keep the first N parts.")
+@click.option(
+    "--target", metavar="'FIGURE OP NUMBER'", help="Find the factor on each rate that reaches this."
+)
+@max_states_option
+def command(
+    plant: Plant, factors: str | None, values: str | None, sort: str, **options: Any
+) -> Document:
+    """Rank the parts by importance, and sweep each failure rate λ and repair rate μ.
+
+    FILE defaults to plant.yaml; - is standard input. Tables: ranking, sweeps, targets.
+
+    \b
+    Example:
+      rbd example foyers > plant.yaml
+      rbd sensitivity --target 'availability>=0.98'
+      rbd sensitivity --vary switch --rate failure --factors 0.1:10:5
+    """
+    from rbd_cli.output.sensitivity import present
+    from rbd_cli.reading.numbers import parse_number
+    from rbd_cli.reading.quantities import parse_rate
+    from rbd_cli.studies.sensitivity import sensitivity
+
+    if factors is not None:
+        options["factors"] = numbers_from("--factors", factors, parse_number)
+    if values is not None:
+        options["values"] = numbers_from(
+            "--values", values, lambda v: parse_rate(v, plant.time_unit)
+        )
+    result = sensitivity(plant, sort=sort.lower().replace("-", "_"), **options)
+    return present(result, shown=options["top"])

@@ -1,0 +1,118 @@
+"""One pass back from the root, which gives the plant's figures with any one part held at any level.
+
+The result is linear in each independent part's probabilities, so these figures give every
+importance measure and whole sweeps. The chance that a part decides the event is carried back by
+itself rather than found as a difference, so it is accurate even where it is 1e-40.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from rbd_cli.arrays import Flags, Floats, Ints
+from rbd_cli.compiler import two_level
+from rbd_cli.compiler.engine import Compiled, needed
+from rbd_cli.compiler.layers import Layers, require_room, step_down
+from rbd_cli.compiler.parts import TwoLevel
+from rbd_cli.compiler.ranges import range_sums
+
+
+class Effect(NamedTuple):
+    """`given[level]` holds the root's expected measures with the part at that level.
+
+    `critical[gap]` is the chance that the event happens with the part at level `gap` and not with
+    it one level higher. It is empty for a group with several ports, whose classes have no order.
+    """
+
+    given: Floats
+    critical: Floats
+
+
+class Lever(NamedTuple):
+    """The effect of a two-level part, through that of a two-level block above it.
+
+    The other parts hold that block `down`, leave it `open` to this part, or hold it `up`.
+    """
+
+    above: Effect
+    down: float = 0.0
+    open: float = 1.0
+    up: float = 0.0
+
+    def effect(self) -> Effect:
+        weights = np.array([[self.down + self.open, self.up], [self.down, self.open + self.up]])
+        return Effect(weights @ self.above.given, self.open * self.above.critical)
+
+
+def effects(compiled: Compiled, measures: Floats, event: Flags) -> dict[str, Lever | Effect]:
+    """The effect of every leaf and module. `measures` and `event` are by level of the root."""
+    found: dict[str, Lever | Effect] = {
+        compiled.root: Effect(measures, 1.0 * (event[:-1] & ~event[1:]))
+    }
+    unordered = {solved.leaf for solved in compiled.groups if not solved.ordered}
+    for module in reversed(compiled.modules):
+        own = found[module.name]
+        if layers := compiled.layers.get(module.name):
+            chances = [compiled.parts[name].probabilities for name in layers.inputs]
+            ordered = [name not in unordered for name in layers.inputs]
+            found.update(
+                zip(layers.inputs, _through(layers, chances, ordered, effect_of(own)), strict=True)
+            )
+            continue
+        above, down, open_, up = own if isinstance(own, Lever) else Lever(own)
+        members = cast("list[TwoLevel]", [compiled.parts[name] for name in module.inputs])
+        shares = two_level.deciding(members, needed(module))
+        for name, (lost, decides, safe) in zip(module.inputs, shares, strict=True):
+            found[name] = Lever(above, down + open_ * lost, open_ * decides, up + open_ * safe)
+    return found
+
+
+def effect_of(found: Lever | Effect) -> Effect:
+    return found.effect() if isinstance(found, Lever) else found
+
+
+def _through(
+    layers: Layers, chances: Sequence[Floats], ordered: Sequence[bool], effect: Effect
+) -> list[Effect]:
+    reaches, steps = [np.ones(1)], []
+    lower = upper = np.zeros(0, np.int64)
+    # Down: the chance of each node, and the pairs of nodes that one step of one input leads to.
+    for table, width, chance, split in zip(
+        layers.tables, layers.widths(), chances, ordered, strict=True
+    ):
+        reaches.append(step_down(table, width, reaches[-1], chance))
+        lower, upper, *step = _next_pairs(table, width, lower, upper, split=split)
+        steps.append(step)
+    # Up: the measures that each node leads to, and the chance that each pair straddles the event.
+    given, straddles = effect.given, range_sums(effect.critical, lower, upper)
+    found = []
+    for depth in reversed(range(len(layers.tables))):
+        carried, fresh = (np.append(straddles, 0.0)[pairs] for pairs in steps[depth])
+        onward = given[layers.tables[depth]]
+        found.append(Effect(np.tensordot(reaches[depth], onward, 1), reaches[depth] @ fresh))
+        given, straddles = chances[depth] @ onward, carried @ chances[depth]
+    return found[::-1]
+
+
+def _next_pairs(
+    table: Ints, width: int, lower: Ints, upper: Ints, *, split: bool
+) -> tuple[Ints, Ints, Ints, Ints]:
+    """The next layer's pairs, and which of them each old pair and each new split becomes.
+
+    A pair that has met again becomes −1.
+    """
+    require_room((len(lower) + len(table)) * table.shape[1])
+    gaps = table.shape[1] - 1 if split else 0
+    lows = np.concatenate([table[lower], table[:, :gaps]], axis=None).astype(np.int64)
+    highs = np.concatenate([table[upper], table[:, 1 : gaps + 1]], axis=None)
+    apart = lows != highs
+    becomes = np.full(len(lows), -1, np.int32)
+    keys, becomes[apart] = np.unique(lows[apart] * width + highs[apart], return_inverse=True)
+    carried, fresh = np.split(becomes, [len(lower) * table.shape[1]])
+    return (
+        keys // width,
+        keys % width,
+        carried.reshape(-1, table.shape[1]),
+        fresh.reshape(len(table), gaps),
+    )

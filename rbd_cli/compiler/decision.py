@@ -1,0 +1,153 @@
+"""Reduced, ordered decision diagrams with many-valued variables and numbers at the ends.
+
+A diagram is the number of its top node. Two diagrams combine node by node, each pair of nodes once
+(Bryant's "apply"), and equal parts are stored once, which is what tames shared components.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
+
+from rbd_cli import limits, progress
+from rbd_cli.errors import LimitError
+
+END = 1 << 30
+"""The variable of a terminal node: after all real ones."""
+
+ZERO, UNLIMITED = 0, 1
+
+
+class Operation(NamedTuple):
+    """How two terminal values combine, and the short cuts that spare a descent.
+
+    `neutral` and `absorbing` are nodes, or −1; an `idempotent` operation is also commutative.
+    """
+
+    name: Hashable
+    of: Callable[[Any, Any], Any]
+    neutral: int = -1
+    absorbing: int = -1
+    idempotent: bool = False
+
+
+LEAST = Operation("least", min, UNLIMITED, ZERO, idempotent=True)
+GREATEST = Operation("greatest", max, ZERO, UNLIMITED, idempotent=True)
+SUM = Operation("sum", lambda a, b: a + b, ZERO, UNLIMITED)
+PRODUCT = Operation("product", lambda a, b: a * b, absorbing=ZERO)
+
+
+class TooLargeError(LimitError):
+    """The diagrams outgrew their allowance."""
+
+
+class Forest:
+    """Diagrams over one order of variables, numbered from the top."""
+
+    def __init__(self, allowance: int = limits.DIAGRAM_NODES) -> None:
+        self.variables: list[int] = []
+        self.children: list[tuple[int, ...]] = []
+        self.values: dict[int, Any] = {}
+        self.allowance, self.spent = allowance, 0
+        self._nodes: dict[Hashable, int] = {}
+        self._results: dict[Hashable, dict[tuple[int, int], int]] = {}
+        self.terminal(0.0)
+        self.terminal(math.inf)
+
+    def terminal(self, value: Any) -> int:
+        """`value` is an output, or a pair of an output and a count."""
+        key = f"{value[0]:.12e} {value[1]}" if isinstance(value, tuple) else f"{value:.12e}"
+        node = self._nodes.setdefault(key, len(self.variables))
+        if node == len(self.variables):
+            self.variables.append(END)
+            self.children.append(())
+            self.values[node] = value
+        return node
+
+    def node(self, variable: int, children: tuple[int, ...]) -> int:
+        if children.count(children[0]) == len(children):
+            return children[0]
+        return self.stored(variable, children)
+
+    def stored(self, variable: int, children: tuple[int, ...]) -> int:
+        node = self._nodes.setdefault((variable, children), len(self.variables))
+        if node == len(self.variables):
+            self.variables.append(variable)
+            self.children.append(children)
+        return node
+
+    def variable(self, variable: int, values: Sequence[float]) -> int:
+        ends = {value: self.terminal(value) for value in set(values)}
+        return self.node(variable, tuple(map(ends.__getitem__, values)))
+
+    def mapped(self, name: Hashable, change: Callable[[Any], Any], diagram: int) -> int:
+        return self.apply(Operation(name, lambda value, _: change(value)), diagram, ZERO)
+
+    def fold(self, operation: Operation, diagrams: Sequence[int]) -> int:
+        """Combine in any order: from the bottom up, so that each adds to the top of the rest."""
+        result, *others = sorted(diagrams, key=self.variables.__getitem__, reverse=True)
+        for diagram in others:
+            result = self.apply(operation, diagram, result)
+        return result
+
+    def apply(self, operation: Operation, first: int, second: int) -> int:
+        name, combine, neutral, absorbing, idempotent = operation
+        variables, children, values = self.variables, self.children, self.values
+        results = self._results.setdefault(name, {})
+        # A pair is pushed once to be opened, and once more, with its variable and its number of
+        # children, to be closed when their results are on top of `done`.
+        waiting: list[tuple[int, int, int, int]] = [(first, second, 0, 0)]
+        done: list[int] = []
+        left = self.allowance - self.spent
+        while waiting:
+            f, g, variable, count = waiting.pop()
+            if count:
+                node = results[f, g] = self.node(variable, tuple(done[: -count - 1 : -1]))
+                done[-count:] = (node,)
+                continue
+            if f == absorbing or g == neutral:
+                done.append(f)
+                continue
+            if g == absorbing or f == neutral or (idempotent and f == g):
+                done.append(g)
+                continue
+            if idempotent and f > g:
+                f, g = g, f
+            if (known := results.get((f, g))) is not None:
+                done.append(known)
+                continue
+            above, below = variables[f], variables[g]
+            if above < below:
+                waiting.append((f, g, above, count := len(children[f])))
+                waiting += [(child, g, 0, 0) for child in children[f]]
+            elif below < above:
+                waiting.append((f, g, below, count := len(children[g])))
+                waiting += [(f, child, 0, 0) for child in children[g]]
+            elif above < END:
+                waiting.append((f, g, above, count := len(children[f])))
+                waiting += [(a, b, 0, 0) for a, b in zip(children[f], children[g], strict=True)]
+            else:
+                node = results[f, g] = self.terminal(combine(values[f], values[g]))
+                done.append(node)
+            if (left := left - count) < 0:
+                break
+        self.spend(self.allowance - self.spent - left)
+        return done[0]
+
+    def spend(self, branches: int) -> None:
+        self.spent += branches
+        progress.report("Building a decision diagram", self.spent)
+        if self.spent > self.allowance:
+            raise TooLargeError(
+                f"shared components need a decision diagram of more than {self.allowance:,} "
+                "branches. Move what several branches share into series with them, or use "
+                "`rbd simulate`."
+            )
+
+    def reached(self, diagram: int) -> list[int]:
+        """The nodes of a diagram, children first."""
+        found, waiting = {diagram}, [diagram]
+        while waiting:
+            fresh = set(self.children[waiting.pop()]) - found
+            found |= fresh
+            waiting += fresh
+        return sorted(found)

@@ -1,0 +1,257 @@
+"""The one compiler: a plant becomes independent solved leaves, and modules that combine them.
+
+The plant's Markov chain is the product of the leaves' chains, and is never built. Each module is
+reduced to levels, probabilities and frequencies, and then stands as one input of the next.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, reduce
+from typing import TYPE_CHECKING, cast
+
+import numpy as np
+
+from rbd_cli import limits
+from rbd_cli.arrays import Floats
+from rbd_cli.compiler import two_level
+from rbd_cli.compiler.collapse import collapsed
+from rbd_cli.compiler.folds import folded
+from rbd_cli.compiler.groups import Group, counted_units, tied_groups
+from rbd_cli.compiler.layers import Layers
+from rbd_cli.compiler.leaves import component_part, resource_part
+from rbd_cli.compiler.modules import Module, modules_of
+from rbd_cli.compiler.outputs import rated_outputs
+from rbd_cli.compiler.parts import Part, TwoLevel, simplest
+from rbd_cli.compiler.profile import Profile, constant, least, profile_of
+from rbd_cli.compiler.structure import structure_of
+from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.model.plant import Plant
+
+if TYPE_CHECKING:
+    from rbd_cli.compiler.rules.rule import Unit
+    from rbd_cli.compiler.tied import SolvedChain, SolvedGroup
+    from rbd_cli.model.components import Component
+
+
+def root_of(plant: Plant, block: str | None = None) -> str:
+    """The name of what a study is about: `block` as the user typed it, or else the system."""
+    if block is None:
+        if plant.system is None:
+            raise InputError(
+                "this file has no `system`, so there is no block diagram to work on. Add one, as "
+                "in `system: {series: [a, b]}`, or name a block with --block where it is offered."
+            )
+        return plant.system
+    if block == "system" and plant.system and block not in plant.items:
+        return plant.system
+    if block not in plant.items:
+        raise InputError(
+            f"there is no block or component '{block}'.{did_you_mean(block, plant.items)}"
+        )
+    return block
+
+
+class Compiled:
+    """One block of a plant, with its leaves solved. Modules are reduced when first asked for.
+
+    `plant` is the plant with its `stop_on_failure` series collapsed. `chains` lets several compiled
+    blocks of one plant share solved groups.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        root: str,
+        *,
+        max_states: int = limits.STATES,
+        frequencies: bool = True,
+        chains: dict[object, SolvedChain] | None = None,
+    ) -> None:
+        self.root, self.max_states, self.frequencies = root, max_states, frequencies
+        self.plant, self.insides = self._prepared(plant)
+        self.items = self.plant.below([root])
+        structure = structure_of(self.plant, self.items, self._groups())
+        self.components = structure.components
+        self.parts: dict[str, Part] = {c.name: component_part(c) for c in self.components}
+        self.resources = structure.resources
+        for leaf, name in self.resources.items():
+            self.parts[leaf] = resource_part(plant.resources[name])
+        self.groups: list[SolvedGroup] = []
+        gates = {}
+        for group, ports in structure.ports:
+            from rbd_cli.compiler.tied import seen_through
+
+            solved = seen_through(self._solved(group, {} if chains is None else chains), ports)
+            self.groups.append(solved)
+            self.parts[solved.leaf] = solved.part()
+            gates |= solved.gates()
+        self.modules = modules_of(gates | structure.gates, self._unrated_leaves)
+        self.layers: dict[str, Layers] = {}
+        self.profiles: dict[str, Profile] = {}
+
+    def _prepared(self, plant: Plant) -> tuple[Plant, Mapping[str, list[Component]]]:
+        return collapsed(plant, [self.root])
+
+    def _groups(self) -> Sequence[Group]:
+        return tied_groups(self.plant)
+
+    def _units(self, group: Group) -> Sequence[Unit]:
+        return counted_units(self.plant, group, [self.root])
+
+    def _solved(self, group: Group, chains: dict[object, SolvedChain]) -> SolvedChain:
+        from rbd_cli.compiler.tied import solved_chain
+
+        key = (group.components, *(units := self._units(group)))
+        if key not in chains:
+            chains[key] = solved_chain(self.plant, group, units, self.max_states)
+        return chains[key]
+
+    def _unrated_leaves(self) -> set[str]:
+        return {name for name, part in self.parts.items() if _top(part) == math.inf}
+
+    @cached_property
+    def rated(self) -> dict[str, float]:
+        """The rated output of the root and of everything below it."""
+        return rated_outputs(self.items)
+
+    def profile(self) -> Profile:
+        return self.profiles_of([self.root])[0]
+
+    def profiles_of(self, tops: Sequence[str]) -> list[Profile]:
+        """The profiles of some leaves or modules.
+
+        The series and sums at the top of a plant are where levels multiply, so this spine is
+        combined as profiles if its levels allow. Anything else needs its inputs' jumps in full.
+        """
+        below, reached, spine = set(tops), set(tops), set()
+        for name, gate, inputs, inner in reversed(self.modules):
+            if name in below:
+                below.update(inputs)
+                if name in reached and not inner and gate.kind in ("series", "parallel"):
+                    spine.add(name)
+                    reached.update(inputs)
+        modules = [module for module in self.modules if module.name in below]
+        for module in modules:
+            if module.name not in spine:
+                self._reduce([module])
+            elif not (self._reduce_simply(module) or self._combine_profiles(module)):
+                self._reduce(modules)
+                break
+        return [self.profile_of(name) for name in tops]
+
+    def profile_of(self, name: str) -> Profile:
+        """The profile of a leaf, or of a module that has been reduced."""
+        return self.profiles.get(name) or profile_of(self.parts[name])
+
+    def reduce_all(self) -> None:
+        self._reduce(self.modules)
+
+    def _reduce(self, modules: Iterable[Module]) -> None:
+        for module in modules:
+            if module.name not in self.parts and not self._reduce_simply(module):
+                layers = self.layers[module.name] = self._layers(module)
+                inputs = [self.parts[name] for name in layers.inputs]
+                self.parts[module.name] = simplest(
+                    layers.reduced(inputs, frequencies=self.frequencies)
+                )
+
+    def _layers(self, module: Module) -> Layers:
+        levels = {name: self.parts[name].levels for name in module.inputs}
+        if not module.inner:
+            return folded(module.gate, levels)
+        from rbd_cli.compiler.sharing import shared_layers
+
+        return shared_layers(module.inner, levels)
+
+    def _reduce_simply(self, module: Module) -> bool:
+        """Reduce the module in plain floats if it, and all its inputs, are all or nothing."""
+        name, gate, inputs, inner = module
+        if inner or not gate.capacity or not (k := needed(module)):
+            return False
+        members = cast("list[TwoLevel]", [self.parts.get(each) for each in inputs])
+        capacity = gate.capacity
+        for member in members:
+            if type(member) is not TwoLevel:
+                return False
+            if member.capacity < capacity:
+                if gate.kind != "series":
+                    return False
+                capacity = member.capacity
+        self.parts[name] = two_level.combined(members, k, capacity)
+        return True
+
+    def _combine_profiles(self, module: Module) -> bool:
+        name, gate, inputs, _ = module
+        profiles = [self.profile_of(each) for each in inputs]
+        if gate.kind == "series":
+            total = reduce(least, profiles)
+        else:
+            from rbd_cli.compiler.lattice import common_step, lattice_sum
+
+            if not (step := common_step(profiles)):
+                return False
+            total = lattice_sum(profiles, step)
+        if gate.capacity < total.levels[-1]:
+            total = least(total, constant(gate.capacity))
+        self.profiles[name] = total
+        return True
+
+    def probabilities_with(self, leaves: Mapping[str, Floats]) -> Floats:
+        """The probabilities of the root's levels, were some leaves to have other probabilities.
+
+        Each array has a row for each level of its part and a column for each case.
+        """
+        self.reduce_all()
+        changed = dict(leaves)
+        for module in self.modules:
+            if changed.keys().isdisjoint(module.inputs):
+                continue
+            if layers := self.layers.get(module.name):
+                inputs = [
+                    changed.get(n, self.parts[n].probabilities[:, None]) for n in layers.inputs
+                ]
+                changed[module.name] = layers.probabilities(inputs)
+            else:
+                members = [
+                    TwoLevel(1.0, *changed[name], 0.0) if name in changed else self.parts[name]  # type: ignore[call-arg]
+                    for name in module.inputs
+                ]
+                block = two_level.combined(cast("list[TwoLevel]", members), needed(module), 1.0)
+                changed[module.name] = np.array(np.broadcast_arrays(block.down, block.up))
+            for name in module.inputs:
+                changed.pop(name, None)
+        return changed.get(self.root, self.parts[self.root].probabilities[:, None])
+
+
+def needed(module: Module) -> int:
+    """How many inputs must work for the module to, or 0 if that is not what decides it."""
+    kind = module.gate.kind
+    if kind == "series":
+        return len(module.inputs)
+    return 1 if kind == "parallel" else module.gate.k if kind == "k_of_n" else 0
+
+
+def _top(part: Part) -> float:
+    return part.capacity if isinstance(part, TwoLevel) else float(part.levels[-1])
+
+
+def reduce_plant(
+    plant: Plant, root: str | None = None, *, max_states: int = limits.STATES
+) -> tuple[Profile, float]:
+    """The profile of a block, by default the system, and its rated output."""
+    compiled = Compiled(plant, root_of(plant, root), max_states=max_states)
+    return compiled.profile(), compiled.rated[compiled.root]
+
+
+def summands(plant: Plant, *, max_states: int = limits.STATES) -> list[Profile]:
+    """The profiles of independent terms whose sum is the system's output."""
+    compiled = Compiled(plant, root_of(plant), max_states=max_states)
+    terms = {compiled.root: None}
+    for name, gate, inputs, inner in reversed(compiled.modules):
+        adds = gate.kind == "parallel" or (gate.kind == "series" and len(inputs) == 1)
+        if name in terms and adds and not inner and gate.capacity == math.inf:
+            del terms[name]
+            terms.update(dict.fromkeys(inputs))
+    return compiled.profiles_of(list(terms))

@@ -1,0 +1,54 @@
+"""The textbook way: one Markov chain for the whole plant, with a state for every combination.
+
+Nothing is counted or reduced, so this is an independent check on the compiler. Only resources stay
+outside the chain, as their probabilities are measured rather than solved for.
+"""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+
+from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler.groups import Group, group_around, listed_units, tied_groups
+from rbd_cli.compiler.profile import Profile
+from rbd_cli.compiler.rules.rule import Unit
+from rbd_cli.model.components import Component, OwnChain, Probabilities, Transition
+from rbd_cli.model.plant import Item, Plant
+
+
+class Flat(Compiled):
+    def _prepared(self, plant: Plant) -> tuple[Plant, Mapping[str, list[Component]]]:
+        plant, insides = super()._prepared(plant)
+        self._timed = not any(map(_has_no_rates, plant.below([self.root])))
+        items = {name: _with_rates(item) for name, item in plant.items.items()}
+        return dataclasses.replace(plant, items=items), insides
+
+    def _groups(self) -> Sequence[Group]:
+        return [whole_group(self.plant, self.root)]
+
+    def _units(self, group: Group) -> Sequence[Unit]:
+        return listed_units(self.plant, group)
+
+    def profile(self) -> Profile:
+        profile = super().profile()
+        return profile if self._timed else profile._replace(flows=None)
+
+
+def whole_group(plant: Plant, *roots: str) -> Group:
+    return group_around((c.name for c in plant.components_in(*roots)), tied_groups(plant))
+
+
+def _has_no_rates(item: Item) -> bool:
+    return isinstance(item, Component) and isinstance(item.behaviour, Probabilities)
+
+
+def _with_rates(item: Item) -> Item:
+    """Entering each level at the rate of its probability gives a chain with those probabilities.
+
+    Its frequencies mean nothing, and are thrown away.
+    """
+    if not (isinstance(item, Component) and isinstance(item.behaviour, Probabilities)):
+        return item
+    capacities, probabilities = item.behaviour
+    states = range(len(capacities))
+    jumps = tuple(Transition(i, j, probabilities[j]) for i in states for j in states if i != j)
+    return dataclasses.replace(item, behaviour=OwnChain(tuple(map(str, states)), capacities, jumps))

@@ -1,0 +1,48 @@
+"""A tornado: how far each part's sweep moves the event's probability, widest first."""
+
+from typing import NamedTuple
+
+from rbd_cli.studies.sensitivity.results import Sensitivity, SweepPoint
+
+_BAR_CELLS = 36
+_EIGHTHS = " ▏▎▍▌▋▊▉"
+
+
+class Swing(NamedTuple):
+    name: str
+    low: float
+    high: float
+
+
+def outcome(result: Sensitivity) -> str:
+    return "P(down)" if result.event == "down" else "P(below full)"
+
+
+def event_at(result: Sensitivity, point: SweepPoint) -> float:
+    return point.p_down if result.event == "down" else point.p_derated + point.p_down
+
+
+def swings(result: Sensitivity, count: int) -> list[Swing]:
+    """Of the first `count` parts of the ranking."""
+    reached: dict[str, list[float]] = {row.name: [] for row in result.ranking[:count]}
+    for point in result.sweeps:
+        if point.name not in reached:
+            break
+        reached[point.name].append(event_at(result, point))
+    found = [Swing(name, min(values), max(values)) for name, values in reached.items() if values]
+    return sorted(found, key=lambda swing: float(f"{swing.low - swing.high:.9e}"))
+
+
+def text_bars(bars: list[Swing], base: float) -> list[tuple[str, str]]:
+    """For each swing, a bar that grows leftward and one that grows rightward, on one scale."""
+    lengths = [(max(0.0, base - bar.low), max(0.0, bar.high - base)) for bar in bars]
+    span = sum(map(max, zip(*lengths, strict=True)))
+    scale = 8 * _BAR_CELLS / span if span > 1e-12 * base else 0.0
+    drawn = []
+    for better, worse in lengths:
+        (left, half), (right, eighths) = (
+            divmod(round(better * scale / 4), 2),
+            divmod(round(worse * scale), 8),
+        )
+        drawn.append(("▐" * half + "█" * left, ("█" * right + _EIGHTHS[eighths]).rstrip()))
+    return drawn

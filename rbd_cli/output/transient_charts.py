@@ -1,0 +1,36 @@
+"""The chart of `transient`: lines from many times, and a marker at each that was asked for."""
+
+from matplotlib.figure import Figure
+
+from rbd_cli.output.charts import label, line_styles, new_figure
+from rbd_cli.studies.transient import Transient
+
+_PANELS = (
+    ("Down", {"p_down": "at the time", "mean_p_down": "mean so far"}),
+    ("Derated", {"p_derated": ""}),
+    ("Reliability: no outage so far", {"reliability": ""}),
+)
+
+
+def curves(title: str, asked: Transient, detailed: Transient) -> Figure:
+    panels = [
+        p
+        for p in _PANELS
+        if p is _PANELS[0] or any(getattr(x, next(iter(p[1]))) for x in detailed.points)
+    ]
+    figure = new_figure(4.2 * max(len(panels), 1.5), 4)
+    figure.suptitle(label(title, 90), x=0.01, ha="left", fontweight="bold")
+    marked = [point for point in asked.points if point.hours]
+    for axes, (heading, lines) in zip(
+        figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
+    ):
+        for (key, name), style in zip(lines.items(), line_styles(len(lines)), strict=True):
+            hours, values = ([getattr(p, k) for p in detailed.points] for k in ("hours", key))
+            axes.plot(hours, values, **style, markevery=[], label=name)
+            axes.plot([p.hours for p in marked], [getattr(p, key) for p in marked], **style, ls="")
+        axes.set(title=heading, xlabel="Time (h)", ylabel="Probability", xscale="log")
+        if "reliability" not in lines:
+            axes.set_ylim(bottom=0)
+        if len(lines) > 1:
+            axes.legend()
+    return figure

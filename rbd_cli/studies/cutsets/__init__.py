@@ -1,0 +1,136 @@
+"""Minimal cut sets: the smallest sets of failures that bring about an event."""
+
+import heapq
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rbd_cli import limits
+from rbd_cli.compiler.collapse import collapsed
+from rbd_cli.compiler.engine import root_of
+from rbd_cli.compiler.gates import real_name
+from rbd_cli.compiler.leaves import component_part
+from rbd_cli.compiler.levels import tidy
+from rbd_cli.compiler.outputs import rated_outputs
+from rbd_cli.compiler.structure import structure_of
+from rbd_cli.errors import InputError, LimitError
+from rbd_cli.model.plant import Plant
+from rbd_cli.studies.cutsets.chances import Chances
+from rbd_cli.studies.cutsets.event import ANY_OUTPUT, Stage, event_diagram
+from rbd_cli.studies.cutsets.family import Families
+from rbd_cli.studies.states import Event, require_event, require_output
+
+
+class CutSet(NamedTuple):
+    """`probability` is that of all its members being failed at once, in the long run."""
+
+    members: tuple[str, ...]
+    order: int
+    probability: float | None
+
+
+@dataclass(frozen=True)
+class CutSets:
+    """`count` counts every set up to `max_order`, though only the likeliest are listed."""
+
+    name: str
+    event: str
+    max_order: int | None
+    count: int
+    single_points_of_failure: int
+    single_points: tuple[str, ...]
+    cut_sets: tuple[CutSet, ...]
+    notes: tuple[str, ...]
+
+
+def cutsets(
+    plant: Plant,
+    *,
+    event: Event = "down",
+    max_order: int | None = None,
+    top: int = 1000,
+    max_states: int = limits.STATES,
+) -> CutSets:
+    """Count the minimal cut sets of up to `max_order` members, and list the `top` likeliest."""
+    require_event(event)
+    _check_sizes(top, max_order)
+    root = root_of(plant)
+    plant = collapsed(plant, [root]).plant
+    items = plant.below([root])
+    structure, rated = structure_of(plant, items, ()), rated_outputs(items)
+    require_output(rated[root])
+    parts = {component.name: component_part(component) for component in structure.components}
+    levels = {name: part.levels.tolist() for name, part in parts.items()}
+    needed = ANY_OUTPUT if event == "down" else rated[root]
+    diagram, top_node, stages = event_diagram(structure, root, needed, rated, levels)
+    # A component counts once toward the order of a set, however far it has dropped.
+    sizes = [int(stage.level == len(levels[stage.component]) - 2) for stage in stages]
+    families = Families()
+    family = families.minimal(diagram, top_node)
+    if max_order is not None:
+        family = families.up_to(family, max_order, sizes)
+    chances = Chances(plant, parts, max_states)
+    costs = [chances.cost(stage) for stage in stages]
+    lister = _Lister(stages, levels, chances, {name: i for i, name in enumerate(parts)})
+    singles = lister.likeliest(
+        families.cheapest_first(families.up_to(family, 1, sizes), costs), len(stages)
+    )
+    single_points = tuple(member for each in singles for member in each.members)
+    notes = [
+        f"Sets with members tied by {group} have no probability, as that chain is too large; they "
+        "are placed as if their members were independent."
+        for group in chances.unsolved
+    ]
+    if structure.resources:
+        notes.append("Resources are held at full output, so these are failures of equipment alone.")
+    return CutSets(
+        name=plant.name,
+        event=event,
+        max_order=max_order,
+        count=families.count(family),
+        single_points_of_failure=len(single_points),
+        single_points=single_points,
+        cut_sets=lister.likeliest(families.cheapest_first(family, costs), top),
+        notes=tuple(notes),
+    )
+
+
+def _check_sizes(top: int, max_order: int | None) -> None:
+    for flag, value in (("--top", top), ("--max-order", max_order)):
+        if value is not None and value < 1:
+            raise InputError(f"{flag} is {value}, but must be at least 1.")
+
+
+class _Lister(NamedTuple):
+    stages: Sequence[Stage]
+    levels: Mapping[str, list[float]]
+    chances: Chances
+    positions: Mapping[str, int]
+
+    def likeliest(self, sets: Iterator[tuple[float, list[int]]], top: int) -> tuple[CutSet, ...]:
+        """`sets` come in the order of a bound on their cost; take them until none can do better."""
+        kept: list[tuple[float, int, CutSet]] = []
+        for seen, (bound, variables) in enumerate(sets):
+            if len(kept) == top and bound >= -kept[0][0] - 1e-8:
+                break
+            if seen == limits.CUT_SETS:
+                raise LimitError(
+                    f"listing the {top:,} likeliest cut sets means going through more than "
+                    f"{limits.CUT_SETS:,}. Lower --top or --max-order."
+                )
+            # A component's deepest stage comes last.
+            dropped = dict(self.stages[variable] for variable in variables)
+            probability, cost = self.chances.of(dropped)
+            names = sorted(dropped, key=self.positions.__getitem__)
+            found = CutSet(
+                tuple(self._label(n, dropped[n]) for n in names), len(names), probability
+            )
+            heapq.heappush(kept, (-round(cost, 11), -seen, found))
+            if len(kept) > top:
+                heapq.heappop(kept)
+        return tuple(found for *_, found in sorted(kept, reverse=True))
+
+    def _label(self, name: str, level: int) -> str:
+        output = self.levels[name][level]
+        name = real_name(name)
+        return f"{name} ≤ {tidy(output):g}" if output else name

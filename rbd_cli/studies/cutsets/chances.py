@@ -1,0 +1,82 @@
+"""The probability that all the members of a cut set are failed at once.
+
+Independent members multiply. Tied members do not: their joint probability is read from their
+group's chain, with every component listed by itself.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+
+from rbd_cli.compiler.groups import listed_units, tied_groups
+from rbd_cli.compiler.parts import Part
+from rbd_cli.compiler.tied import SolvedChain, solved_chain
+from rbd_cli.errors import LimitError
+from rbd_cli.model.plant import Plant
+from rbd_cli.studies.cutsets.event import Stage
+
+# The cost of what never happens: more than that of any set that can.
+_NEVER = 1e9
+
+
+class Chances:
+    """`unsolved` describes each group whose chain is too large; its members' sets have None."""
+
+    def __init__(self, plant: Plant, parts: Mapping[str, Part], max_states: int) -> None:
+        self._at_most = {name: part.probabilities.cumsum().tolist() for name, part in parts.items()}
+        self._chains: list[SolvedChain | None] = []
+        self._home: dict[str, int] = {}
+        self._sizes: list[int] = []
+        self.unsolved: list[str] = []
+        self._joint = cache(self._all_failed)
+        for group in tied_groups(plant):
+            if members := [name for name in group.components if name in parts]:
+                self._home |= dict.fromkeys(members, len(self._chains))
+                self._sizes.append(len(members))
+                try:
+                    self._chains.append(
+                        solved_chain(plant, group, listed_units(plant, group), max_states)
+                    )
+                except LimitError:
+                    self._chains.append(None)
+                    self.unsolved.append(str(group))
+
+    def cost(self, stage: Stage) -> float:
+        """Costs of a set add up to −ln of its probability, or with tied members to no more.
+
+        m tied members are all failed no more often than the rarest, and so than the geometric mean.
+        """
+        name, level = stage
+        if name in self._home and (alone := self._joint((name,))) is not None:
+            return -math.log(alone) / self._sizes[self._home[name]] if alone else _NEVER
+        here, above = self._at_most[name][level : level + 2]
+        return math.log(above / here) if here else _NEVER
+
+    def of(self, levels: Mapping[str, int]) -> tuple[float | None, float]:
+        """The probability that each component is at or below its level, and a cost to sort by."""
+        tied: dict[int, list[str]] = {}
+        factors = []
+        for name, level in levels.items():
+            if name in self._home:
+                tied.setdefault(self._home[name], []).append(name)
+            else:
+                factors.append(self._at_most[name][level])
+        known = True
+        for names in tied.values():
+            if (joint := self._joint(tuple(names))) is None:
+                known = False
+                factors += [self._at_most[name][0] for name in names]
+            else:
+                factors.append(joint)
+        cost = sum(-math.log(factor) if factor else _NEVER for factor in factors)
+        return math.prod(sorted(factors)) if known else None, cost
+
+    def _all_failed(self, names: Sequence[str]) -> float | None:
+        if (solved := self._chains[self._home[names[0]]]) is None:
+            return None
+        rows = solved.space.dynamics.roster.rows(names)
+        return float(
+            np.sum(solved.steady.probabilities, where=solved.space.states[rows].all(axis=0))
+        )

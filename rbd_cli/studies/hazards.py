@@ -1,0 +1,104 @@
+"""How much of the time, and of the downtime, falls under each hazard and each combination."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli.arrays import Floats
+from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler.rules.hazard import Hazards
+from rbd_cli.compiler.tied import SolvedGroup
+from rbd_cli.markov.chain import totals
+from rbd_cli.model.dependence import Hazard
+from rbd_cli.model.units import HOURS_PER_YEAR
+
+_MOST_CONDITIONS = 1024
+
+
+class HazardShare(NamedTuple):
+    """While this hazard is active, whatever others are; so shares overlap."""
+
+    name: str
+    share_of_time: float
+    share_of_downtime: float | None
+    downtime_hours_per_year: float
+
+
+class Condition(NamedTuple):
+    """Exactly these hazards are active."""
+
+    active: tuple[str, ...]
+    probability: float
+    downtime_hours_per_year: float
+
+
+def under_hazards(
+    compiled: Compiled, p_down: float
+) -> tuple[tuple[HazardShare, ...], tuple[Condition, ...]]:
+    chances = {hazard.name: _chances(hazard) for hazard in compiled.plant.hazards}
+    alone = [{name: True} for name in chances]
+    together = [{name: name in active for name in chances} for active in _combinations([*chances])]
+    cases = alone + together
+    times = [math.prod(chances[name][on] for name, on in case.items()) for case in cases]
+    downs = (np.array(times) * _down_given(compiled, cases)).tolist()
+    shares = (
+        HazardShare(name, time, down / p_down if p_down else None, down * HOURS_PER_YEAR)
+        for name, time, down in zip(chances, times, downs, strict=False)
+    )
+    conditions = [
+        Condition(tuple(name for name, on in case.items() if on), time, down * HOURS_PER_YEAR)
+        for case, time, down in list(zip(cases, times, downs, strict=True))[len(alone) :]
+    ]
+    return tuple(shares), tuple(sorted(conditions, key=lambda each: -each.probability))
+
+
+def _chances(hazard: Hazard) -> tuple[float, float]:
+    """The long-run chances that it is not active, and that it is."""
+    if not hazard.onset_rate:
+        return 1.0, 0.0
+    total = hazard.onset_rate + hazard.end_rate
+    return hazard.end_rate / total, hazard.onset_rate / total
+
+
+def _combinations(names: list[str]) -> list[tuple[str, ...]]:
+    """All of them, or with more than ten hazards those of up to as many at once as will fit."""
+    found: list[tuple[str, ...]] = [()]
+    for count in range(1, len(names) + 1):
+        if len(found) + math.comb(len(names), count) > _MOST_CONDITIONS:
+            break
+        found += combinations(names, count)
+    return found
+
+
+def _down_given(compiled: Compiled, cases: Sequence[Mapping[str, bool]]) -> Floats:
+    """Hazards are independent, so a case changes each group's probabilities separately."""
+    leaves = {
+        solved.leaf: _classes_given(solved, rule.rows, cases)
+        for solved in compiled.groups
+        for rule in solved.space.dynamics.rules
+        if isinstance(rule, Hazards)
+    }
+    probabilities = compiled.probabilities_with(leaves)
+    return probabilities[compiled.parts[compiled.root].levels == 0].sum(axis=0)  # type: ignore[no-any-return]
+
+
+def _classes_given(
+    solved: SolvedGroup, rows: Mapping[str, int], cases: Sequence[Mapping[str, bool]]
+) -> Floats:
+    bits = {name: 1 << position for position, name in enumerate(rows)}
+    active = sum(
+        solved.space.states[row].astype(np.int64) * bits[name] for name, row in rows.items()
+    )
+    size = len(solved.values)
+    cells, which = np.unique(active * size + solved.classes, return_inverse=True)
+    chances = totals(which, solved.steady.probabilities, len(cells))
+    columns = []
+    for case in cases:
+        named = sum(bits.get(name, 0) for name in case)
+        fits = cells // size & named == sum(bits.get(name, 0) for name, on in case.items() if on)
+        joint = totals(cells[fits] % size, chances[fits], size)
+        columns.append(joint / (joint.sum() or 1.0))
+    return np.column_stack(columns)

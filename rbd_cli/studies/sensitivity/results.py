@@ -1,0 +1,61 @@
+"""What a sensitivity study returns. A figure that has no meaning for a subject is None."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Base(NamedTuple):
+    p_full: float
+    p_derated: float
+    p_down: float
+    availability: float
+    equivalent_availability: float
+
+
+class Importance(NamedTuple):
+    """`rrw` is infinite where the event cannot happen while the part works."""
+
+    name: str
+    lambda_over_mu: float | None
+    birnbaum: float | None
+    criticality: float | None
+    raw: float | None
+    rrw: float | None
+    elasticity_failure: float | None
+    elasticity_repair: float | None
+
+
+class SweepPoint(NamedTuple):
+    name: str
+    rate: str
+    factor: float
+    rate_per_hour: float | None
+    p_full: float
+    p_derated: float
+    p_down: float
+    availability: float
+    equivalent_availability: float
+
+
+class Remedy(NamedTuple):
+    """The factor on λ, or on μ, that alone reaches the target; None if none does."""
+
+    name: str
+    failure_factor: float | None
+    repair_factor: float | None
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """`sweeps` and `targets` are in the order of the ranking."""
+
+    name: str
+    event: str
+    p_event: float
+    sort: str
+    base: Base
+    ranking: tuple[Importance, ...]
+    sweeps: tuple[SweepPoint, ...]
+    target: str | None
+    target_met: bool | None
+    targets: tuple[Remedy, ...]

@@ -1,0 +1,63 @@
+"""A plant with one subject's failure or repair rates multiplied by a factor."""
+
+import dataclasses
+
+from rbd_cli.model.components import Behaviour, Component, OwnChain, Rates
+from rbd_cli.model.dependence import CommonCause
+from rbd_cli.model.plant import Plant
+from rbd_cli.studies.sensitivity.subjects import Rate, Subject
+
+
+def scaled_plant(plant: Plant, subject: Subject, rate: Rate, factor: float) -> Plant | None:
+    """None if the factor would take a beta past 1. Rates under a hazard stay as they are."""
+    varied = set(subject.components)
+    items = dict(plant.items)
+    for name in varied.intersection(items):
+        if isinstance(component := items[name], Component):
+            items[name] = scaled_component(component, rate, factor)
+    onset, end = (factor, 1.0) if rate == "failure" else (1.0, factor)
+    hazards = tuple(
+        h._replace(onset_rate=h.onset_rate * onset, end_rate=h.end_rate * end)
+        if h.name == subject.hazard
+        else h
+        for h in plant.hazards
+    )
+    causes = tuple(
+        _cause(c, varied, factor if c.name == subject.cause else 1) for c in plant.common_causes
+    )
+    for member in next((c.members for c in causes if c.name == subject.cause), ()):
+        if sum(cause.beta or 0 for cause in causes if member in cause.members) > 1 + 1e-12:
+            return None
+    return dataclasses.replace(plant, items=items, hazards=hazards, common_causes=causes)
+
+
+def _cause(cause: CommonCause, varied: set[str], factor: float) -> CommonCause:
+    # A beta's shock follows its first member. With one that is not varied in front, the shock
+    # stays as it is, and only the varied members' own failures change.
+    members = tuple(sorted(cause.members, key=varied.__contains__))
+    rate, beta = (value and value * factor for value in (cause.rate, cause.beta))
+    return cause._replace(members=members, rate=rate, beta=beta)
+
+
+def scaled_component(component: Component, rate: Rate, factor: float) -> Component:
+    failure, repair = (factor, 1.0) if rate == "failure" else (1.0, factor)
+    return dataclasses.replace(
+        component, behaviour=_behaviour(component.behaviour, failure, repair)
+    )
+
+
+def _behaviour(behaviour: Behaviour, failure: float, repair: float) -> Behaviour:
+    if isinstance(behaviour, Rates):
+        return behaviour._replace(
+            failure=behaviour.failure * failure, repair=behaviour.repair * repair
+        )
+    if isinstance(behaviour, OwnChain):
+        outputs = behaviour.capacities
+        transitions = (
+            t._replace(rate=t.rate * (failure if outputs[t.target] < outputs[t.source] else repair))
+            for t in behaviour.transitions
+        )
+        return behaviour._replace(transitions=tuple(transitions))
+    # Whatever the rates behind an availability are, the odds of being down are λ/μ.
+    up, down = behaviour.probabilities[0] * repair, behaviour.probabilities[1] * failure
+    return behaviour._replace(probabilities=(up / (up + down), down / (up + down)))

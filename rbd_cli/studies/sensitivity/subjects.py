@@ -1,0 +1,145 @@
+"""What a sweep varies: a part, a type, a block, a hazard or a common cause."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+from typing import Literal, NamedTuple
+
+from rbd_cli.compiler.collapse import equivalent_rates, rates_of
+from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler.gates import real_name
+from rbd_cli.compiler.parts import TwoLevel
+from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.components import Component, Probabilities, Rates
+from rbd_cli.model.plant import Plant
+
+Rate = Literal["failure", "repair"]
+
+# One of a counted unit can be varied only by splitting it off, which multiplies the chain's size.
+_MOST_SINGLED_OUT = 12
+
+
+class Subject(NamedTuple):
+    """`node` is its name in the compiled plant, if it is one thing. `rates` are its present rates,
+    if it has just one pair; a hazard's are its onset and its end."""
+
+    name: str
+    components: tuple[str, ...] = ()
+    rates: Rates | None = None
+    node: str | None = None
+    hazard: str | None = None
+    cause: str | None = None
+
+    def has(self, rate: Rate) -> bool:
+        return rate == "failure" or not self.cause
+
+
+def all_parts(compiled: Compiled) -> list[Subject]:
+    """Every component with a failure and a repair to scale; a series that stops, as one."""
+    parts = []
+    for component in compiled.components:
+        name, behaviour = component.name, component.behaviour
+        if isinstance(behaviour, Probabilities) and type(compiled.parts[name]) is not TwoLevel:
+            continue
+        inside = compiled.insides.get(name)
+        names = tuple(c.name for c in inside) if inside else (name,)
+        rates = behaviour if isinstance(behaviour, Rates) else None
+        parts.append(Subject(real_name(name), names, rates, name))
+    for solved in compiled.groups:
+        tied: dict[str, Subject] = {}
+        for members, rates in solved.space.dynamics.roster.units:
+            wholes = dict.fromkeys(_stopping_around(compiled.plant, name) for name in members)
+            if len(wholes) > _MOST_SINGLED_OUT:
+                tied[members[0]] = Subject(f"{members[0]} … {members[-1]}", members, rates)
+            else:
+                tied |= {name: _item(compiled.plant, name)._replace(node=None) for name in wholes}
+        parts += tied.values()
+    return parts
+
+
+def _stopping_around(plant: Plant, name: str) -> str:
+    while len(uses := plant.uses.get(name, ())) == 1 and uses[0][0].stop_on_failure:
+        name = uses[0][0].name
+    return name
+
+
+def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> list[Subject]:
+    """A pattern is tried on the parts, hazards and common causes, and only then on other names."""
+    leading = {part.name: part for part in parts}
+    for hazard in plant.hazards:
+        rates = Rates(hazard.onset_rate, hazard.end_rate)
+        leading.setdefault(hazard.name, Subject(hazard.name, (), rates, hazard=hazard.name))
+    for cause in plant.common_causes:
+        shock = None if cause.rate is None else Rates(cause.rate, 0.0)
+        leading.setdefault(cause.name, Subject(cause.name, (), shock, cause=cause.name))
+    types: dict[str, list[str]] = {}
+    for item in plant.items.values():
+        for kind in item.types:
+            types.setdefault(kind, []).append(item.name)
+    others = [*(i.name for i in plant.items.values() if getattr(i, "named", True)), *types]
+    chosen = {}
+    for pattern in patterns:
+        for name in _matches(pattern, list(leading), others):
+            if name in leading:
+                chosen[name] = leading[name]
+            elif name in plant.items:
+                chosen[name] = _item(plant, name)
+            else:
+                chosen[name] = _together(plant, name, types[name])
+    return list(chosen.values())
+
+
+def _matches(pattern: str, leading: list[str], others: list[str]) -> list[str]:
+    if pattern in leading or pattern in others:
+        return [pattern]
+    for names in (leading, others):
+        if found := [name for name in names if fnmatchcase(name, pattern)]:
+            return found
+    known = [*leading, *others]
+    mend = did_you_mean(pattern.strip("*?"), known) or f" Some names are: {', '.join(known[:8])}."
+    raise InputError(f"--vary '{pattern}' matches no part, type, block, hazard or cause.{mend}")
+
+
+def _item(plant: Plant, name: str) -> Subject:
+    return _together(plant, name, [name])._replace(node=name)
+
+
+def _together(plant: Plant, name: str, items: Sequence[str]) -> Subject:
+    components = [c for c in plant.components_in(*items) if _can_vary(c)]
+    if not components:
+        raise InputError(
+            f"'{name}' has only a table of levels, so no failure or repair rate to vary. Give it "
+            "`states` and `transitions`, or vary something else."
+        )
+    rates = {_rates(plant, item) for item in items}
+    return Subject(
+        name, tuple(c.name for c in components), rates.pop() if len(rates) == 1 else None
+    )
+
+
+def _can_vary(component: Component) -> bool:
+    behaviour = component.behaviour
+    return not isinstance(behaviour, Probabilities) or behaviour.capacities[1:] == (0,)
+
+
+def _rates(plant: Plant, name: str) -> Rates | None:
+    item = plant.items[name]
+    if isinstance(item, Block) and item.stop_on_failure:
+        return equivalent_rates(map(rates_of, plant.components_in(name)))
+    behaviours = {component.behaviour for component in plant.components_in(name)}
+    only = behaviours.pop()
+    return only if not behaviours and isinstance(only, Rates) else None
+
+
+def odds(subject: Subject, compiled: Compiled) -> float | None:
+    """λ/μ. For a part with only an availability that is the odds of its being down."""
+    if subject.cause:
+        return None
+    if subject.rates:
+        down, up = subject.rates[:2]
+    elif isinstance(part := compiled.parts.get(subject.node or ""), TwoLevel):
+        down, up = part.down, part.up
+    else:
+        return None
+    return down / up if up else math.inf if down else 0.0

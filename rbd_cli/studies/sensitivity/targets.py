@@ -1,0 +1,113 @@
+"""The factor on one rate that alone brings a figure to its target."""
+
+import math
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli import progress
+from rbd_cli.arrays import Floats
+from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.model.units import HOURS_PER_YEAR
+from rbd_cli.reading.requirements import parse_requirement
+from rbd_cli.studies.sensitivity.response import Response
+from rbd_cli.studies.sensitivity.results import Remedy
+from rbd_cli.studies.sensitivity.subjects import Rate, Subject
+
+# Each figure as weights on the measures (full, derated, down, output), and whether the figure is 1
+# less that. An availability is worked with as its small complement, which keeps its digits.
+_FIGURES = {
+    "availability": ((0, 0, 1, 0), True),
+    "p_full": ((0, 1, 1, 0), True),
+    "p_derated": ((0, 1, 0, 0), False),
+    "p_down": ((0, 0, 1, 0), False),
+    "equivalent_availability": ((0, 0, 0, 1), False),
+    "downtime_hours_per_year": ((0, 0, HOURS_PER_YEAR, 0), False),
+}
+
+# Where no formula gives the factor, it is sought out to a millionth and a million.
+_SEARCHED = (2.0, 10.0, 1e2, 1e4, 1e6)
+
+# So that the factor, when tried, meets the target in spite of rounding.
+_MARGIN = 1e-10
+
+
+class Target(NamedTuple):
+    """Met where `weights` · measures is at most `bound`."""
+
+    text: str
+    weights: Floats
+    bound: float
+
+    def shortfall(self, expected: Floats) -> Floats:
+        return expected @ self.weights - self.bound
+
+
+def target_from(text: str) -> Target:
+    try:
+        requirement = parse_requirement(text)
+    except ValueError as error:
+        raise InputError(f"--target: {error}") from None
+    figure, comparison, bound, _ = requirement
+    if figure not in _FIGURES or comparison[0] not in "<>":
+        raise InputError(
+            f"--target '{text}' cannot be sought.{did_you_mean(figure, _FIGURES.keys() - {figure})} "
+            f"Use >= or <= with one of: {', '.join(_FIGURES)}."
+        )
+    weights, complement = _FIGURES[figure]
+    if complement:
+        bound = float(1 - Decimal(repr(bound)))
+    sign = 1 if (comparison[0] == "<") != complement else -1
+    return Target(str(requirement), sign * np.array(weights, float), sign * bound)
+
+
+def remedies(
+    response: Response, subjects: Sequence[Subject], rates: Sequence[Rate], target: Target
+) -> tuple[Remedy, ...]:
+    found: list[Remedy] = []
+    for subject in subjects:
+        progress.report("Seeking the target", len(found), len(subjects))
+        factors = {r: _factor(response, subject, r, target) for r in filter(subject.has, rates)}
+        found.append(Remedy(subject.name, factors.get("failure"), factors.get("repair")))
+    return tuple(found)
+
+
+def _factor(response: Response, subject: Subject, rate: Rate, target: Target) -> float | None:
+    if target.shortfall(response.base) <= 0:
+        return 1.0
+    if response.is_simple(subject):
+        factor = _by_formula(response, subject.node or "", target)
+        factor = factor and (factor if rate == "failure" else 1 / factor)
+    else:
+
+        def shortfall(log_factor: float) -> float:
+            expected = response.expected(subject, rate, [math.exp(log_factor)])
+            return float(target.shortfall(expected)[0])
+
+        better = -1 if rate == "failure" else 1
+        factor = _by_search(shortfall, better) or _by_search(shortfall, -better)
+    return factor and factor * (1 + math.copysign(_MARGIN, factor - 1))
+
+
+def _by_formula(response: Response, node: str, target: Target) -> float | None:
+    """The figure is linear in the part's probabilities, which gives the odds that it needs."""
+    failed, working = target.shortfall(response.effect(node).given).tolist()
+    down, up = response.compiled.parts[node].probabilities.tolist()
+    if not (down and up and failed) or working / failed >= 0:
+        return None
+    return float(-working / failed * up / down)
+
+
+def _by_search(shortfall: Callable[[float], float], direction: int) -> float | None:
+    from scipy.optimize import brentq
+
+    near, missing = 0.0, shortfall(0.0)
+    for far in (direction * math.log(factor) for factor in _SEARCHED):
+        if (still := shortfall(far)) <= 0:
+            return math.exp(brentq(shortfall, near, far, xtol=_MARGIN / 10))
+        if not still < missing:
+            break
+        near, missing = far, still
+    return None
