@@ -11,7 +11,7 @@ from rbd_cli.model.place import Place, Remark
 from rbd_cli.model.series import Series
 from rbd_cli.reading.series_sheet import Sheet, sheet_of
 from rbd_cli.reading.series_steps import Timeline, timeline_of, untimed
-from rbd_cli.reading.series_times import tells_time, times_of
+from rbd_cli.reading.series_times import holds_dates, tells_time, times_of
 from rbd_cli.reading.series_values import factor_to, unit_of, values_of
 from rbd_cli.reading.tables_cells import is_datum
 from rbd_cli.reading.tables_header import folded, name_and_unit
@@ -36,6 +36,8 @@ def read_series(
     source = read_source(path, named_at)
     sheet = sheet_of(source, column)
     position = _position(sheet, column, named_at)
+    if holds_dates(sheet, position) and not sheet.some(position)[0].isdigit():
+        raise InputError("this column holds dates. Name another column.", sheet.place(0, position))
     values, remarks = values_of(sheet, position, unit)
     remarks += _check_samples(sheet, position, values, gaps_allowed)
     if times := times_of(sheet, position, date_order, step_given=step is not None):
@@ -47,8 +49,8 @@ def read_series(
     heading = sheet.columns[position]
     if unit:
         values = values * factor_to(unit, heading, timeline.step)
-    elif not gaps_allowed and unit_of(heading) == "%" and "%" not in sheet.some(position)[0]:
-        values = values / 100
+    elif not gaps_allowed and unit_of(heading) == "%":
+        values = values / [1 if "%" in text else 100 for text in sheet.texts(position)]
     values = values[timeline.rows]
     present = ~np.isnan(values)
     series = Series(

@@ -53,12 +53,14 @@ def sheet_of(source: Source, column: str | int | None) -> Sheet:
     # A number too large to be a position is a heading, such as a year.
     named = isinstance(column, str) or (column or 0) > max(len(row.cells) for row in sample)
     header = header_of_series(layout, sample, str(column) if named else None)
-    if header.first >= len(sample):
+    has_rows = header.first < len(sample)
+    plain = _plain(layout, header, sample) if has_rows else None
+    cells, lines = plain or _row_by_row(layout, header, sample)
+    if not lines or not header.columns:
         raise InputError(
             "this table has no samples. It needs a row for each, under the header.",
             Place(source, sample[-1].line),
         )
-    cells, lines = _plain(layout, header, sample) or _row_by_row(layout, header, sample)
     sheet = Sheet(layout, header.columns, cells, lines)
     if layout.delimiter == ONE_COLUMN:
         _check_one_column(sheet)
@@ -71,7 +73,9 @@ def _plain(
     """The whole body split at once, if every line of it is a full row and nothing more."""
     first, sign, width = sample[header.first], layout.delimiter, len(header.columns)
     body = layout.source.text[first.start :].rstrip("\n")
-    if header.record and header.record.cells[-1] and header.record.cells[-1] in body:
+    if header.record and (name := header.record.cells[-1]) and name in body:
+        return None
+    if width == 1 and _top(header, sample) < first.line:
         return None
     if '"' in body:
         if layout.by_spaces or not re.fullmatch(rf'(?:[^"]*+"[^"\n{sign}]++")*+[^"]*+', body):
@@ -105,18 +109,25 @@ def _row_by_row(
                 f"this table has over {4 * MOST_SAMPLES:,} cells. Delete the unused columns.",
                 Place(layout.source, line),
             )
-    return _with_blank_samples(layout, cells, lines) if width == 1 else (cells, lines)
+    if width > 1 or not lines:
+        return cells, lines
+    return _with_blank_samples(layout, cells, lines, _top(header, sample))
+
+
+def _top(header: Header, sample: list[Record]) -> int:
+    """The first line that may hold a sample."""
+    return sample[header.first - 1].line + 1 if header.record else sample[header.first].line
 
 
 def _with_blank_samples(
-    layout: Layout, cells: list[str], lines: list[int]
+    layout: Layout, cells: list[str], lines: list[int], top: int
 ) -> tuple[list[str], Sequence[int]]:
     """In a single column a blank line is a blank sample, unless the file is double-spaced."""
-    if len(lines) < 2 or (len(lines) > 2 and lines == list(range(lines[0], lines[-1] + 1, 2))):
+    if len(lines) > 2 and lines == list(range(lines[0], lines[-1] + 1, 2)):
         return cells, lines
     rows = dict(zip(lines, cells, strict=True))
-    for line, text in enumerate(layout.source.text.split("\n")[lines[0] : lines[-1]], lines[0] + 1):
-        if not text.strip(' \t",;-'):
+    for line, text in enumerate(layout.source.text.split("\n")[top - 1 : lines[-1]], top):
+        if not text.strip(' \t\xa0",;'):
             rows.setdefault(line, "")
     lines = sorted(rows)
     return [rows[line] for line in lines], lines

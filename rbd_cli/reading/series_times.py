@@ -40,7 +40,7 @@ def tells_time(sheet: Sheet, position: int) -> bool:
     """Whether a column dates or numbers the rows, so that it is not the series itself."""
     column = sheet.columns[position]
     named = any(other.name for other in sheet.columns)
-    return (named and bool(re.fullmatch(_ANY_TIME, folded(column.name)))) or _holds_dates(
+    return (named and bool(re.fullmatch(_ANY_TIME, folded(column.name)))) or holds_dates(
         sheet, position
     )
 
@@ -48,7 +48,7 @@ def tells_time(sheet: Sheet, position: int) -> bool:
 def times_of(sheet: Sheet, values_at: int, order: str | None, *, step_given: bool) -> Times | None:
     others = [i for i in range(len(sheet.columns)) if i != values_at]
     finder = _Finder(sheet, others)
-    dated = next((i for i in others if _holds_dates(sheet, i)), None)
+    dated = next((i for i in others if holds_dates(sheet, i)), None)
     if dated is not None:
         return _from_stamps(finder, dated, order)
     if times := _from_fields(finder) or _from_clock(finder) or _from_elapsed(finder):
@@ -95,7 +95,7 @@ def _mostly(test: Callable[[str], object], texts: list[str]) -> bool:
     return 2 * sum(bool(test(text)) for text in texts) > len(texts)
 
 
-def _holds_dates(sheet: Sheet, position: int) -> bool:
+def holds_dates(sheet: Sheet, position: int) -> bool:
     some = sheet.some(position)
     # Bare digits, such as 20240131, may also be the number of a station, but that never changes.
     if some and some[0].isdigit():

@@ -11,6 +11,7 @@ from rbd_cli.reading.tables_layout import Layout, Record
 from rbd_cli.reading.text import normal_name
 
 _BRACKETED = re.compile(r"(?P<name>[^(\[]*)[(\[](?P<unit>[^()\[\]]*)[)\]]")
+_WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _TRAILING = re.compile(r"(?P<name>.+?)(?:, | in | / )(?P<unit>\S+)")
 _FIELD_FORMAT = re.compile(r"\d*[sdn]")  # the row under the header of a USGS file: 5s 20d 14n
 _NO_UNIT = re.compile(r"(?i)|[-–—]+|units?:?|text|name")
@@ -42,7 +43,7 @@ def folded(name: str) -> str:
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
-    heading = " ".join(heading.split())
+    heading = " ".join(heading.translate(_WIDE_BRACKETS).split())
     if (found := _BRACKETED.fullmatch(heading)) and found["name"]:
         return found["name"].strip(), found["unit"].strip()
     if len(heading) < 200 and (found := _TRAILING.fullmatch(heading)) and is_unit(found["unit"]):
@@ -106,7 +107,7 @@ def _start_of_data(sample: Sequence[Record]) -> int:
 
 def _holds_units(record: Record) -> bool:
     cells = [cell for cell in record.cells if not _NO_UNIT.fullmatch(cell)]
-    return bool(cells) and all(
+    return (bool(cells) or len(record.cells) > 1) and all(
         is_unit(cell) or _FIELD_FORMAT.fullmatch(cell) or cell[0] + cell[-1] in ("()", "[]")
         for cell in cells
     )

@@ -22,8 +22,10 @@ MOST_COLUMNS = 16_384
 SAMPLE = 200
 
 # A spreadsheet's #N/A is a value, and "#,name" heads a column of row numbers.
-_COMMENT = re.compile(r'[ \t"]*(?:#(?![,;\t|]\w|N/?[AV]\b|[A-Z/0]+[!?]|#+\s*$)|//|%\s*\w|sep=.$)')
-_BLANK = re.compile(r'[\s,;|"\x1a]*+$|[\s,;|+:]*+[-=_]{3}[-=_\s,;|+:]*+$')
+_COMMENT = re.compile(
+    r'[ \t"]*(?:#(?![,;\t|]\w|N/?[AV]\b|[A-Z/0]+[!?]|#+\s*$)|//|```|%\s*\w|sep=.$)'
+)
+_BLANK = re.compile(r'[\s,;|"\x1a]*+$|[\s,;|+:]*+(?:[-=_]{3}|--:?\|)[-=_\s,;|+:]*+$')
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL = re.compile(
     r"(?<![^\s;|])[-+−]?(?:\d{1,3}(?:\.\d{3})+|\d+),\d+(?:[eE][-+]?\d+)?%?(?![^\s;|])"

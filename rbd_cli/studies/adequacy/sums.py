@@ -1,0 +1,150 @@
+"""Outage tables, and the table of a sum of independent outputs.
+
+Only one term changes at a time, so with P for probabilities and F for the frequency of falling
+through a level, P = Pa∗Pb and F = Fa∗Pb + Pa∗Fb. Only non-negative terms are added. A fleet is
+added one term at a time to a dense array, whose negligible ends are dropped as it grows: that keeps
+the array a few dozen standard deviations wide, and keeps denormal numbers out.
+"""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli import progress
+from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.levels import distinct_levels
+from rbd_cli.compiler.ranges import range_cover
+from rbd_cli.markov.chain import totals
+
+NEGLIGIBLE = 1e-100
+
+
+class Outages(NamedTuple):
+    """Output levels, ascending, with their probabilities.
+
+    `crossings[i]` is how often, per hour, output falls from level i or above to below it.
+    """
+
+    levels: Floats
+    probabilities: Floats
+    crossings: Floats | None
+
+    def only(self, kept: Ints | slice) -> "Outages":
+        crossings = None if self.crossings is None else self.crossings[kept]
+        return Outages(self.levels[kept], self.probabilities[kept], crossings)
+
+    def reached(self) -> "Outages":
+        if self.probabilities.all():
+            return self
+        return self.only(np.flatnonzero(self.probabilities))
+
+
+class _Dense(NamedTuple):
+    """Entry i is for the level `start` + i of a lattice."""
+
+    start: int
+    probabilities: Floats
+    crossings: Floats | None
+
+    def trimmed(self) -> "_Dense":
+        if min(self.probabilities[0], self.probabilities[-1]) > NEGLIGIBLE:
+            return self
+        notable = self.probabilities > NEGLIGIBLE
+        kept = slice(int(notable.argmax()), len(notable) - int(notable[::-1].argmax()))
+        crossings = None if self.crossings is None else self.crossings[kept]
+        return _Dense(self.start + kept.start, self.probabilities[kept], crossings)
+
+    def outages(self, step: float) -> Outages:
+        levels = (self.start + np.arange(len(self.probabilities), dtype=float)) * step
+        return Outages(levels, self.probabilities, self.crossings).reached()
+
+
+def with_equal_units_joined(terms: Sequence[Outages]) -> list[Outages]:
+    """All-or-nothing units of one capacity become one term, which counts how many are up."""
+    joined, by_capacity = [], dict[float, list[_Dense]]()
+    for term in terms:
+        if len(term.levels) == 2 and not term.levels[0]:
+            by_capacity.setdefault(float(term.levels[1]), []).append(_Dense(0, *term[1:]))
+        else:
+            joined.append(term)
+    for capacity, units in by_capacity.items():
+        while len(units) > 1:
+            units = [*map(_convolved, units[::2], units[1::2]), *units[len(units) // 2 * 2 :]]
+        joined.append(units[0].outages(capacity))
+    return joined
+
+
+def _convolved(a: _Dense, b: _Dense) -> _Dense:
+    crossings = None
+    if a.crossings is not None and b.crossings is not None:
+        crossings = np.convolve(a.crossings, b.probabilities)
+        crossings += np.convolve(a.probabilities, b.crossings)
+    probabilities = np.convolve(a.probabilities, b.probabilities)
+    return _Dense(a.start + b.start, probabilities, crossings).trimmed()
+
+
+def sum_on_lattice(terms: Sequence[Outages], step: float) -> Outages:
+    """Every level must be a multiple of `step`."""
+    timed = all(term.crossings is not None for term in terms)
+    total = _Dense(0, np.ones(1), np.zeros(1) if timed else None)
+    # The terms that add least width for their number of levels go first, while the array is short.
+    ordered = sorted(terms, key=lambda t: (t.levels[-1] - t.levels[0]) / len(t.levels))
+    for done, term in enumerate(ordered):
+        progress.report("Adding outputs", done, len(terms))
+        total = _with_term(total, term, np.rint(term.levels / step).astype(np.int64)).trimmed()
+    return total.outages(step)
+
+
+def _with_term(total: _Dense, term: Outages, places: Ints) -> _Dense:
+    start, shifts = total.start + int(places[0]), (places - places[0]).tolist()
+    weights = term.probabilities.tolist()
+    probabilities = _shifted_sum(total.probabilities, shifts, weights)
+    if total.crossings is None or term.crossings is None:
+        return _Dense(start, probabilities, None)
+    crossings = _shifted_sum(total.crossings, shifts, weights)
+    # The term's own F is constant over each gap between its levels.
+    window = cache(partial(_window_sums, total.probabilities))
+    for low, high, frequency in zip(shifts, shifts[1:], term.crossings[1:].tolist(), strict=False):
+        if frequency and high > low:
+            sums = window(high - low)
+            crossings[low + 1 : low + 1 + len(sums)] += frequency * sums
+    return _Dense(start, probabilities, crossings)
+
+
+def _shifted_sum(values: Floats, shifts: list[int], weights: list[float]) -> Floats:
+    total = np.zeros(len(values) + shifts[-1])
+    for shift, weight in zip(shifts, weights, strict=True):
+        total[shift : shift + len(values)] += weight * values
+    return total
+
+
+def _window_sums(values: Floats, width: int) -> Floats:
+    """The convolution with `width` ones, by doubling: a running sum would have to subtract."""
+    sums, spare = np.zeros((2, len(values) + width - 1))
+    sums[: len(values)] = values
+    covered = 1
+    for bit in f"{width:b}"[1:]:
+        spare[:covered] = sums[:covered]
+        np.add(sums[covered:], sums[:-covered], out=spare[covered:])
+        sums, spare, covered = spare, sums, 2 * covered
+        if bit == "1":
+            sums[covered : covered + len(values)] += values
+            covered += 1
+    return sums
+
+
+def sum_of_pair(a: Outages, b: Outages) -> Outages:
+    """For levels that share no step: every pair of levels is formed."""
+    levels, index = distinct_levels(np.add.outer(a.levels, b.levels))
+    size = len(levels)
+    chances = np.outer(a.probabilities, b.probabilities)
+    probabilities = totals(index.ravel(), chances.ravel(), size)
+    if a.crossings is None or b.crossings is None:
+        return Outages(levels, probabilities, None).reached()
+    crossings = np.zeros(size)
+    for falls, other, place in ((a.crossings, b, index + 1), (b.crossings, a, index.T + 1)):
+        weights = np.outer(falls[1:], other.probabilities).ravel()
+        crossings += range_cover(weights, place[:-1].ravel(), place[1:].ravel(), size)
+    return Outages(levels, probabilities, crossings).reached()

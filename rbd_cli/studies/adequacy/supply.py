@@ -1,0 +1,174 @@
+"""The outage table of a plant: exact where the capacities allow, and else rounded, with bounds."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli import limits
+from rbd_cli.compiler.engine import Compiled, root_of, summands
+from rbd_cli.compiler.gates import made_up
+from rbd_cli.compiler.lattice import common_step
+from rbd_cli.compiler.levels import distinct_levels
+from rbd_cli.compiler.outputs import rated_outputs
+from rbd_cli.compiler.profile import Profile
+from rbd_cli.errors import LimitError
+from rbd_cli.markov.chain import totals
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.components import Component, Probabilities
+from rbd_cli.model.plant import Plant
+from rbd_cli.model.units import UNRATED
+from rbd_cli.studies.adequacy.rounding import WAYS, Way, on_grid, round_step, rounded_sum
+from rbd_cli.studies.adequacy.sums import (
+    Outages,
+    sum_of_pair,
+    sum_on_lattice,
+    with_equal_units_joined,
+)
+
+# Work is the levels of all terms times the steps of the whole sum; dropped tails make it far less.
+_MOST_WORK = 20_000_000_000
+_USUAL_WORK = 1_000_000_000
+_USUAL_STEPS = 200_000
+_MOST_PAIRS = 1_500_000
+_INNER_STEPS = 5_000
+
+
+class Supply(NamedTuple):
+    """`step` is None if `outages` is exact. Otherwise `bounds` has output rounded down, and up."""
+
+    outages: Outages
+    step: float | None = None
+    bounds: tuple[Outages, Outages] | None = None
+
+
+def rated_capacity(plant: Plant, name: str) -> float:
+    return rated_outputs(plant.below([name]))[name]
+
+
+def supply_of(plant: Plant, step: float | None, max_states: int, *, bounds: bool = True) -> Supply:
+    ways = WAYS if bounds else WAYS[:1]
+    try:
+        terms = _terms(plant, max_states)
+    except LimitError:
+        if not (sums := _independent_sums(plant, max_states)):
+            raise
+        step = step or round_step(max(rated_capacity(plant, name) for name in sums) / _INNER_STEPS)
+        tables = [_rounded_inside(plant, sums, step, way, max_states) for way in ways]
+    else:
+        if (step is None or all(on_grid(term, step) for term in terms)) and (
+            exact := _exact(terms)
+        ):
+            return Supply(exact)
+        step = step or _usual_step(terms)
+        tables = [_rounded(terms, step, way) for way in ways]
+    return Supply(tables[0], step, (tables[1], tables[2]) if bounds else None)
+
+
+def _terms(plant: Plant, max_states: int) -> list[Outages]:
+    profiles = summands(plant, max_states=max_states)
+    timed = all(profile.flows is not None for profile in profiles)
+    terms = [Outages(p.levels, p.probabilities, p.crossings if timed else None) for p in profiles]
+    return with_equal_units_joined([term.reached() for term in terms])
+
+
+def _exact(terms: list[Outages]) -> Outages | None:
+    """On one lattice if there is one; else the units that share one, and then every pair."""
+    if len(terms) == 1:
+        return terms[0]
+    if whole := _on_lattice(terms):
+        return whole
+    parts = list(terms)
+    plain = [term for term in terms if _is_decimal(term)]
+    if len(plain) > 1 and (fleet := _on_lattice(plain)):
+        parts = [fleet, *(term for term in terms if not _is_decimal(term))]
+    parts.sort(key=lambda term: len(term.levels))
+    return reduce(sum_of_pair, parts) if _pairs_are_few(parts) else None
+
+
+def _is_decimal(term: Outages) -> bool:
+    return bool(np.allclose(term.levels, term.levels.round(1), rtol=1e-13, atol=0))
+
+
+def _on_lattice(terms: Sequence[Outages]) -> Outages | None:
+    step = common_step([Profile(np.append(0.0, t.levels[t.levels > 0]), t[1], None) for t in terms])
+    if step is None or _steps(terms, step) * _levels(terms) > _MOST_WORK:
+        return None
+    # A few units of very unlike size would leave a fine lattice almost empty.
+    if _log_combinations(terms) < math.log(1 + _steps(terms, step) / 100):
+        return None
+    return sum_on_lattice(terms, step)
+
+
+def _pairs_are_few(terms: Sequence[Outages]) -> bool:
+    levels, pairs = np.zeros(1), 0
+    for term in terms:
+        pairs += len(levels) * len(term.levels)
+        if pairs > _MOST_PAIRS:
+            return False
+        levels = distinct_levels(np.add.outer(levels, term.levels))[0]
+    return True
+
+
+def _levels(terms: Sequence[Outages]) -> int:
+    return sum(len(term.levels) for term in terms)
+
+
+def _log_combinations(terms: Sequence[Outages]) -> float:
+    return sum(math.log(len(term.levels)) for term in terms)
+
+
+def _steps(terms: Sequence[Outages], step: float) -> float:
+    return sum(float(term.levels[-1] - term.levels[0]) for term in terms) / step
+
+
+def _usual_step(terms: Sequence[Outages]) -> float:
+    return round_step(_steps(terms, 1.0) / min(_USUAL_STEPS, _USUAL_WORK / _levels(terms)))
+
+
+def _rounded(terms: Sequence[Outages], step: float, way: Way) -> Outages:
+    steps = _steps(terms, step)
+    most = min(5 * limits.LEVELS, 5 * _MOST_WORK / _levels(terms))
+    if steps > most:
+        raise LimitError(
+            f"a step of {step:g} needs a table of {steps:.3g} rows, which is too many. "
+            f"Use --step {round_step(_steps(terms, most)):g} or more."
+        )
+    return rounded_sum(terms, step, way)
+
+
+def _independent_sums(plant: Plant, max_states: int) -> list[str]:
+    """The rated sums that share nothing with the rest of the plant, innermost first."""
+    compiled = Compiled(plant, root_of(plant), max_states=max_states)
+    return [
+        module.name
+        for module in compiled.modules
+        if isinstance(block := plant.items.get(module.name), Block)
+        and block.kind == module.gate.kind == "parallel"
+        and 0 < compiled.rated[block.name] < UNRATED
+    ]
+
+
+def _rounded_inside(plant: Plant, sums: list[str], step: float, way: Way, most: int) -> Outages:
+    """A large sum behind a cap or a shared item is rounded first, and so loses its rates."""
+    for name in sums:
+        block = plant.items[name]
+        assert isinstance(block, Block)
+        uncapped = {**plant.items, name: dataclasses.replace(block, capacity=UNRATED)}
+        terms = _terms(dataclasses.replace(plant, items=uncapped, system=name), most)
+        if _log_combinations(terms) > math.log(_INNER_STEPS):
+            plant = _with_table_for(plant, block, _rounded(terms, step, way))
+    return _rounded(_terms(plant, most), step, way)
+
+
+def _with_table_for(plant: Plant, block: Block, table: Outages) -> Plant:
+    levels, index = distinct_levels(np.maximum(table.levels, 0.0))
+    chances = totals(index, table.probabilities, len(levels))
+    behaviour = Probabilities(tuple(levels[::-1].tolist()), tuple(chances[::-1].tolist()))
+    stand_in = Component(made_up(block.name, "rounded"), behaviour, float(levels[-1]))
+    block = dataclasses.replace(block, members=(stand_in.name,), copies=())
+    items = {stand_in.name: stand_in, **plant.items, block.name: block}
+    return dataclasses.replace(plant, items=items)
