@@ -65,3 +65,11 @@ class Maintenance(NamedTuple):
     labour_per_period: tuple[float, ...] | None = None
     grid: Grid | None = None
     place: Place | None = None
+
+
+class Task(NamedTuple):
+    """One line of a schedule. Periods count from 1."""
+
+    asset: str
+    part: str
+    period: int
