@@ -1,8 +1,8 @@
 """Loss-of-load indices: the IEEE RTS-79 beside other tools, and growth with fleet and series.
 
 Each tool is timed from the unit data and the load in memory to LOLE and EENS; `rbd` also gives LOLE
-in days and LOLF in that time. Where a rival stops at the capacity distribution, the indices are
-taken from that with array operations.
+in days and LOLF in that time. "+ arrays" takes only the capacity distribution from a rival, and
+gets the indices from that with NumPy.
 """
 
 import json
@@ -40,7 +40,7 @@ def gen_adequacy(load):
     return system.lole(), system.epns() * len(load)
 
 
-def repyability(load):
+def repyability_table():
     from repyability import RepairableRBD
     from surpyval import Exponential
 
@@ -53,7 +53,18 @@ def repyability(load):
     }
     edges = [edge for name in units for edge in (("in", name), (name, "out"))]
     capacity = {name: unit[0] for name, unit in zip(units, EACH_UNIT, strict=True)}
-    table = RepairableRBD(edges, units, capacity=capacity).capacity_distribution()
+    return RepairableRBD(edges, units, capacity=capacity).capacity_distribution()
+
+
+def repyability(load):
+    """By its own methods, which take one demand at a time; each distinct load is asked once."""
+    table, (demands, hours) = repyability_table(), np.unique(load, return_counts=True)
+    lost = [(1 - table.meets(d), d * (1 - table.delivered_fraction(d))) for d in demands]
+    return hours @ lost
+
+
+def repyability_with_arrays(load):
+    table = repyability_table()
     return indices(table.levels, table.probabilities, load)
 
 
@@ -77,7 +88,8 @@ def beside_rivals(plant):
     for name, rival, times in (
         ("gen-adequacy", gen_adequacy, 5),
         ("RePyability", repyability, 50),
-        ("riskmodels", riskmodels, None),
+        ("RePyability's table + arrays", repyability_with_arrays, None),
+        ("riskmodels' table + arrays", riskmodels, None),
     ):
         theirs, (lole, eens) = best_time(lambda rival=rival: rival(load), repeats=10)
         measured(f"{name} (LOLE {lole:.6f}, EENS {eens:.3f})", 1000 * theirs, "ms")

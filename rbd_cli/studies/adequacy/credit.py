@@ -18,7 +18,8 @@ from rbd_cli.model.units import UNRATED
 from rbd_cli.studies.adequacy.sums import Outages
 from rbd_cli.studies.adequacy.supply import rated_capacity
 
-Risk = Callable[[Outages, float], float]
+Measure = Callable[[Outages, float], float]
+"""The risk of an outage table at a peak."""
 
 _SAME_RISK = 1 + 1e-11
 _DIGITS = 10
@@ -98,7 +99,12 @@ def _held(plant: Plant, name: str, output: float) -> Plant:
 
 
 def ecuc(
-    candidate: Candidate, present: Outages, risk: Risk, peak: float, outage_rate: float, most: float
+    candidate: Candidate,
+    present: Outages,
+    risk: Measure,
+    peak: float,
+    outage_rate: float,
+    most: float,
 ) -> float | None:
     """None if no unit is good enough, however large. `most` is the greatest load."""
     without, target = risk(candidate.absent, peak), risk(present, peak) * _SAME_RISK
@@ -112,7 +118,7 @@ def ecuc(
     return None if too_small(most) else _tidy(_last(too_small, 0.0, most), most)
 
 
-def iplcc(candidate: Candidate, present: Outages, risk: Risk, peak: float) -> float | None:
+def iplcc(candidate: Candidate, present: Outages, risk: Measure, peak: float) -> float | None:
     """None if no peak brings the risk back.
 
     LOLE moves in steps, so the peak can rise a little at the same risk even without the block.

@@ -26,9 +26,10 @@ class Line:
         short = outputs < 1 - SAME_LEVEL
         return np.clip((1 - outputs) / (1 - self.low), 0, 1) * short
 
-    def mean_excess(self, outputs: Floats) -> Floats:
+    def mean_excess(self, outputs: Floats, shares: Floats) -> Floats:
+        """`shares` are those above the same outputs."""
         least = np.maximum(outputs, self.low)
-        return self.share_above(outputs) * ((1 - least) / 2 + (least - outputs))
+        return shares * ((1 - least) / 2 + (least - outputs))
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,10 @@ class Steps:
     def share_above(self, outputs: Floats) -> Floats:
         return _count_above(self._ascending, outputs) / len(self.values)
 
-    def mean_excess(self, outputs: Floats) -> Floats:
-        count = _count_above(self._ascending, outputs)
-        least = self._ascending[-np.maximum(count, 1)]
-        total: Floats = self._excess_over_least[count] + count * (least - outputs)
-        return total / len(self.values)
+    def mean_excess(self, outputs: Floats, shares: Floats) -> Floats:
+        count = (shares * len(self.values) + 0.5).astype(np.intp)
+        excess: Floats = self._excess_over_least[count] / len(self.values)
+        return excess + shares * (self._ascending[-count] - outputs)
 
     def days_above(self, outputs: Floats) -> Floats:
         assert self.day_peaks is not None
@@ -75,9 +75,10 @@ class Steps:
     @cached_property
     def _turning_points(self) -> tuple[Floats, Floats]:
         """The series repeats, so its last value leads to its first."""
-        arrives = self.values > np.roll(self.values, 1)
-        leaves = np.roll(arrives, -1)
-        return np.sort(self.values[arrives & ~leaves]), np.sort(self.values[leaves & ~arrives])
+        ring = np.concatenate((self.values[-1:], self.values, self.values[:1]))
+        climbs = ring[1:] > ring[:-1]
+        arrives, leaves = climbs[:-1], climbs[1:]
+        return np.sort(self.values[arrives > leaves]), np.sort(self.values[leaves > arrives])
 
 
 Demand = Line | Steps
@@ -108,4 +109,9 @@ def _starts_of_days(series: Series) -> Ints | None:
 
 
 def _count_above(ascending: Floats, outputs: Floats) -> Ints:
-    return len(ascending) - np.searchsorted(ascending, outputs * (1 + SAME_LEVEL), side="right")
+    """Both arrays ascend, so it is the shorter that is looked up in the longer."""
+    served = outputs * (1 + SAME_LEVEL)
+    if len(outputs) <= len(ascending):
+        return len(ascending) - np.searchsorted(ascending, served, side="right")
+    edges = np.concatenate(([0], np.searchsorted(served, ascending), [len(outputs)]))
+    return np.repeat(np.arange(len(ascending), -1, -1), edges[1:] - edges[:-1])

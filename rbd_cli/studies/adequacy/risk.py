@@ -5,7 +5,7 @@ load does above that level. The work is therefore set by the table, not by the l
 A loss of load begins when output falls through the load, or when the load steps up through output.
 """
 
-from collections.abc import Callable, Iterator
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,53 @@ from rbd_cli.arrays import Floats
 from rbd_cli.model.load import FORECAST_STEPS
 from rbd_cli.studies.adequacy.demand import Demand, Line
 from rbd_cli.studies.adequacy.sums import Outages
+
+
+class _Case(NamedTuple):
+    """One peak that may come: the levels up to it, per unit of it, and the time lost at each."""
+
+    weight: float
+    peak: float
+    short: Outages
+    shares: Floats
+
+    def expected(self, figures: Floats) -> float:
+        return self.weight * float(self.short.probabilities @ figures)
+
+
+class Risk(NamedTuple):
+    """Each figure is worked out only when asked for."""
+
+    demand: Demand
+    cases: list[_Case]
+
+    def lolp(self) -> float:
+        return min(1.0, math.fsum(case.expected(case.shares) for case in self.cases))
+
+    def lole_hours(self) -> float:
+        return self.lolp() * self.demand.hours
+
+    def lole_days(self) -> float | None:
+        if isinstance(demand := self.demand, Line) or demand.day_peaks is None:
+            return None
+        return math.fsum(case.expected(demand.days_above(case.short.levels)) for case in self.cases)
+
+    def eens(self) -> float:
+        return self.demand.hours * math.fsum(
+            case.peak * case.expected(self.demand.mean_excess(case.short.levels, case.shares))
+            for case in self.cases
+        )
+
+    def lolf(self) -> float | None:
+        total = 0.0
+        for case in self.cases:
+            levels, _, crossings = case.short
+            if isinstance(self.demand, Line) or crossings is None:
+                return None
+            in_gaps = case.shares[:-1] - case.shares[1:]
+            total += case.weight * self.demand.hours * float(crossings[1:] @ in_gaps)
+            total += case.expected(self.demand.rises_through(levels))
+        return total
 
 
 class Exposure(NamedTuple):
@@ -25,42 +72,11 @@ class Exposure(NamedTuple):
     def greatest(self, peak: float) -> float:
         return peak * (1 + FORECAST_STEPS[-1][0] * self.uncertainty)
 
-    def lolp(self, outages: Outages, peak: float) -> float:
-        return min(1.0, self._expected(outages, peak, self.demand.share_above))
-
-    def lole_hours(self, outages: Outages, peak: float) -> float:
-        return self.lolp(outages, peak) * self.demand.hours
-
-    def lole_days(self, outages: Outages, peak: float) -> float | None:
-        if isinstance(self.demand, Line) or self.demand.day_peaks is None:
-            return None
-        return self._expected(outages, peak, self.demand.days_above)
-
-    def eens(self, outages: Outages, peak: float) -> float:
-        return self.demand.hours * sum(
-            weight * actual * float(short.probabilities @ self.demand.mean_excess(short.levels))
-            for weight, actual, short in self._cases(outages, peak)
-        )
-
-    def lolf(self, outages: Outages, peak: float) -> float | None:
-        demand = self.demand
-        if isinstance(demand, Line) or outages.crossings is None:
-            return None
-        total = self._expected(outages, peak, demand.rises_through)
-        for weight, _, short in self._cases(outages, peak):
-            assert short.crossings is not None
-            time_in_gaps = -np.diff(demand.share_above(short.levels)) * demand.hours
-            total += weight * float(short.crossings[1:] @ time_in_gaps)
-        return total
-
-    def _expected(self, outages: Outages, peak: float, figure: Callable[[Floats], Floats]) -> float:
-        cases = self._cases(outages, peak)
-        return float(sum(w * (short.probabilities @ figure(short.levels)) for w, _, short in cases))
-
-    def _cases(self, outages: Outages, peak: float) -> Iterator[tuple[float, float, Outages]]:
-        """Each peak that may come: its probability, itself, and the levels up to it, per unit."""
+    def risk(self, outages: Outages, forecast: float) -> Risk:
+        cases = []
         for deviations, weight in FORECAST_STEPS if self.uncertainty else ((0, 1.0),):
-            actual = peak * (1 + deviations * self.uncertainty)
-            if actual > 0:
-                short = outages.only(slice(int(np.searchsorted(outages.levels, actual)) + 1))
-                yield weight, actual, short._replace(levels=short.levels / actual)
+            peak = forecast * (1 + deviations * self.uncertainty)
+            short = outages.only(slice(int(np.searchsorted(outages.levels, peak)) + 1))
+            short = short._replace(levels=short.levels / peak)
+            cases.append(_Case(weight, peak, short, self.demand.share_above(short.levels)))
+        return Risk(self.demand, cases)

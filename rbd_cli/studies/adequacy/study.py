@@ -15,10 +15,10 @@ from rbd_cli.model.load import Load, years_in
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR, SAME_LEVEL, UNRATED
 from rbd_cli.studies.adequacy.credit import Candidate, ecuc, iplcc
-from rbd_cli.studies.adequacy.demand import Line, demand_of
+from rbd_cli.studies.adequacy.demand import Line, Steps, demand_of
 from rbd_cli.studies.adequacy.notes import about_load, lacks_rates, why_no_credit
 from rbd_cli.studies.adequacy.results import Adequacy, Bounds, Credit, Indices, LoadSummary, Outage
-from rbd_cli.studies.adequacy.risk import Exposure
+from rbd_cli.studies.adequacy.risk import Exposure, Risk
 from rbd_cli.studies.adequacy.sums import Outages
 from rbd_cli.studies.adequacy.supply import Supply, rated_capacity, supply_of
 
@@ -115,34 +115,35 @@ def _rated(plant: Plant) -> float:
 
 
 def _indices(supply: Supply, exposure: Exposure, peak: float) -> Indices:
-    def figures(outages: Outages) -> tuple[float, float, float | None, float]:
-        lolp = exposure.lolp(outages, peak)
-        days, eens = exposure.lole_days(outages, peak), exposure.eens(outages, peak)
-        return lolp, lolp * exposure.demand.hours, days, eens
+    def figures(risk: Risk) -> tuple[float, float, float | None, float]:
+        return risk.lolp(), risk.lole_hours(), risk.lole_days(), risk.eens()
 
     bounds = None
     if supply.bounds:
-        high, low = map(figures, supply.bounds)
+        high, low = (figures(exposure.risk(outages, peak)) for outages in supply.bounds)
         bounds = Bounds(low[0], high[0], low[1], high[1], low[2], high[2], low[3], high[3])
-    return Indices(peak, *figures(supply.outages), exposure.lolf(supply.outages, peak), bounds)
+    risk = exposure.risk(supply.outages, peak)
+    return Indices(peak, *figures(risk), risk.lolf(), bounds)
 
 
 def _credited(
     row: Indices, present: Outages, exposure: Exposure, candidate: Candidate, credit: Credit
 ) -> Indices:
-    peak, risk = row.peak, exposure.eens if credit.by == "eens" else exposure.lolp
+    def measure(outages: Outages, peak: float) -> float:
+        risk = exposure.risk(outages, peak)
+        return risk.eens() if credit.by == "eens" else risk.lolp()
+
+    peak, without = row.peak, exposure.risk(candidate.absent, row.peak)
     row = dataclasses.replace(
-        row,
-        lole_hours_without=exposure.lole_hours(candidate.absent, peak),
-        eens_without=exposure.eens(candidate.absent, peak),
+        row, lole_hours_without=without.lole_hours(), eens_without=without.eens()
     )
-    if risk(candidate.absent, peak) < _LEAST_SURE:
+    if without.lolp() < _LEAST_SURE:
         return row
     most = exposure.greatest(peak)
     return dataclasses.replace(
         row,
-        ecuc=ecuc(candidate, present, risk, peak, credit.reference_outage_rate, most),
-        iplcc=iplcc(candidate, present, risk, peak),
+        ecuc=ecuc(candidate, present, measure, peak, credit.reference_outage_rate, most),
+        iplcc=iplcc(candidate, present, measure, peak),
     )
 
 
@@ -150,7 +151,7 @@ def _summary(load: Load, exposure: Exposure) -> LoadSummary:
     demand = exposure.demand
     kind: Literal["constant", "straight_line", "series"]
     kind = "series" if load.series else "straight_line" if load.low < 1 else "constant"
-    factor = float(demand.mean_excess(np.zeros(1))[0])
+    factor = float(demand.values.mean()) if isinstance(demand, Steps) else (1 + demand.low) / 2
     years = years_in(load.series) if load.series else 1.0
     return LoadSummary(kind, factor, load.uncertainty, demand.hours, years)
 

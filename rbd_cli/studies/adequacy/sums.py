@@ -7,7 +7,7 @@ the array a few dozen standard deviations wide, and keeps denormal numbers out.
 """
 
 from collections.abc import Sequence
-from functools import cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ import numpy as np
 from rbd_cli import progress
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.levels import distinct_levels
+from rbd_cli.compiler.profile import STOPS, Profile
 from rbd_cli.compiler.ranges import range_cover
 from rbd_cli.markov.chain import totals
 
@@ -49,7 +50,7 @@ class _Dense(NamedTuple):
     crossings: Floats | None
 
     def trimmed(self) -> "_Dense":
-        if min(self.probabilities[0], self.probabilities[-1]) > NEGLIGIBLE:
+        if min(self.probabilities.item(0), self.probabilities.item(-1)) > NEGLIGIBLE:
             return self
         notable = self.probabilities > NEGLIGIBLE
         kept = slice(int(notable.argmax()), len(notable) - int(notable[::-1].argmax()))
@@ -61,19 +62,24 @@ class _Dense(NamedTuple):
         return Outages(levels, self.probabilities, self.crossings).reached()
 
 
-def with_equal_units_joined(terms: Sequence[Outages]) -> list[Outages]:
+def terms_of(profiles: Sequence[Profile]) -> list[Outages]:
     """All-or-nothing units of one capacity become one term, which counts how many are up."""
-    joined, by_capacity = [], dict[float, list[_Dense]]()
-    for term in terms:
-        if len(term.levels) == 2 and not term.levels[0]:
-            by_capacity.setdefault(float(term.levels[1]), []).append(_Dense(0, *term[1:]))
+    timed = all(profile.flows is not None for profile in profiles)
+    terms, by_capacity = [], dict[float, list[_Dense]]()
+    for profile in profiles:
+        levels, probabilities, flows = profile
+        if len(levels) == 2:
+            # With one gap, the frequency of crossing it is that of falling to 0.
+            unit = _Dense(0, probabilities, flows[STOPS] if timed and flows is not None else None)
+            by_capacity.setdefault(levels.item(1), []).append(unit)
         else:
-            joined.append(term)
+            crossings = profile.crossings if timed else None
+            terms.append(Outages(levels, probabilities, crossings).reached())
     for capacity, units in by_capacity.items():
         while len(units) > 1:
             units = [*map(_convolved, units[::2], units[1::2]), *units[len(units) // 2 * 2 :]]
-        joined.append(units[0].outages(capacity))
-    return joined
+        terms.append(units[0].outages(capacity))
+    return terms
 
 
 def _convolved(a: _Dense, b: _Dense) -> _Dense:
@@ -93,30 +99,35 @@ def sum_on_lattice(terms: Sequence[Outages], step: float) -> Outages:
     ordered = sorted(terms, key=lambda t: (t.levels[-1] - t.levels[0]) / len(t.levels))
     for done, term in enumerate(ordered):
         progress.report("Adding outputs", done, len(terms))
-        total = _with_term(total, term, np.rint(term.levels / step).astype(np.int64)).trimmed()
+        places = [round(level / step) for level in term.levels.tolist()]
+        total = _with_term(total, term, places).trimmed()
     return total.outages(step)
 
 
-def _with_term(total: _Dense, term: Outages, places: Ints) -> _Dense:
-    start, shifts = total.start + int(places[0]), (places - places[0]).tolist()
-    weights = term.probabilities.tolist()
-    probabilities = _shifted_sum(total.probabilities, shifts, weights)
+def _with_term(total: _Dense, term: Outages, places: list[int]) -> _Dense:
+    start, shifts = total.start + places[0], [place - places[0] for place in places]
+    probabilities = _shifted_sum(total.probabilities, shifts, term.probabilities)
     if total.crossings is None or term.crossings is None:
         return _Dense(start, probabilities, None)
-    crossings = _shifted_sum(total.crossings, shifts, weights)
-    # The term's own F is constant over each gap between its levels.
-    window = cache(partial(_window_sums, total.probabilities))
-    for low, high, frequency in zip(shifts, shifts[1:], term.crossings[1:].tolist(), strict=False):
-        if frequency and high > low:
-            sums = window(high - low)
-            crossings[low + 1 : low + 1 + len(sums)] += frequency * sums
+    crossings = _shifted_sum(total.crossings, shifts, term.probabilities)
+    # The term's own F is constant over each gap between its levels, and gaps are often alike.
+    by_width: dict[int, list[int]] = {}
+    for gap, (low, high) in enumerate(pairwise(shifts)):
+        if high > low:
+            by_width.setdefault(high - low, []).append(gap)
+    for width, gaps in by_width.items():
+        window = _window_sums(total.probabilities, width)
+        falls = _shifted_sum(window, [shifts[gap] for gap in gaps], term.crossings[1:][gaps])
+        crossings[1 : 1 + len(falls)] += falls
     return _Dense(start, probabilities, crossings)
 
 
-def _shifted_sum(values: Floats, shifts: list[int], weights: list[float]) -> Floats:
-    total = np.zeros(len(values) + shifts[-1])
-    for shift, weight in zip(shifts, weights, strict=True):
-        total[shift : shift + len(values)] += weight * values
+def _shifted_sum(values: Floats, shifts: list[int], weights: Floats) -> Floats:
+    size = len(values)
+    total = np.zeros(size + shifts[-1])
+    for shift, weight in zip(shifts, weights.tolist(), strict=True):
+        part = total[shift : shift + size]
+        part += weight * values
     return total
 
 

@@ -26,7 +26,7 @@ from rbd_cli.studies.adequacy.sums import (
     Outages,
     sum_of_pair,
     sum_on_lattice,
-    with_equal_units_joined,
+    terms_of,
 )
 
 # Work is the levels of all terms times the steps of the whole sum; dropped tails make it far less.
@@ -69,10 +69,7 @@ def supply_of(plant: Plant, step: float | None, max_states: int, *, bounds: bool
 
 
 def _terms(plant: Plant, max_states: int) -> list[Outages]:
-    profiles = summands(plant, max_states=max_states)
-    timed = all(profile.flows is not None for profile in profiles)
-    terms = [Outages(p.levels, p.probabilities, p.crossings if timed else None) for p in profiles]
-    return with_equal_units_joined([term.reached() for term in terms])
+    return terms_of(summands(plant, max_states=max_states))
 
 
 def _exact(terms: list[Outages]) -> Outages | None:
@@ -94,13 +91,18 @@ def _is_decimal(term: Outages) -> bool:
 
 
 def _on_lattice(terms: Sequence[Outages]) -> Outages | None:
-    step = common_step([Profile(np.append(0.0, t.levels[t.levels > 0]), t[1], None) for t in terms])
-    if step is None or _steps(terms, step) * _levels(terms) > _MOST_WORK:
+    step = common_step([_from_zero(term) for term in terms])
+    if step is None or (steps := _steps(terms, step)) * _levels(terms) > _MOST_WORK:
         return None
     # A few units of very unlike size would leave a fine lattice almost empty.
-    if _log_combinations(terms) < math.log(1 + _steps(terms, step) / 100):
+    if _log_combinations(terms) < math.log(1 + steps / 100):
         return None
     return sum_on_lattice(terms, step)
+
+
+def _from_zero(term: Outages) -> Profile:
+    levels = np.append(0.0, term.levels) if term.levels[0] else term.levels
+    return Profile(levels, term.probabilities, None)
 
 
 def _pairs_are_few(terms: Sequence[Outages]) -> bool:
