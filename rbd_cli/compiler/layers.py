@@ -26,7 +26,7 @@ class Layers(NamedTuple):
 
     def widths(self) -> list[int]:
         """The number of nodes that each layer leads to."""
-        return [*(len(table) for table in self.tables[1:]), len(self.levels)]
+        return [*map(len, self.tables), len(self.levels)][1:]
 
     def reduced(self, inputs: Sequence[Part], *, frequencies: bool) -> Reduced:
         timed = frequencies and all(part.jumps for part in inputs)

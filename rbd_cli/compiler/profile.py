@@ -27,7 +27,7 @@ WITH_ZERO, ABOVE_ZERO = slice(STOPS, STARTS + 1), slice(FALLS, RISES + 1)
 
 
 class Profile(NamedTuple):
-    """`levels` ascend from 0 and may have probability 0. `flows` is None where there are no rates."""
+    """`levels` ascend from 0 and may have probability 0. `flows` is None without rates."""
 
     levels: Floats
     probabilities: Floats

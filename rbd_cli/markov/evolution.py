@@ -117,7 +117,7 @@ class _Stepping:
             if len(self.history) > self.most_ticks:
                 raise LimitError(
                     f"a Markov chain of {len(self.shape):,} states has not settled after "
-                    f"{len(self.history) / self.rate:,.0f} h, which is as far as it can be followed. "
+                    f"{len(self.history) / self.rate:,.0f} h, the furthest it can be followed. "
                     "Ask for earlier times, or use `rbd simulate --mission`."
                 )
             self._step()
@@ -140,13 +140,15 @@ class _Stepping:
 
     def _at(self, history: Floats, mean: float, spread: float) -> Floats:
         last = len(history) - 1
+        if not mean:
+            return np.array(history[0])
         if mean - spread > last:
             # The Poisson mean of (1 − leak)ⁿ is exp(−mean × leak).
             return self._drained(
                 history[-1], np.array([-mean * self.leak - last * math.log1p(-self.leak)])
             )[0]  # type: ignore[no-any-return]
         ticks = np.arange(max(0, int(mean - spread)), int(mean + spread))
-        logs = np.concatenate([[0.0], np.cumsum(np.log(max(mean, 1e-300) / ticks[1:]))])
+        logs = np.concatenate([[0.0], np.cumsum(np.log(mean / ticks[1:]))])
         weights = np.exp(logs - logs.max())
         later = self._drained(history[-1], (ticks[ticks > last] - last) * math.log1p(-self.leak))
         return weights @ np.vstack([history[ticks[ticks <= last]], later]) / float(weights.sum())

@@ -81,7 +81,14 @@ def _sweep(axes: Axes, lines: Lines, rate: str, key: str) -> None:
     for (name, points), style in zip(lines.items(), line_styles(len(lines)), strict=True):
         course = sorted((p.factor, getattr(p, key)) for p in points if p.rate == rate)
         x, y = [factor for factor, _ in course], [value for _, value in course]
-        axes.plot(x, y, **style, markevery=max(1, len(x) // 8), label=label(name, 30))
+        axes.plot(
+            x,
+            y,
+            **style,
+            markevery=max(1, len(x) // 8),
+            zorder=20 - len(axes.lines),
+            label=label(name, 30),
+        )
         factors.update(x)
     axes.set(xscale="log", xlabel=f"Factor on the {_RATES[rate]}", ylabel=_FIGURES[key])
     if len(factors) <= 7:

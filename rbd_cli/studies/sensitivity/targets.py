@@ -53,7 +53,7 @@ def target_from(text: str) -> Target:
     figure, comparison, bound, _ = requirement
     if figure not in _FIGURES or comparison[0] not in "<>":
         raise InputError(
-            f"--target '{text}' cannot be sought.{did_you_mean(figure, _FIGURES.keys() - {figure})} "
+            f"--target '{text}' cannot be sought.{did_you_mean(figure, {*_FIGURES} - {figure})} "
             f"Use >= or <= with one of: {', '.join(_FIGURES)}."
         )
     weights, complement = _FIGURES[figure]

@@ -92,9 +92,7 @@ def _reliability(
             return (
                 None,
                 unknown,
-                [
-                    f"No reliability: the resource '{name}' can fall to nothing, and has no known start."
-                ],
+                [f"No reliability: the resource '{name}' can fall to 0, and has no start."],
             )
     try:
         survival = Survival(compiled.plant, compiled.root, compiled.max_states)

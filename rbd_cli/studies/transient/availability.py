@@ -39,8 +39,8 @@ def _require_markov(component: Component) -> None:
         )
     if isinstance(behaviour, Rates) and not behaviour.exponential:
         raise InputError(
-            f"'{component.name}' has a lifetime that is not exponential, and its mean is exact only "
-            "in the long run. Use `rbd simulate --mission`.",
+            f"'{component.name}' has a lifetime that is not exponential, and its mean is exact "
+            "only in the long run. Use `rbd simulate --mission`.",
             component.place,
         )
 

@@ -31,7 +31,7 @@ _LONGEST = 1e290
 
 
 class _Stretch(NamedTuple):
-    """A chain whose last state is down, and how many stretches of the series have just this chain."""
+    """A chain whose last state is down, and how many stretches of the series have it."""
 
     chain: Chain
     curve: Curve

@@ -1,0 +1,144 @@
+import math
+from fractions import Fraction
+
+import pytest
+
+import rbd_cli
+from rbd_cli.reading.examples import FOLDER
+from tests.truth.chain import BruteForce
+from tests.truth.close import assert_solves_to, close
+from tests.truth.plants import loaded
+
+PUMP = {"failure_rate": 0.01, "repair_rate": 0.5}
+
+
+def pumps(count, block, capacity=None, **sections):
+    names = [f"p{i}" for i in range(count)]
+    parts = {name: PUMP | ({"capacity": capacity} if capacity else {}) for name in names}
+    blocks = {"pumps": {key: names if value is None else value for key, value in block.items()}}
+    return {"components": parts, "blocks": blocks, "system": "pumps", **sections}
+
+
+def crew(size, **more):
+    return {"crew": {"size": size, "repairs": ["pumps"], **more}}
+
+
+def test_cold_standby_with_one_repairer_is_the_textbook_chain():
+    result = rbd_cli.solve(loaded(pumps(2, {"standby": None}, crews=crew(1))))
+    rho = 0.01 / 0.5
+    assert result.p_down == close(rho**2 / (1 + rho + rho**2), 1e-13)
+    assert result.mean_down_hours == close(2, 1e-13)
+
+
+@pytest.mark.parametrize("policy", ["priority", "shared", "fifo"])
+def test_a_thousand_alike_pumps_are_the_machine_repairman_model(policy):
+    written = pumps(1000, {"parallel": None}, capacity=1, crews=crew(3, policy=policy))
+    result = rbd_cli.solve(loaded(written))
+    weights = [Fraction(1)]
+    for failed in range(1000):
+        weights.append(weights[-1] * (1000 - failed) / (50 * min(failed + 1, 3)))
+    total = sum(weights)
+    exact = {1000 - failed: float(weight / total) for failed, weight in enumerate(weights)}
+    found = {level.capacity: level.probability for level in result.levels}
+    assert result.groups[0].states == 1001
+    assert {c: p for c, p in found.items() if p > 1e-250} == close(
+        {c: p for c, p in exact.items() if p > 1e-250}, 1e-11
+    )
+
+
+def test_a_beta_factor_pair_equals_its_three_state_chain():
+    cause = {"flood": {"members": ["p0", "p1"], "beta": 0.1}}
+    result = rbd_cli.solve(loaded(pumps(2, {"parallel": None}, common_causes=cause)))
+    failure, repair = 0.01, 0.5
+    one = (2 * 0.9 + 0.1) * failure / repair
+    both = (0.1 * failure + one * failure) / (2 * repair)
+    assert result.p_down == close(both / (1 + one + both), 1e-13)
+
+
+@pytest.mark.parametrize("policy", ["priority", "shared", "fifo"])
+@pytest.mark.parametrize("dormant", [0, 0.25])
+def test_counting_alike_spares_that_may_not_start_changes_nothing(policy, dormant):
+    block = {"standby": None, "running": 2, "dormant_factor": dormant, "start_failure": 0.3}
+    written = pumps(5, block, capacity=10)
+    written["components"]["p4"]["repair_rate"] = 0.1
+    names = list(written["components"])
+    written["crews"] = {"crew": {"size": 2, "repairs": names, "policy": policy}}
+    written["common_causes"] = {"fire": {"members": names[:2], "rate": 0.002}}
+    result, truth = rbd_cli.solve(loaded(written)), BruteForce(written)
+    assert_solves_to(result, *truth.figures())
+    assert result.groups[0].states < len(truth.states)
+
+
+def test_only_tied_items_share_a_chain():
+    parts = {f"p{i}": {"failure_rate": 0.01 * (i + 1), "repair_rate": 1} for i in range(9)}
+    crews = {
+        "east": {"size": 1, "repairs": ["p0", "p1", "p2"]},
+        "west": {"size": 1, "repairs": ["p3", "p4"]},
+        "idle": {"size": 2, "repairs": ["p5", "p6"]},
+    }
+    result = rbd_cli.solve(
+        loaded({"components": parts, "system": {"k_of_n": [*parts], "k": 7}, "crews": crews})
+    )
+    assert [(g.tied_by, g.states) for g in result.groups] == [
+        (("crew 'east'",), 8),
+        (("crew 'west'",), 4),
+    ]
+
+
+def test_an_item_outside_the_system_still_keeps_the_crew_busy():
+    crews = {"crew": {"size": 1, "repairs": ["other", "a"]}}
+    written = {
+        "components": {"a": PUMP, "other": dict(PUMP)},
+        "blocks": {},
+        "system": "a",
+        "crews": crews,
+    }
+    assert_solves_to(rbd_cli.solve(loaded(written)), *BruteForce(written).figures())
+
+
+def test_a_long_stopping_series_under_a_crew_has_a_state_for_each_member():
+    parts = {f"p{i}": {"failure_rate": 0.001 * (i + 1), "repair_rate": 1} for i in range(70)}
+    line = {"series": [*parts], "stop_on_failure": True}
+    written = {"components": parts, "blocks": {"pumps": line}, "system": "pumps", "crews": crew(1)}
+    result = rbd_cli.solve(loaded(written))
+    assert result.groups[0].states == 71
+    assert result.availability == close(1 / (1 + 0.001 * math.comb(71, 2)))
+
+
+@pytest.mark.parametrize(("policy", "size"), [("priority", "1,073,741,824"), ("fifo", r"10\^")])
+def test_a_group_past_the_limit_is_refused_with_its_size_its_tie_and_the_way_on(policy, size):
+    written = pumps(30, {"parallel": None}, crews=crew(2, policy=policy))
+    for number, part in enumerate(written["components"].values()):
+        part["repair_rate"] += number
+    with pytest.raises(rbd_cli.LimitError, match=f"crew 'crew'.*{size}.*rbd simulate"):
+        rbd_cli.solve(loaded(written))
+
+
+def test_a_beta_whose_members_a_hazard_makes_unequal_is_refused():
+    written = pumps(2, {"parallel": None})
+    written["common_causes"] = {"wear": {"members": ["p0", "p1"], "beta": 0.1}}
+    written["hazards"] = {
+        "storm": {"onset_rate": 0.01, "end_rate": 1, "rates": {"p0": {"failure_rate": 0.1}}}
+    }
+    with pytest.raises(rbd_cli.InputError, match="storm"):
+        rbd_cli.solve(loaded(written))
+
+
+def test_the_energy_hub_gives_the_studys_exact_figures():
+    hub = rbd_cli.load(FOLDER / "energy_hub.yaml")
+    whole, grid = rbd_cli.solve(hub), rbd_cli.solve(hub, block="grid")
+    assert round(whole.downtime_hours_per_year, 7) == 2.0979627
+    assert round(grid.downtime_hours_per_year, 6) == 83.174959
+    attack = next(hazard for hazard in grid.hazards if hazard.name == "attack")
+    assert round(attack.downtime_hours_per_year, 7) == 9.0232816
+    found = {each.active: round(each.probability, 8) for each in whole.conditions}
+    published = {
+        (): 0.99639044,
+        ("attack",): 0.00204738,
+        ("flood",): 0.00082120,
+        ("earthquake",): 0.00005460,
+        ("storm",): 0.00054597,
+        ("other",): 0.00013649,
+        ("attack", "flood"): 0.00000169,
+    }
+    assert {active: found[active] for active in published} == published

@@ -1,0 +1,89 @@
+"""The format's rules for outputs, written plainly and sharing no code with the product.
+
+A plant here is the dict that its YAML holds, with every block named. Outputs are exact fractions.
+"""
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+
+KINDS = ("series", "parallel", "k_of_n", "standby")
+
+
+def exact(value):
+    return value if value == math.inf else Fraction(str(value))
+
+
+def members(block):
+    if "network" in block:
+        return [link["via"] for link in block["network"]["links"] if "via" in link]
+    return next(block[kind] for kind in KINDS if kind in block)
+
+
+def components_in(plant, name):
+    if name in plant["components"]:
+        return [name]
+    inner = (c for member in members(plant["blocks"][name]) for c in components_in(plant, member))
+    return list(dict.fromkeys(inner))
+
+
+def greatest(component):
+    if "states" in component:
+        return exact(max(component["states"].values()))
+    if "levels" in component:
+        return exact(max(level["capacity"] for level in component["levels"]))
+    return exact(component.get("capacity", math.inf))
+
+
+def rated(plant, name):
+    return output(plant, name, None)
+
+
+def output(plant, name, given):
+    """`given` has each component's output and each resource's fraction; None is all at their best."""
+    if name in plant["components"]:
+        return greatest(plant["components"][name]) if given is None else given[name]
+    block = plant["blocks"][name]
+    outputs = [output(plant, member, given) for member in members(block)]
+    working = [each for each in outputs if each > 0]
+    if "series" in block:
+        total = min(outputs)
+    elif "network" in block:
+        total = max_flow(block["network"], dict(zip(members(block), outputs, strict=True)))
+    elif "standby" in block:
+        running = block.get("running", 1)
+        total = sum(working[:running])
+        if total == math.inf and len(working) < running:
+            total = 0
+        elif given is not None:
+            total = min(total, rated(plant, name))
+    else:
+        total = sum(working) if len(working) >= block.get("k", 1) else 0
+    total = min(total, exact(block.get("capacity", math.inf)))
+    return total * given[block["driven_by"]] if given and "driven_by" in block else total
+
+
+def max_flow(network, capacities):
+    """By augmenting paths."""
+    room = defaultdict(lambda: defaultdict(int))
+    for link in network["links"]:
+        a, b = link.get("between") or (link["from"], link["to"])
+        for tail, head in [(a, b), (b, a)] if "between" in link else [(a, b)]:
+            room[tail][head] += capacities[link["via"]] if "via" in link else math.inf
+    flow = 0
+    while True:
+        paths, queue = {network["from"]: []}, [network["from"]]
+        for tail in queue:
+            for head, left in room[tail].items():
+                if left > 0 and head not in paths:
+                    paths[head] = [*paths[tail], (tail, head)]
+                    queue.append(head)
+        if network["to"] not in paths:
+            return flow
+        extra = min(room[tail][head] for tail, head in paths[network["to"]])
+        if extra == math.inf:
+            return extra
+        for tail, head in paths[network["to"]]:
+            room[tail][head] -= extra
+            room[head][tail] += extra
+        flow += extra
