@@ -9,7 +9,7 @@ YAML_BYTES = 30_000_000
 YAML_VALUES = 3_000_000
 """Keys and values of one YAML file, with every alias counted as what it stands for."""
 
-NESTING = 1_000
+NESTING = 900
 """Lists and maps inside one another in a YAML file. Named blocks may nest to any depth."""
 
 DERIVATION = 100

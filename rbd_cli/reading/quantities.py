@@ -171,8 +171,9 @@ def _rate(number: str, unit: str, time_unit: float) -> float | None:
         return float(shifted(number, _PER_HOUR[unit]))
     if unit in ("p.a.", "pa"):
         return float(number) / HOURS_PER_YEAR
-    match = re.fullmatch(rf"{_EVENTS} ?(?:/|per\b|every\b|in\b|an?\b) ?\(?(.+?)\)?", unit)
-    match = match or re.fullmatch(r"([a-z]+) ?\^?\(?-1\)?", unit)
+    match = re.fullmatch(r"([a-z]+) ?\^?\(?-1\)?", unit) or re.fullmatch(
+        rf"{_EVENTS} ?(?:/|per\b|every\b|in\b|an?\b) ?\(?(.+?)\)?", unit
+    )
     span = _span(match[1], time_unit) if match else None
     return float(number) / span if span and span > 0 else None
 

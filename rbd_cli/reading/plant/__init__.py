@@ -13,19 +13,20 @@ from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
-from rbd_cli.errors import InputError
 from rbd_cli.model.place import Source
 from rbd_cli.model.plant import Plant
 from rbd_cli.reading import limits
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.expansion import Expansion
-from rbd_cli.reading.plant.outline import Files
+from rbd_cli.reading.plant.outline import Files, may_lack
 from rbd_cli.reading.plant.sums import check_sums
 from rbd_cli.reading.plant.tied_blocks import check_tied_blocks
 from rbd_cli.reading.plant.unused import warn_of_unused
 from rbd_cli.reading.text import STANDARD_INPUT, read_source, source_of
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import Units
+
+_SUBJECTS = ("system", "hub", "maintenance")
 
 
 def load(path: str | PathLike[str], overrides: Mapping[str, object] | None = None) -> Plant:
@@ -100,8 +101,8 @@ def _plant(source: Source, directory: Path, overrides: Mapping[str, object] | No
 def _with_studies(plant: Plant, assembly: Assembly, rated: set[str]) -> Plant:
     """Add the sections that ask questions of the diagram, or stand without one."""
     top, reading = assembly.outline.top, assembly.reading
-    if top.sound and not top.keys() & {"system", "hub", "maintenance"}:
-        reading.absorb(_no_system(assembly))
+    if top.keys().isdisjoint(_SUBJECTS) and not may_lack(top, *_SUBJECTS):
+        _refuse_no_system(assembly)
     if "load" in top:
         from rbd_cli.reading.plant.resources import read_load
 
@@ -122,9 +123,9 @@ def _with_studies(plant: Plant, assembly: Assembly, rated: set[str]) -> Plant:
     return plant
 
 
-def _no_system(assembly: Assembly) -> InputError:
+def _refuse_no_system(assembly: Assembly) -> None:
     if assembly.items:
         mend = f"Name the block at the root, as in `system: {next(reversed(assembly.items))}`."
     else:
         mend = "Add one; a library of types is checked through a plant that imports it."
-    return InputError(f"the file has no system. {mend}", assembly.outline.top.node.place)
+    assembly.reading.error(f"the file has no system. {mend}", assembly.outline.top.node.place)

@@ -47,7 +47,7 @@ class Assembly:
                 named.node.place,
             )
             self.doubtful.add(name)
-        elif name in self.items:
+        elif name in self.items and name not in self.doubtful:
             self.reading.error(
                 f"this item's path, {quoted(name)}, is also that of the one at "
                 f"{self.items[name].place}. Take the dots out of the names that lead to one.",

@@ -12,7 +12,7 @@ from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
 
 _OUTSIDE = ""
-_MOST_RAISES = 200_000
+_SWEEPS = 5_000
 
 
 def check_carriers(hub: Hub, fields: Fields, reading: Reading) -> None:
@@ -53,7 +53,7 @@ def check_carriers(hub: Hub, fields: Fields, reading: Reading) -> None:
 def _gaining(converters: tuple[Converter, ...], arrows: list[tuple[str, str]]) -> list[Converter]:
     price = {carrier: 1.0 for arrow in arrows for carrier in arrow}
     raising: list[Converter] = []
-    for _ in range(_MOST_RAISES // max(1, len(arrows)) + len(price)):
+    for _ in range(_SWEEPS + len(price)):
         raising = [converter for converter in converters if _raises(converter, price)]
         if not raising or max(price.values()) > 1e100:
             break

@@ -14,16 +14,17 @@ from rbd_cli.errors import LimitError
 from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.components import Traits, overridden
-from rbd_cli.reading.plant.keys import COPIES, ITEM, MEMBERS
+from rbd_cli.reading.plant.keys import COPIES, COPIES_KEYS, ITEM, MEMBERS
 from rbd_cli.reading.yamlfile.findings import Reading
-from rbd_cli.reading.yamlfile.keys import Fields, sound
+from rbd_cli.reading.yamlfile.keys import Fields, folded
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Scalar
 
 if TYPE_CHECKING:
     from rbd_cli.reading.plant.outline import Outline
     from rbd_cli.reading.plant.settings import Settings
 
-_RULES = ITEM.rivals["series"]
+_RULES = frozenset(ITEM.rivals["series"])
+_COPIES_WORDS = frozenset(key.name for key in COPIES_KEYS)
 # A dot, a number and another dot, roughly: what a step adds to a path beside its word.
 _STEP_MARKS = 4
 
@@ -36,12 +37,13 @@ class Definition:
     """
 
     __slots__ = (
-        *("characters", "fields", "inherited", "members", "name", "node", "physical"),
-        *("rule", "size", "sub_plant", "traits", "types"),
+        *("characters", "fields", "inherited", "is_type", "members", "name", "node"),
+        *("physical", "rule", "size", "sub_plant", "traits", "types"),
     )
 
     def __init__(self, name: str, node: Node, fields: Fields, *, physical: bool = False) -> None:
         self.name, self.node, self.fields, self.physical = name, node, fields, physical
+        self.is_type = bool(name) and not physical
         self.inherited = False
         self.types: tuple[str, ...] = ()
         self.rule = ""
@@ -66,11 +68,12 @@ class Definition:
 
 
 class Member(NamedTuple):
-    """`copies` is 0 for a member that stands once, without `copies`."""
+    """`copies` is 0 for a member without that key. `counted` is false if it could not be read."""
 
     target: Definition
     node: Node
     copies: int = 0
+    counted: bool = True
 
 
 class Catalogue:
@@ -113,8 +116,8 @@ class Catalogue:
         for root in self.named.values():
             if root.size:
                 continue
-            trail = {root: iter(enumerate(self._entered(root, open_plant)))}
-            path = [root]
+            members = self._entered(root, open_plant)
+            trail, path = {root: enumerate(members)}, [root]
             while path:
                 owner = path[-1]
                 for index, member in trail[owner]:
@@ -123,7 +126,7 @@ class Catalogue:
                         self._cycle(path[path.index(target) :], member.node)
                         owner.members[index] = self._broken(member.node)
                     elif not target.size:
-                        trail[target] = iter(enumerate(self._entered(target, open_plant)))
+                        trail[target] = enumerate(self._entered(target, open_plant))
                         path.append(target)
                         break
                 else:
@@ -136,15 +139,15 @@ class Catalogue:
     def _entered(
         self, definition: Definition, open_plant: Callable[[Fields], Outline | None]
     ) -> list[Member]:
-        self._inherit(definition)
+        if self._settings or "type" in definition.fields or definition.is_type:
+            self._inherit(definition)
         fields = definition.fields
-        for rule in _RULES:
-            if rule in fields:
-                definition.rule = rule
-                if rule == "plant":
-                    definition.sub_plant = open_plant(fields) if fields[rule] else None
-                else:
-                    definition.members = self._members_of(fields, rule)
+        for rule in fields.keys() & _RULES:
+            definition.rule = rule
+            if rule == "plant":
+                definition.sub_plant = open_plant(fields) if fields[rule] else None
+            else:
+                definition.members = self._members_of(fields, rule)
         return definition.members
 
     def _inherit(self, definition: Definition) -> None:
@@ -165,7 +168,7 @@ class Catalogue:
         for heir in reversed(line):
             if base:
                 heir.fields, heir.types = overridden(base.fields, heir.fields), base.types
-            if heir.name and not heir.physical:
+            if heir.is_type:
                 heir.types = (heir.name, *heir.types)
             if self._settings and heir.name:
                 heir.fields = self._settings.changed(heir.name, heir.fields)
@@ -206,7 +209,7 @@ class Catalogue:
             elif isinstance(node, List):
                 self._reading.error(f"{fields.label} has no members. List some.", node.place)
                 members = [self._broken(node)]
-            elif isinstance(node, Map) and COPIES.given(node, "copies"):
+            elif isinstance(node, Map) and _is_copies(node):
                 members = [self._member(node, fields.label)]
             else:
                 MEMBERS.refuse(node, self._reading, f"{rule} of {fields.label}")
@@ -225,11 +228,11 @@ class Catalogue:
         return member
 
     def _member(self, node: Node, owner: str) -> Member:
-        copies = 0
-        while isinstance(node, Map) and (COPIES.given(node, "copies") or COPIES.given(node, "of")):
+        whole, copies = node, 0
+        while isinstance(node, Map) and _is_copies(node):
             fields = COPIES.read(node, self._reading, f"a member of {owner}")
-            if not sound(fields):
-                return self._broken(node)
+            if not fields.sound:
+                return self._broken(whole)
             node, copies = fields["of"], (copies or 1) * fields["copies"]
         target = self._target(node, owner)
         if target and target.physical and copies:
@@ -238,8 +241,8 @@ class Catalogue:
                 "Move it under types: each use of a type is a new item.",
                 node.place,
             )
-            return self._broken(node)
-        return Member(target, node, copies) if target else self._broken(node)
+            return self._broken(whole)
+        return Member(target, node, copies) if target else self._broken(whole)
 
     def _target(self, node: Node, owner: str) -> Definition | None:
         if isinstance(node, Scalar) and node.text:
@@ -265,7 +268,7 @@ class Catalogue:
         fields.sound = False
         stand_in = Definition("", node, fields)
         stand_in.size = 1
-        return Member(stand_in, node)
+        return Member(stand_in, node, counted=isinstance(node, Scalar) and "," not in node.text)
 
     def _cycle(self, circle: list[Definition], node: Node) -> None:
         names = [step.name or step.step for step in circle if not step.anonymous]
@@ -282,14 +285,16 @@ class Catalogue:
         if definition.sub_plant:
             inner = definition.sub_plant.catalogue
             size, characters = 1 + inner.size, inner.characters
-        for target, _, copies in definition.members:
+        for target, _, copies, _ in definition.members:
             if not target.physical:
                 named = 1 if target.anonymous else target.size
                 below = target.characters + named * (len(target.step) + _STEP_MARKS)
                 size += (copies or 1) * target.size
                 characters += (copies or 1) * below
-        definition.size = min(size, limits.ITEMS + 1)
-        definition.characters = min(characters, limits.NAME_CHARACTERS + 1)
+        if size > limits.ITEMS:
+            # Past the limit the figures no longer matter, and could grow to a million digits.
+            size, characters = limits.ITEMS + 1, 0
+        definition.size, definition.characters = size, characters
         if definition.physical:
             self.size += size
             self.characters += characters + size * len(definition.name)
@@ -306,3 +311,7 @@ class Catalogue:
             "solve a part by itself and use its result as one component.",
             definition.node.place,
         )
+
+
+def _is_copies(node: Map) -> bool:
+    return not _COPIES_WORDS.isdisjoint(map(folded, node.pairs))

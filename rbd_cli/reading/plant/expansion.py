@@ -16,7 +16,7 @@ from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import Traits, traits_of
 from rbd_cli.reading.plant.definitions import Definition
 from rbd_cli.reading.plant.keys import COMPONENT_KEYS, ITEM
-from rbd_cli.reading.plant.outline import Files, Outline
+from rbd_cli.reading.plant.outline import Files, Outline, may_lack
 from rbd_cli.reading.yamlfile.keys import Fields
 from rbd_cli.reading.yamlfile.nodes import Node
 
@@ -38,7 +38,7 @@ class _Paths:
         return f"{self._owner}.{step}.{number}"
 
 
-_Use = tuple[Definition, str, Node, _Paths | None]
+_Use = tuple[Definition, str, Node, _Paths]
 
 
 class Expansion:
@@ -58,19 +58,22 @@ class Expansion:
 
             self._resources = read_resources(top["resources"], assembly)
         for definition in self._outline.order:
-            self._expand((definition, definition.name, definition.node, None))
+            if definition.rule:
+                self._expand(definition)
+            else:
+                self._component(definition, definition.name, definition.node)
         if top.keys() & {"crews", "common_causes", "hazards"}:
             from rbd_cli.reading.plant.dependence import read_ties
 
             read_ties(top, assembly)
         return assembly
 
-    def _expand(self, root: _Use) -> None:
+    def _expand(self, root: Definition) -> None:
         settings = self._outline.settings
-        pending: list[Iterator[_Use]] = [iter([root])]
+        pending = [self._block(root, root.name, root.node, None)]
         while pending:
             for definition, name, node, paths in pending[-1]:
-                if settings and not definition.physical and settings.names(name):
+                if settings and settings.names(name):
                     definition = copy(definition)
                     definition.fields = settings.changed(name, definition.fields, one_use=True)
                     definition.traits = None
@@ -86,12 +89,13 @@ class Expansion:
         if definition.traits is None:
             if fields.sound:
                 ITEM.check(fields, self._reading)
-            found = fields.sound and traits_of(fields, definition.node.place, self._reading)
+            defined = place if node is definition.node else definition.node.place
+            found = fields.sound and traits_of(fields, defined, self._reading)
             definition.traits = found or _STAND_IN
         behaviour, capacity, repair_known = traits = definition.traits
         # Only a block can be driven, so a driven component becomes a block around its equipment.
         own = f"{name}.equipment" if "driven_by" in fields else name
-        text = fields["description"] or ""
+        text = fields.get("description", "")
         assembly.add(Component(own, behaviour, capacity, definition.types, text, place), definition)
         if traits is _STAND_IN:
             assembly.doubtful.add(own)
@@ -112,7 +116,7 @@ class Expansion:
             paths = None
         members: list[str] = []
         runs = []
-        for target, at, copies in definition.members:
+        for target, at, copies, _ in definition.members:
             if target.physical:
                 members.append(target.name)
                 continue
@@ -131,7 +135,7 @@ class Expansion:
             totals = self._totals[owner] = Counter()
             blocks = [(owner, 1)]
             for block, times in blocks:
-                for target, _, copies in block.members:
+                for target, _, copies, _ in block.members:
                     if not target.physical:
                         totals[target.step] += times * (copies or 1)
                         if target.anonymous:
@@ -164,7 +168,7 @@ class Expansion:
             "series" if rule == "plant" else cast(Kind, rule),
             tuple(members),
             fields["capacity"],
-            fields["k"] or 1,
+            fields.get("k") or 1,
             fields["stop_on_failure"],
             standby,
             network,
@@ -191,22 +195,22 @@ class Expansion:
                 fields.key_place(key),
                 once="block",
             )
-        if self._assembly.doubtful.isdisjoint(members):
-            for key in ("k", "running"):
-                if (fields.get(key) or 0) > len(members):
-                    reading.error(
-                        f"{key} of {fields.label} is {fields[key]}, which is more than its "
-                        f"members. It must be from 1 to {len(members)}.",
-                        fields.place(key),
-                        once="count",
-                    )
-                    fields.sound = False
+        key = "running" if definition.rule == "standby" else "k"
+        too_many = (fields.get(key) or 0) > len(members) > 0
+        if too_many and all(member.counted for member in definition.members):
+            reading.error(
+                f"{key} of {fields.label} is {fields[key]}, which is more than its members. "
+                f"It must be from 1 to {len(members)}.",
+                fields.place(key),
+                once="count",
+            )
+            fields.sound = False
 
     def _resource(self, fields: Fields) -> str | None:
         node, known = fields.get("driven_by"), self._resources
         if node is None:
             return None
-        if node.name not in (known or ()) and self._outline.top.sound:
+        if node.name not in (known or ()) and not may_lack(self._outline.top, "resources"):
             mend = self._reading.suggestion(node.name, known or ())
             self._reading.error(
                 f"driven_by names '{node.name}', which is not a resource."

@@ -13,7 +13,7 @@ from rbd_cli.errors import InputError
 from rbd_cli.reading.numbers import quoted, split_number
 from rbd_cli.reading.plant.definitions import Catalogue
 from rbd_cli.reading.plant.keys import ITEM
-from rbd_cli.reading.plant.outline import Files
+from rbd_cli.reading.plant.outline import Files, may_lack
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Either, Fields, Form, Key, ListOf, Value, folded
 from rbd_cli.reading.yamlfile.nodes import Map, Origin, Pair, Scalar, Units
@@ -75,7 +75,7 @@ class _Importer:
             return
         with self._files.inside(source):
             top = self._files.top_of(source, path.parent, Units())
-            self._catalogue.complete &= top.sound
+            self._catalogue.complete &= not may_lack(top, "import", "types")
             if "import" in top:
                 self.read(top, library=True)
             elif "types" not in top:

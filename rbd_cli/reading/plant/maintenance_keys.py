@@ -15,7 +15,7 @@ from rbd_cli.reading.yamlfile.values import COUNT, HOURS, NUMBER, REFERENCE, SPA
 class _Figures(ListOf):
     """A list of numbers, in which `[0,86, 0,84]` must not pass for four."""
 
-    def read(self, node: Node, reading: Reading, label: str) -> list[Any] | None:
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> list[Any] | None:
         items = node.items if isinstance(node, List) else []
         scalars = [item for item in items if isinstance(item, Scalar)]
         tight = [(a, b) for a, b in pairwise(scalars) if a.runs_into(b)]

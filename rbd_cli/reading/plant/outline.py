@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from rbd_cli.errors import InputError, LimitError
+from rbd_cli.errors import InputError, LimitError, did_you_mean
 from rbd_cli.model.place import Place, Source
 from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import plain_number
@@ -50,7 +50,7 @@ class Files:
         with self.inside(source):
             top = self.top_of(source, directory, units, settings)
             catalogue = Catalogue(self.reading, settings)
-            catalogue.complete = top.sound
+            catalogue.complete = not may_lack(top, "import", *CATALOGUES)
             if "import" in top:
                 from rbd_cli.reading.plant.imports import import_into
 
@@ -146,7 +146,7 @@ class Files:
         node = top["system"]
         if node is None:
             return None
-        if isinstance(node, Scalar) and not node.blank:
+        if isinstance(node, Scalar) and node.text:
             named = catalogue.named.get(node.name)
             if named is None:
                 catalogue.missing(node, "system")
@@ -156,6 +156,12 @@ class Files:
         fields = ITEM.read(node, self.reading, "the system")
         catalogue.define(ROOT, top.pairs["system"][0], fields, physical=True)
         return ROOT if catalogue.named[ROOT].physical else None
+
+
+def may_lack(top: Fields, *sections: str) -> bool:
+    """Whether one of these sections may be in the file after all, under a misspelt key."""
+    words = top.node.pairs if isinstance(top.node, Map) and not top.sound else ()
+    return any(did_you_mean(word[:50], sections) for word in words if not PLANT.key(word))
 
 
 def _check_version(node: Node | None) -> None:

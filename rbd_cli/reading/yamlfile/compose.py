@@ -9,6 +9,14 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from yaml import (
+    AliasEvent,
+    MappingEndEvent,
+    MappingStartEvent,
+    ScalarEvent,
+    SequenceEndEvent,
+    SequenceStartEvent,
+)
 
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.place import Place, Source
@@ -18,6 +26,7 @@ from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Origin, Pair, Scalar, Units
 from rbd_cli.reading.yamlfile.typing_slips import as_meant, syntax_error
 
+_QUOTES = {"'", '"', "|", ">"}
 _HARMLESS_TAGS = {
     f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null", "seq", "map")
 }
@@ -55,24 +64,24 @@ def _documents(next_event: Callable[[], Any], origin: Origin, reading: Reading) 
     node: Node
     while event := next_event():
         kind, before = type(event), count
-        if kind is yaml.ScalarEvent:
+        if kind is ScalarEvent:
             mark = event.start_mark
-            node = Scalar(origin, mark.line, mark.column, event.value, bool(event.style))
-        elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
+            node = Scalar(origin, mark.line, mark.column, event.value, event.style in _QUOTES)
+        elif kind is MappingStartEvent or kind is SequenceStartEvent:
             opened.append((event, children, count))
             children = []
             if len(opened) > limits.NESTING:
                 raise _too_deep(_place(event, origin))
             continue
-        elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
+        elif kind is MappingEndEvent or kind is SequenceEndEvent:
             event, siblings, before = opened.pop()
             mark = event.start_mark
-            if kind is yaml.MappingEndEvent:
+            if kind is MappingEndEvent:
                 node = _map(Map(origin, mark.line, mark.column, {}), children, reading)
             else:
                 node = List(origin, mark.line, mark.column, children)
             children = siblings
-        elif kind is yaml.AliasEvent:
+        elif kind is AliasEvent:
             node, weight = _aliased(event, anchors, origin, reading)
             children.append(node)
             count += weight

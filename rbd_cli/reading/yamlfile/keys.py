@@ -7,6 +7,7 @@ map around it comes back not `sound`, so that later checks pass over it without 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rbd_cli.model.place import Place
@@ -17,6 +18,7 @@ from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Pair, Scalar, map_of
 
 
+@lru_cache(maxsize=1024)
 def folded(word: str) -> str:
     """The form in which keys are compared: no case, no separators, one spelling of labour."""
     letters = (c for c in normal_name(word).casefold() if c not in " _-‐‑–−")
@@ -28,8 +30,12 @@ class Kind:
 
     phrase = ""
 
-    def read(self, node: Node, reading: Reading, label: str) -> Any:
-        """The value, or None once an error is noted. `label` says what the value is of."""
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> Any:
+        """The value, or None once an error is noted.
+
+        `label` says what the value is of. `inverse` is a key that takes a time where this takes a
+        rate, or the reverse.
+        """
         raise NotImplementedError
 
     def refuse(self, node: Node, reading: Reading, label: str) -> Any:
@@ -50,7 +56,6 @@ class Value(Kind):
         self.phrase, self.parse, self.schema = phrase, parse, schema
 
     def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> Any:
-        """`inverse` is the key that takes a time if this takes a rate, or the reverse."""
         if not isinstance(node, Scalar) or not (node.text or self.schema.get("minLength") == 0):
             return self.refuse(node, reading, label)
         try:
@@ -169,7 +174,7 @@ class Form(Kind):
             return Map(node.origin, node.line, node.column, {})
         return map_of(self.short, node) if self.short and isinstance(node, Scalar) else None
 
-    def read(self, node: Node, reading: Reading, label: str) -> Fields:
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> Fields:
         fields = Fields(node, label, self._defaults)
         entries = self.as_map(node)
         if entries is None:
@@ -177,6 +182,7 @@ class Form(Kind):
             fields.sound = False
             return fields
         pairs = list(entries.pairs.values())
+        # A key that came by a merge gives way in silence to a nearer one that says the same.
         if entries.merged:
             pairs.sort(key=lambda pair: entries.rank(pair[0]))
         all_known = True
@@ -186,13 +192,15 @@ class Form(Kind):
             if key is None:
                 reading.error(self.unknown(word.text, label, reading), word.place, once="key")
                 fields.sound = all_known = False
-            elif not self._taken(key, word, fields, entries, reading):
-                name, kind = key.name, key.kind
-                of = f"{name} of {label}"
-                if isinstance(kind, Value):
-                    fields.put(name, pair, kind.read(value, reading, of, key.inverse))
-                else:
-                    fields.put(name, pair, kind.read(value, reading, of))
+            elif (first := self._said_by(key, fields)) is None:
+                name = key.name
+                read = key.kind.read(value, reading, f"{name} of {label}", key.inverse)
+                fields.put(name, pair, read)
+            elif entries.rank(first) == entries.rank(word):
+                reading.error(
+                    f"{label} has both {first.text} and {word.text}. Keep one.", word.place
+                )
+                fields.sound = all_known = False
         # An unknown key is most likely the missing one, misspelt.
         if all_known and not self.partial:
             self.check(fields, reading)
@@ -205,19 +213,12 @@ class Form(Kind):
             mend = reading.suggestion(word, self._typed) or f" Its keys: {', '.join(self.keys)}."
         return f"{label} has an unknown key {quoted(word)}.{mend}"
 
-    def _taken(self, key: Key, word: Scalar, fields: Fields, node: Map, reading: Reading) -> bool:
-        """Whether what `key` says has been said: an error, unless this one came by a merge."""
+    def _said_by(self, key: Key, fields: Fields) -> Scalar | None:
+        """The key that has already said what this one says."""
         for rival in self.rivals[key.name] or (key.name,):
             if rival in fields:
-                first = fields.pairs[rival][0]
-                if node.rank(first) == node.rank(word):
-                    reading.error(
-                        f"{fields.label} has both {first.text} and {word.text}. Keep one.",
-                        word.place,
-                    )
-                    fields.sound = False
-                return True
-        return False
+                return fields.pairs[rival][0]
+        return None
 
     def check(self, fields: Fields, reading: Reading) -> None:
         """Report keys that are missing, or that lack the key they go with."""
@@ -265,7 +266,7 @@ class Named(Kind):
         self.noun, self.kind, self.refers = noun, kind, refers
         self.phrase = f"a map with `name: ...` for each {noun}"
 
-    def read(self, node: Node, reading: Reading, label: str) -> Fields:
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> Fields:
         fields = Fields(node, label, {})
         if not isinstance(node, Map):
             if not node.blank:
@@ -294,7 +295,7 @@ class ListOf(Kind):
     def __init__(self, kind: Kind, phrase: str, *, least: int = 1) -> None:
         self.kind, self.phrase, self.least = kind, phrase, least
 
-    def read(self, node: Node, reading: Reading, label: str) -> list[Any] | None:
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> list[Any] | None:
         if isinstance(node, Map):
             self.refuse(node, reading, label)
             return None
@@ -313,10 +314,9 @@ class Either(Kind):
     def __init__(self, single: Value, several: Kind, phrase: str) -> None:
         self.single, self.several, self.phrase = single, several, phrase
 
-    def read(self, node: Node, reading: Reading, label: str) -> Any:
-        return (self.single if isinstance(node, Scalar) else self.several).read(
-            node, reading, label
-        )
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> Any:
+        kind = self.single if isinstance(node, Scalar) else self.several
+        return kind.read(node, reading, label, inverse)
 
 
 class Later(Kind):
@@ -328,5 +328,5 @@ class Later(Kind):
     def __init__(self, phrase: str, kind: Callable[[], Kind]) -> None:
         self.phrase, self.kind = phrase, kind
 
-    def read(self, node: Node, reading: Reading, label: str) -> Node:
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> Node:
         return node

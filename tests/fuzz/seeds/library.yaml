@@ -1,0 +1,3 @@
+time_unit: year
+types:
+  valve: {failure_rate: 0.2, mttr: 8 h}
