@@ -1,0 +1,78 @@
+# An energy hub under hazards, stage 3 of 5: a fuel tank.
+# After H. Alami, "Modeling the Reliability of Electric Power of an Energy Hub in Critical
+# Situation" (2015). Rates, capacities and loads are the paper's; what it omits is marked ASSUMED.
+#
+# No chain holds a tank's level, so this stage needs simulation. The first two loads lose between
+# 2.0979627 h a year (no tank) and 1.3234438 h (an endless one).
+#
+#   rbd simulate energy_hub_stage3.yaml
+#   rbd simulate energy_hub_stage3.yaml --set hub.stores.fuel.energy=12000
+name: Energy hub, stage 3
+description: The hub with a tank of diesel, for when the gas fails too.
+time_unit: year
+capacity_unit: kW
+
+components:
+  grid:        {failure_rate: 12,  repair_rate: 1460, capacity: 1000}
+  gas_network: {failure_rate: 3,   repair_rate: 730,  capacity: 1000}
+  generator:   {failure_rate: 3,   repair_rate: 1460, capacity: 500}
+  tank:        {failure_rate: 0.5, repair_rate: 365}
+
+hub:
+  supplies:
+    mains: {carrier: electricity, block: grid}
+    gas:   {carrier: gas, block: gas_network}
+  converters:
+    # It runs on either fuel. ASSUMED: an efficiency of 1, so fuel counts as the kWh that it makes.
+    genset: {block: generator, from: [gas, diesel], to: {electricity: 1.0}}
+  stores:
+    # ASSUMED: deliveries of 500 kWh an hour while the tank is not in use.
+    fuel: {block: tank, carrier: diesel, energy: 3000, refill: 500}
+  # Priority 1 is served first.
+  loads:
+    critical:  {carrier: electricity, demand: 145, priority: 1}
+    essential: {carrier: electricity, demand: 225, priority: 2}
+    normal:    {carrier: electricity, demand: 380, priority: 3}
+
+# While a hazard lasts, its rates replace the normal ones, so failures tend to coincide.
+hazards:
+  attack:
+    onset_rate: 0.15
+    end_rate: 73
+    rates:
+      grid:        {failure_rate: 146, repair_rate: 73}
+      gas_network: {failure_rate: 12,  repair_rate: 182}
+      generator:   {failure_rate: 12,  repair_rate: 36}
+      tank:        {failure_rate: 6,   repair_rate: 36}
+  flood:
+    onset_rate: 0.15
+    end_rate: 182
+    rates:
+      grid:        {failure_rate: 73,  repair_rate: 365}
+      gas_network: {failure_rate: 24,  repair_rate: 182}
+      generator:   {failure_rate: 3,   repair_rate: 292}
+      tank:        {failure_rate: 1,   repair_rate: 146}
+  earthquake:
+    onset_rate: 0.04
+    end_rate: 730
+    rates:
+      grid:        {failure_rate: 73,  repair_rate: 365}
+      gas_network: {failure_rate: 146, repair_rate: 146}
+      generator:   {failure_rate: 36,  repair_rate: 36}
+      tank:        {failure_rate: 36,  repair_rate: 24}
+  storm:
+    onset_rate: 0.2
+    end_rate: 365
+    rates:
+      grid:        {failure_rate: 146, repair_rate: 73}
+      gas_network: {failure_rate: 2,   repair_rate: 292}
+      generator:   {failure_rate: 3,   repair_rate: 146}
+      tank:        {failure_rate: 1,   repair_rate: 146}
+  other:
+    onset_rate: 0.2
+    end_rate: 1460
+    rates:
+      grid:        {failure_rate: 24,  repair_rate: 730}
+      gas_network: {failure_rate: 6,   repair_rate: 182}
+      generator:   {failure_rate: 14,  repair_rate: 146}
+      tank:        {failure_rate: 12,  repair_rate: 73}

@@ -1,0 +1,1 @@
+"""The energy hub: what can be served (`cuts`), what is (`dispatch`), and when (`operation`)."""

@@ -1,0 +1,107 @@
+"""What a simulation finds. Field names are the JSON names; rates and totals are per year."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its standard error and its 95 % interval, from `low` to `high`.
+
+    `varied` is false when every replication gave the same value, as when no loss was seen. The
+    interval is then a bound, and `stderr` is what one replication at the other extreme would give.
+    """
+
+    mean: float
+    stderr: float
+    low: float
+    high: float
+    varied: bool = True
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Percentiles of a figure over single years, to three digits."""
+
+    median: float
+    p90: float
+    p99: float
+
+
+Shares = dict[str, dict[str, Estimate | None]]
+"""By hazard and then by figure: the share of the figure that falls while the hazard is active."""
+
+
+@dataclass(frozen=True)
+class SystemFigures:
+    """None stands for a figure that needs a load or a mission, or that the data leave undefined."""
+
+    rated_capacity: float
+    p_full: Estimate
+    p_derated: Estimate
+    p_down: Estimate
+    availability: Estimate
+    equivalent_availability: Estimate
+    downtime_hours_per_year: Estimate
+    spread: dict[str, Spread]
+    hazard_shares: Shares
+    outages_per_year: Estimate | None = None
+    mean_up_hours: Estimate | None = None
+    mean_down_hours: Estimate | None = None
+    reliability: Estimate | None = None
+    lolp: Estimate | None = None
+    lole_hours: Estimate | None = None
+    eens: Estimate | None = None
+    lolf_per_year: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class LoadFigures:
+    carrier: str
+    priority: int
+    lole_hours: Estimate
+    eens: Estimate
+    spread: dict[str, Spread]
+    hazard_shares: Shares
+    lolf_per_year: Estimate | None = None
+
+
+@dataclass(frozen=True)
+class StoreFigures:
+    """`delivered` is the energy given a year, and `mean_level` the average share that is held."""
+
+    carrier: str
+    delivered: Estimate
+    mean_level: Estimate
+    empty_hours: Estimate
+
+
+@dataclass(frozen=True)
+class HubFigures:
+    loads: dict[str, LoadFigures]
+    stores: dict[str, StoreFigures]
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`years` were counted, in independent `replications`; `warm_up_hours` before each were not.
+
+    `stopped` says why the run ended. `precision` is the half-width of the widest watched interval,
+    as a share of its mean, and `least_precise` the figure it belongs to. `notes` give the reason
+    for each figure that is undefined.
+    """
+
+    name: str
+    capacity_unit: str
+    years: float
+    seed: int
+    replications: int
+    mission_hours: float | None
+    warm_up_hours: float
+    stopped: Literal["years", "precision", "max_years", "interrupted"]
+    precision: float | None
+    least_precise: str | None
+    system: SystemFigures | None
+    hub: HubFigures | None
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]

@@ -1,0 +1,74 @@
+"""How long a group must run unwatched to forget its start, where that cannot be drawn exactly.
+
+These are generous estimates of its memory, in hours. They decide only how long to run; what
+happens in that time is the rules' business.
+"""
+
+from collections.abc import Mapping
+
+from rbd_cli.compiler.groups import Group
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.components import Component, Rates
+from rbd_cli.model.dependence import Crew
+from rbd_cli.model.plant import Plant
+
+MEMORIES = 10
+"""Memories to wait: what is left of the start is then about e⁻¹⁰ of it."""
+
+
+def rates_in(plant: Plant, group: Group) -> dict[str, Rates]:
+    items = (plant.items[name] for name in group.components)
+    return {
+        item.name: item.behaviour
+        for item in items
+        if isinstance(item, Component) and isinstance(item.behaviour, Rates)
+    }
+
+
+def memory(plant: Plant, group: Group) -> float:
+    """The longest that a repair lasts, with its wait; or that what is never repaired survives."""
+    rates = rates_in(plant, group)
+    repairs = {name: 1 / each.repair for name, each in rates.items() if each.repair}
+    exposures = [(h, e) for h in plant.hazards for e in h.exposures if e.component in rates]
+    for hazard, (name, _, repair) in exposures:
+        if repair is not None and (pace := repair + hazard.end_rate):
+            repairs[name] = max(repairs.get(name, 0.0), 1 / pace)
+    waits = [_wait(crew, rates, repairs) for crew in plant.crews if crew.repairs[0] in rates]
+    threats = {name: each.failure for name, each in rates.items() if not each.repair}
+    for cause in plant.common_causes:
+        for name in threats.keys() & set(cause.members):
+            threats[name] += cause.rate or 0.0
+    for hazard, (name, failure, _) in exposures:
+        if name in threats and failure and hazard.onset_rate:
+            threats[name] += hazard.onset_rate * failure / (failure + hazard.end_rate)
+    # Spares that are never repaired are used up one after another.
+    survival = sum(1 / threat for threat in threats.values() if threat)
+    return max([survival, *repairs.values(), *waits])
+
+
+def _wait(crew: Crew, rates: Mapping[str, Rates], repairs: Mapping[str, float]) -> float:
+    """The time to clear a full queue; under priority, the last may wait until it fails again."""
+    longest = sum(repairs.get(name, 0.0) for name in crew.repairs) / crew.size
+    if crew.policy == "priority":
+        busy = 0.0
+        for failure, repair, *_ in (rates[name] for name in crew.repairs):
+            if pace := failure + repair * max(0.0, 1 - busy):
+                longest = max(longest, 1 / pace)
+            busy += failure / repair / crew.size if repair else 0.0
+    return longest
+
+
+def cut_short(plant: Plant, group: Group) -> list[str]:
+    """Ageing items whose lives a shock or a failure to start can end early.
+
+    They are younger in the long run than their own law makes them, and only renewal shows how much.
+    """
+    exposed = {name for cause in plant.common_causes for name in cause.members}
+    for tie in group.ties:
+        block = plant.items.get(tie.name)
+        if isinstance(block, Block) and block.standby and block.standby.start_failure:
+            exposed.update(block.members[block.standby.running :])
+    ageing = rates_in(plant, group).items()
+    return [
+        name for name, rates in ageing if rates.failure_law and rates.repair and name in exposed
+    ]
