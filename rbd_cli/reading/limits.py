@@ -18,8 +18,14 @@ DERIVATION = 100
 ITEMS = 1_000_000
 """Components and blocks of a plant, once its types, copies and sub-plants are expanded."""
 
+MEMBERS = 5_000_000
+"""Members of all those blocks, where a shared one counts each time that it is listed."""
+
+TIED = 500_000
+"""Components named by all crews, common causes and hazards, each time that they are named."""
+
 NAME_CHARACTERS = 100_000_000
-"""Characters in the names of all those items, which grow as types nest inside types."""
+"""Characters in the names of all items, which grow as types nest inside types."""
 
 FILE_DEPTH = 30
 """Files that name one another in a chain, through `plant` or `import`."""

@@ -47,7 +47,7 @@ class InverseError(ValueError):
 
 def hours_in(unit: str) -> float | None:
     """The length of a unit of time, or None if `unit` is not one."""
-    return _HOURS.get(unit.strip().lower().removesuffix("."))
+    return _HOURS.get(plain_text(unit).lower().removesuffix("."))
 
 
 def is_capacity_unit(unit: str) -> bool:

@@ -5,12 +5,13 @@ is not valid UTF-8 is Windows-1252, which is what Western spreadsheets write.
 """
 
 import codecs
+import re
 import sys
 import unicodedata
 from pathlib import Path
 
 from rbd_cli.errors import InputError, LimitError, did_you_mean
-from rbd_cli.model.place import Place, Source
+from rbd_cli.model.place import Place, Remark, Source
 from rbd_cli.reading import limits
 
 STANDARD_INPUT = "-"
@@ -122,8 +123,7 @@ def _decoded(data: bytes, name: str, named_at: Place | None) -> str:
             before = data[: error.start].decode(encoding, errors="replace")
             whole = source_of(name, data.decode(encoding, errors="replace"))
             raise InputError(
-                "this is not text in UTF-8, UTF-16 or Windows-1252, or mixes two of them. "
-                "Save the file as UTF-8.",
+                "this is not text in UTF-8, UTF-16 or Windows-1252. Save the file as UTF-8.",
                 place_after(source_of(name, before).text, whole),
             ) from None
         text = western
@@ -146,7 +146,29 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _windows_1252(data: bytes) -> str | None:
+    """The whole as Windows-1252; or only the stray bytes, where most of the rest is UTF-8."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    others = len(text) - len(text.encode("ascii", errors="ignore"))
+    strays = len(text) - len(data.decode("utf-8", errors="ignore"))
     try:
-        return data.decode("cp1252")
+        if 2 * strays > others:
+            return data.decode("cp1252")
+        return re.sub(
+            "[\udc80-\udcff]+",
+            lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"),
+            text,
+        )
     except UnicodeDecodeError:
         return None
+
+
+def garbled(source: Source) -> Remark | None:
+    """Another alphabet read as Windows-1252 shows as words that are all accents and signs."""
+    found = not source.text.isascii() and re.search("[¡-ÿƒ‚„…†‡ˆ‰Š‹Œ˜™š›œŸ]{4}", source.text)
+    if not found or len(set(found[0])) == 1:
+        return None
+    return Remark(
+        "this text looks garbled, as if the file were in a code page other than Windows-1252. "
+        "Save it as UTF-8.",
+        place_after(source.text[: found.start()], source),
+    )

@@ -20,6 +20,7 @@ TEXT = "name: Pompe à eau – 5 €\nsystem: a\n"
         codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
         *(TEXT.replace("\n", end).encode() for end in ("\r\n", "\r", "\r\r\n")),
         TEXT.encode() + b"\x1a",
+        TEXT.encode().replace("à".encode(), b"\xe0"),
     ],
 )
 def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, data):

@@ -64,7 +64,7 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
 
 def _plant(source: Source, directory: Path, overrides: Mapping[str, object] | None) -> Plant:
     reading, units, settings = Reading(), Units(), None
-    reading.sources[source.name] = source
+    reading.add_source(source)
     if overrides:
         from rbd_cli.reading.plant.settings import Settings
 

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING
 
+from rbd_cli.errors import LimitError
 from rbd_cli.model.components import Component
 from rbd_cli.model.place import Place
 from rbd_cli.model.plant import Item, Plant
+from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.definitions import Definition
 from rbd_cli.reading.plant.outline import Outline
@@ -36,6 +38,7 @@ class Assembly:
         self.common_causes: list[CommonCause] = []
         self.hazards: list[Hazard] = []
         self.resources: dict[str, Resource] = {}
+        self._tied = 0
         self._uses: dict[str, list[str]] | None = None
 
     def add(self, item: Item, definition: Definition) -> None:
@@ -91,6 +94,7 @@ class Assembly:
         roots = [name] if name in self.items else self._uses_of_types().get(name)
         if roots:
             found = self.diagram.components_in(*roots)
+            self._count_tied(len(found), node)
             return [component for component in found if component.name not in self.doubtful]
         if name in self.outline.catalogue.named:
             if not self.reading.failed:
@@ -102,6 +106,15 @@ class Assembly:
         else:
             self._missing(node, user, self.items.keys() | self._uses_of_types())
         return []
+
+    def _count_tied(self, count: int, node: Scalar) -> None:
+        self._tied += count
+        if self._tied > limits.TIED:
+            raise LimitError(
+                "crews, common causes and hazards name more than the limit of "
+                f"{limits.TIED:,} components in all. Name smaller blocks.",
+                node.place,
+            )
 
     def _uses_of_types(self) -> dict[str, list[str]]:
         if self._uses is None:

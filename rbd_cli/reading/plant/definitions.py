@@ -15,6 +15,8 @@ from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.components import Traits, overridden
 from rbd_cli.reading.plant.keys import COPIES, COPIES_KEYS, ITEM, MEMBERS
+from rbd_cli.reading.plant.sizes import ONE_ITEM, Size, Total, size_of_block
+from rbd_cli.reading.text import normal_name
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields, folded
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Scalar
@@ -25,19 +27,17 @@ if TYPE_CHECKING:
 
 _RULES = frozenset(ITEM.rivals["series"])
 _COPIES_WORDS = frozenset(key.name for key in COPIES_KEYS)
-# A dot, a number and another dot, roughly: what a step adds to a path beside its word.
-_STEP_MARKS = 4
 
 
 class Definition:
     """A type, a physical component or block, or one written in place, which has no `name`.
 
-    `rule` is the key that makes it a block, and is empty for a component. `size` counts the items
-    that one use of it makes, and `characters` the length of their paths below it.
+    `rule` is the key that makes it a block, and is empty for a component. `size` is known once
+    all its members have been walked.
     """
 
     __slots__ = (
-        *("characters", "fields", "inherited", "is_type", "members", "name", "node"),
+        *("fields", "inherited", "is_type", "members", "name", "node"),
         *("physical", "rule", "size", "sub_plant", "traits", "types"),
     )
 
@@ -50,7 +50,7 @@ class Definition:
         self.members: list[Member] = []
         self.sub_plant: Outline | None = None
         self.traits: Traits | None = None
-        self.size = self.characters = 0
+        self.size: Size | None = None
 
     @property
     def anonymous(self) -> bool:
@@ -63,7 +63,7 @@ class Definition:
         if self.types:
             return self.types[0]
         if self.rule == "plant" and self.fields["plant"]:
-            return str(self.fields["plant"].stem)
+            return normal_name(self.fields["plant"].stem)
         return self.rule or "component"
 
 
@@ -83,7 +83,8 @@ class Catalogue:
         self.named: dict[str, Definition] = {}
         self.complete = True
         """False if some definitions could not be read, so a name that is missing may be theirs."""
-        self.size = self.characters = 0
+        self.total = Total()
+        self._sizes: dict[int, Size] = {}
         self._reading, self._settings = reading, settings
         self._inline: dict[Node, Definition] = {}
         self._members: dict[Node, list[Member]] = {}
@@ -139,6 +140,7 @@ class Catalogue:
     def _entered(
         self, definition: Definition, open_plant: Callable[[Fields], Outline | None]
     ) -> list[Member]:
+        """Complete a definition, and give its members unless another heir has walked them."""
         if self._settings or "type" in definition.fields or definition.is_type:
             self._inherit(definition)
         fields = definition.fields
@@ -148,7 +150,7 @@ class Catalogue:
                 definition.sub_plant = open_plant(fields) if fields[rule] else None
             else:
                 definition.members = self._members_of(fields, rule)
-        return definition.members
+        return [] if id(definition.members) in self._sizes else definition.members
 
     def _inherit(self, definition: Definition) -> None:
         """Give a definition, and each type that it comes from, the keys that it takes over."""
@@ -267,7 +269,7 @@ class Catalogue:
         fields = ITEM.read(Map(node.origin, node.line, node.column, {}), self._reading, "")
         fields.sound = False
         stand_in = Definition("", node, fields)
-        stand_in.size = 1
+        stand_in.size = ONE_ITEM
         return Member(stand_in, node, counted=isinstance(node, Scalar) and "," not in node.text)
 
     def _cycle(self, circle: list[Definition], node: Node) -> None:
@@ -281,36 +283,14 @@ class Catalogue:
         )
 
     def _measure(self, definition: Definition) -> None:
-        size, characters = 1, 0
+        size = ONE_ITEM
         if definition.sub_plant:
-            inner = definition.sub_plant.catalogue
-            size, characters = 1 + inner.size, inner.characters
-        for target, _, copies, _ in definition.members:
-            if not target.physical:
-                named = 1 if target.anonymous else target.size
-                below = target.characters + named * (len(target.step) + _STEP_MARKS)
-                size += (copies or 1) * target.size
-                characters += (copies or 1) * below
-        if size > limits.ITEMS:
-            # Past the limit the figures no longer matter, and could grow to a million digits.
-            size, characters = limits.ITEMS + 1, 0
-        definition.size, definition.characters = size, characters
+            size = definition.sub_plant.catalogue.total.as_block
+        elif members := definition.members:
+            size = self._sizes[id(members)] = self._sizes.get(id(members)) or size_of_block(members)
+        definition.size = size
         if definition.physical:
-            self.size += size
-            self.characters += characters + size * len(definition.name)
-            if self.size > limits.ITEMS or self.characters > limits.NAME_CHARACTERS:
-                raise self._too_large(definition)
-
-    def _too_large(self, definition: Definition) -> LimitError:
-        if self.size > limits.ITEMS:
-            excess = f"{limits.ITEMS:,} components and blocks. Use fewer copies"
-        else:
-            excess = f"{limits.NAME_CHARACTERS:,} characters of names. Nest types less deeply"
-        return LimitError(
-            f"with {definition.fields.label}, the plant expands past the limit of {excess}, or "
-            "solve a part by itself and use its result as one component.",
-            definition.node.place,
-        )
+            self.total.add(definition, size)
 
 
 def _is_copies(node: Map) -> bool:

@@ -91,7 +91,7 @@ class _Importer:
 
         path = entry["file"]
         table = read_table(path, entry.place("file"))
-        self._reading.sources.setdefault(table.source.name, table.source)
+        self._reading.add_source(table.source)
         if not self._is_new(path):
             return
         rows = _Rows(table, Origin(table.source, path.parent, units), entry, self._reading)

@@ -196,7 +196,15 @@ SHARED_KEYS = (
     DESCRIPTION,
 )
 
-ITEM = Form("item", *SHARED_KEYS, *COMPONENT_KEYS, *BLOCK_KEYS, short="type", partial=True)
+ITEM = Form(
+    "item",
+    *SHARED_KEYS,
+    *COMPONENT_KEYS,
+    *BLOCK_KEYS,
+    short="type",
+    partial=True,
+    phrase="a name, or a map such as {series: [a, b]} or {mttf: 1 yr, mttr: 8 h}",
+)
 
 COPIES_KEYS = (
     Key("copies", COUNT, "How many independent members this stands for.", required=True),

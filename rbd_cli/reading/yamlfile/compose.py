@@ -45,7 +45,11 @@ def compose(source: Source, directory: Path, reading: Reading, units: Units | No
         parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(origin.source.text)
         documents = _documents(parser.get_event, origin, reading)
     except (yaml.YAMLError, ValueError, OverflowError) as error:
-        raise syntax_error(error, origin.source) from None
+        refusal = syntax_error(error, origin.source)
+        # libyaml looks ahead, and so may meet its own limit before this one is reached.
+        if "maximum nesting" in str(error):
+            raise _too_deep(refusal.problems[0].place) from None
+        raise refusal from None
     documents = [document for document in documents if not document.blank]
     if len(documents) > 1:
         raise InputError(
@@ -187,7 +191,7 @@ def _too_many_values(place: Place) -> LimitError:
     )
 
 
-def _too_deep(place: Place) -> LimitError:
+def _too_deep(place: Place | None) -> LimitError:
     return LimitError(
         f"lists and maps nest deeper than the limit of {limits.NESTING:,}. "
         "Name the inner blocks: named blocks nest to any depth.",

@@ -7,7 +7,7 @@ from rbd_cli.errors import InputError, Problem, did_you_mean
 from rbd_cli.model.place import Place, Remark, Source
 from rbd_cli.reading import limits
 from rbd_cli.reading.quantities import converted
-from rbd_cli.reading.text import read_source
+from rbd_cli.reading.text import garbled, read_source
 
 _MOST_COMPARED = 30_000
 
@@ -45,7 +45,14 @@ class Reading:
         except InputError as error:
             self.absorb(error)
             return None
-        return self.sources.setdefault(source.name, source)
+        self.add_source(source)
+        return source
+
+    def add_source(self, source: Source) -> None:
+        if source.name not in self.sources:
+            self.sources[source.name] = source
+            if remark := garbled(source):
+                self.warn(*remark)
 
     @property
     def unit_declared(self) -> bool:

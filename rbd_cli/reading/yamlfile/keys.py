@@ -135,6 +135,7 @@ class Form(Kind):
         one_of: tuple[str, ...] = (),
         short: str = "",
         partial: bool = False,
+        phrase: str = "",
     ) -> None:
         self.name, self.one_of, self.short, self.partial = name, one_of, short, partial
         self.keys = {key.name: key for key in keys}
@@ -143,7 +144,7 @@ class Form(Kind):
         self._folded: dict[str, Key] = {}
         self.rivals = {key.name: self._sayers(key.says) for key in keys}
         shown = [key.name for key in keys if key.name != "description"]
-        self.phrase = f"a map of {', '.join(shown[:6])}{', ...' if len(shown) > 6 else ''}"
+        self.phrase = phrase or f"a map with keys such as {', '.join(shown[:5])}"
 
     def _sayers(self, says: str) -> list[str]:
         words = set(says.split())

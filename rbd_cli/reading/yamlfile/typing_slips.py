@@ -32,7 +32,7 @@ _MENDS = (
 
 
 def as_meant(source: Source) -> Source:
-    """The text with plain spaces, quotes and dashes. Every visible character keeps its line."""
+    """With plain spaces, quotes and dashes, and no Markdown fence. Lines keep their numbers."""
     text = source.text
     if not text.isascii():
         text = re.sub(f"[{''.join(map(chr, INVISIBLE))}]", "", text)
@@ -41,6 +41,8 @@ def as_meant(source: Source) -> Source:
             text = re.sub(r"(?m)^([ \t]*)[–—−](?= )", r"\1-", text)
         if any(quote in text for quote in "“”»‘’"):
             text = re.sub(_CURLY, _straightened, text)
+    if text.lstrip().startswith("```"):
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     if "\t" in text:
         text = _without_tabs(text)
     return source if text == source.text else Source(source.name, text)

@@ -21,7 +21,9 @@ LIMITS = {
     "lists and maps inside one another": f"{limits.NESTING:,}",
     "types derived one from another": f"{limits.DERIVATION:,}",
     "components and blocks, with types, copies and sub-plants expanded": f"{limits.ITEMS:,}",
-    "characters in all their names": f"{limits.NAME_CHARACTERS:,}",
+    "members of all blocks": f"{limits.MEMBERS:,}",
+    "components named by crews, common causes and hazards": f"{limits.TIED:,}",
+    "characters in the names of all items": f"{limits.NAME_CHARACTERS:,}",
     "files that name one another in a chain": f"{limits.FILE_DEPTH:,}",
 }
 

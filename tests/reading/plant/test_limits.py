@@ -1,6 +1,7 @@
 import pytest
 
 from rbd_cli.errors import LimitError
+from rbd_cli.reading import limits
 from tests.reading.plant.plants import RATES, problems, read
 
 PUMP = f"  t0: {{{RATES}}}"
@@ -24,6 +25,13 @@ def types(rule, count):
         pytest.param(types("{series: [T, T]}", 60), "1,000,000 components", id="types"),
         pytest.param(types("{series: [{copies: 1e12, of: T}]}", 1), "fewer copies", id="copies"),
         pytest.param(types("{series: [T]}", 6000), "characters of names", id="paths"),
+        pytest.param("a: " + "[" * 5000, "nest deeper", id="nesting past the parser's own limit"),
+        pytest.param(
+            types("{series: [{copies: 1e5, of: {series: [" + "a, " * 60 + "]}}]}", 1)
+            + "\ncomponents: {a: t0}",
+            "5,000,000 members",
+            id="members",
+        ),
         pytest.param(types("{type: T}", 200), "derived through", id="derivation"),
     ],
 )
@@ -52,6 +60,12 @@ def test_a_chain_of_ten_thousand_named_blocks_is_ordinary():
 def test_blocks_written_in_place_nest_without_recursion():
     plant = read("system: " + "{series: [" * 440 + f"{{{RATES}}}" + "]}" * 440)
     assert len(plant.items) == 441
+
+
+def test_ties_count_toward_a_limit(monkeypatch):
+    monkeypatch.setattr(limits, "TIED", 99)
+    with pytest.raises(LimitError, match="limit of 99 components"):
+        read(types("{series: [{copies: 50, of: T}]}", 1) + "\ncrews: {c: {repairs: [t0, t1]}}")
 
 
 def test_a_flood_of_errors_is_cut_short():

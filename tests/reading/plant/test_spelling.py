@@ -34,6 +34,8 @@ system:
         CLEAN.replace("24", "!!float 24"),
         f"%YAML 1.1\n---\n{CLEAN}...\n",
         f"---\n{CLEAN}---\n",
+        f"```yaml\n{CLEAN}```\n",
+        CLEAN + "time_unit: ｈｏｕｒ",
         CLEAN + "types:\ncrews: ~\nrequirements:\n",
     ],
 )
@@ -46,6 +48,12 @@ def test_a_name_is_as_typed(name):
     plant = read(f"components:\n  {name}: {{availability: 1}}\nsystem:\n  series:\n    - {name}")
     assert plant.items["system"].members == (name,)
     assert read(f"components:\n  {name}: {{availability: 1}}\nsystem: {name}").system == name
+
+
+def test_another_code_page_is_warned_of(tmp_path):
+    (tmp_path / "plant.yaml").write_bytes(f"name: Насосная\n{CLEAN}".encode("cp1251"))
+    (warning,) = load(tmp_path / "plant.yaml").warnings
+    assert "plant.yaml:1:7: this text looks garbled" in str(warning)
 
 
 def test_curly_quotes_within_text_are_kept():
