@@ -40,7 +40,7 @@ def rated(plant, name):
 
 
 def output(plant, name, given):
-    """`given` has each component's output and each resource's fraction; None is all at their best."""
+    """`given` has each component's output and each resource's fraction; None has all at best."""
     if name in plant["components"]:
         return greatest(plant["components"][name]) if given is None else given[name]
     block = plant["blocks"][name]

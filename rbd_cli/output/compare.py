@@ -1,0 +1,98 @@
+"""How the result of `compare` is shown."""
+
+from typing import Any
+
+from rbd_cli.output.document import Column, Document, Note, Table, plain, words
+from rbd_cli.output.numbers import UNDEFINED, number, with_unit
+from rbd_cli.output.solve import HEADLINES, shown
+from rbd_cli.studies.compare import Comparison
+
+_CHANGES_SHOWN = 30
+
+
+def present(result: Comparison) -> Document:
+    base, *alternatives = (
+        {"name": name, **figures, **{f"delta_{k}": v for k, v in (differences or {}).items()}}
+        for name, figures, differences in result.designs
+    )
+    data = {
+        "capacity_unit": result.capacity_unit,
+        "base": base,
+        "alternatives": alternatives,
+        "changes": plain(result.changes),
+    }
+    labels = _labels(result)
+    columns = [Column("name", "Design", words)]
+    columns += [
+        Column(key, labels.get(key) or f"Δ {labels[key[6:]]}")
+        for key in alternatives[0]
+        if key != "name"
+    ]
+    designs = Table("designs", "Designs", columns, [base, *alternatives])
+    changes = _changes(data["changes"])
+    view = [
+        _side_by_side(base, alternatives, labels),
+        changes.first(_CHANGES_SHOWN) if changes.rows else Note("No input differs."),
+    ]
+    title = f"Comparison with {base['name']}"
+    return Document(title, data, view, [designs, changes], ("alternatives",))  # type: ignore[arg-type]
+
+
+def _labels(result: Comparison) -> dict[str, str]:
+    unit = result.capacity_unit
+    labels = {"rated_capacity": with_unit("Rated capacity", unit)}
+    labels |= {figure: with_unit(*label) for figure, label in HEADLINES.items()}
+    labels |= {
+        "lole_hours": "LOLE (h a year)",
+        "eens": f"EENS ({unit}·h a year)".replace("(·", "("),
+    }
+    return {key: label for key, label in labels.items() if key in result.designs[0].figures}
+
+
+def _side_by_side(
+    base: dict[str, Any], alternatives: list[dict[str, Any]], labels: dict[str, str]
+) -> Table:
+    columns = [Column("figure", "Figure", words), Column("base", base["name"])]
+    rows = [{"figure": label, "base": shown(key, base)} for key, label in labels.items()]
+    for position, design in enumerate(alternatives):
+        columns += [
+            Column(f"value {position}", design["name"]),
+            Column(f"change {position}", "Change", style="cyan"),
+        ]
+        for key, row in zip(labels, rows, strict=True):
+            row[f"value {position}"] = shown(key, design)
+            row[f"change {position}"] = _signed(design[f"delta_{key}"])
+    return Table("designs", "", columns, rows)
+
+
+def _signed(difference: float | None) -> str:
+    if difference is None:
+        return UNDEFINED
+    return f"{'+' if difference > 0 else ''}{number(difference, 4)}" if difference else "="
+
+
+def _changes(rows: Any) -> Table:
+    columns = [
+        Column("design", "Design", words),
+        Column("name", "Name", words),
+        Column("input", "Input", words),
+        Column("before", "Before", words),
+        Column("after", "After", words),
+        Column("items", "Items"),
+    ]
+
+    def worded(table: Table) -> Table:
+        return table._replace(
+            rows=[{**row, **_before_and_after(row["before"], row["after"])} for row in table.rows]
+        )
+
+    return Table("changes", "Inputs that differ", columns, rows, "Rates are per hour.", worded)
+
+
+def _before_and_after(before: float | str | None, after: float | str | None) -> dict[str, str]:
+    """With as many digits as it takes to see the change."""
+    for digits in (6, 15):
+        old, new = (v if isinstance(v, str) else number(v, digits) for v in (before, after))
+        if old != new:
+            break
+    return {"before": old, "after": new} if before is not after else {"before": "", "after": ""}

@@ -1,0 +1,136 @@
+"""Which inputs differ between two plants. Plants are compared as read, so spelling never counts."""
+
+import math
+import zlib
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.components import Component, OwnChain, Rates
+from rbd_cli.model.plant import Item, Plant
+from rbd_cli.model.series import Series
+
+Value = float | str | None
+Inputs = dict[str, Value]
+
+
+class Change(NamedTuple):
+    """One input of `name`, which is None where a plant does not have it. Rates are per hour.
+
+    `items` counts the uses of a type that all changed alike; `name` is then the type's.
+    """
+
+    design: str
+    name: str
+    input: str
+    before: Value
+    after: Value
+    items: int = 1
+
+
+def changes(design: str, base: Plant, other: Plant) -> list[Change]:
+    old, new = _inputs(base), _inputs(other)
+    alike: dict[tuple[str, str, Value, Value], list[str]] = {}
+    for name in {**old, **new}:
+        item = other.items.get(name) or base.items.get(name)
+        kind = item.types[0] if item and item.types else name
+        for difference in _differences(old.get(name), new.get(name)):
+            alike.setdefault((kind, *difference), []).append(name)
+    return [
+        Change(design, names[0] if len(names) == 1 else kind, key, before, after, len(names))
+        for (kind, key, before, after), names in alike.items()
+    ]
+
+
+def _differences(old: Inputs | None, new: Inputs | None) -> Iterator[tuple[str, Value, Value]]:
+    if old is None or new is None:
+        yield ("added", None, None) if old is None else ("removed", None, None)
+        return
+    for key in {**old, **new}:
+        before, after = old.get(key), new.get(key)
+        numbers = isinstance(before, float) and isinstance(after, float)
+        # 2/yr and an MTTF of 4380 h may differ in the last bit.
+        if before != after and not (numbers and math.isclose(before, after, rel_tol=1e-13)):  # type: ignore[arg-type]
+            yield key, before, after
+
+
+def _inputs(plant: Plant) -> dict[str, Inputs]:
+    inputs = {name: _of_item(item) for name, item in plant.items.items()}
+    inputs["(plant)"] = {"system": plant.system, "capacity_unit": plant.capacity_unit or None}
+    named: Mapping[str, Any] = {
+        "crew": plant.crews,
+        "common cause": plant.common_causes,
+        "hazard": plant.hazards,
+        "resource": plant.resources.values(),
+    }
+    for kind, records in named.items():
+        inputs |= {f"{kind} {record.name}": dict(_flattened(record)) for record in records}
+    for section in ("load", "hub", "maintenance"):
+        if record := getattr(plant, section):
+            inputs[f"({section})"] = dict(_flattened(record))
+    return inputs
+
+
+def _of_item(item: Item) -> Inputs:
+    capacity: Inputs = {"capacity": None if math.isinf(item.capacity) else float(item.capacity)}
+    return capacity | (_of_block(item) if isinstance(item, Block) else _of_component(item))
+
+
+def _of_component(component: Component) -> Inputs:
+    behaviour = component.behaviour
+    if isinstance(behaviour, Rates):
+        laws = {"failure": behaviour.failure_law, "repair": behaviour.repair_law}
+        rates: Inputs = {"failure_rate": behaviour.failure, "repair_rate": behaviour.repair}
+        return rates | {key: repr(law) for key, law in laws.items() if law}
+    if isinstance(behaviour, OwnChain):
+        names = behaviour.states
+        inputs: Inputs = {"initial state": names[0]}
+        inputs |= {f"state {n}": float(c) for n, c in zip(names, behaviour.capacities, strict=True)}
+        for source, target, rate in behaviour.transitions:
+            key = f"rate {names[source]} to {names[target]}"
+            inputs[key] = float(inputs.get(key) or 0) + rate
+        return inputs
+    if behaviour.capacities[1:] == (0,):
+        return {"forced_outage_rate": behaviour.probabilities[1]}
+    return {f"probability of {c:.12g}": p for c, p in zip(*behaviour, strict=True)}
+
+
+def _of_block(block: Block) -> Inputs:
+    # The order of members matters only where it says who runs first.
+    members = block.members if block.standby else sorted(block.members)
+    inputs: Inputs = {
+        "kind": block.kind,
+        "members": ", ".join(member.removeprefix(f"{block.name}.") for member in members),
+        "k": block.k if block.kind == "k_of_n" else None,
+        "stop_on_failure": "true" if block.stop_on_failure else None,
+        "driven_by": block.driven_by,
+    }
+    if block.network:
+        inputs["ends"] = f"{block.network.source} to {block.network.sink}"
+        for tail, head, via, both_ways in block.network.links:
+            key = f"link {tail} {'and' if both_ways else 'to'} {head}"
+            inputs[key] = ", ".join(filter(None, (str(inputs.get(key) or ""), via or "perfect")))
+    return inputs | dict(_flattened(block.standby))
+
+
+def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Value]]:
+    """A record's values by dotted path. The depth is that of the model's types, not of input."""
+    if isinstance(value, Series):
+        yield (
+            path,
+            f"{len(value.values):,} samples of {value.step:g} h, {_checksum(value.values.tobytes())}",
+        )
+    elif hasattr(value, "_fields"):
+        for field in (f for f in value._fields if f not in ("name", "component", "place")):
+            yield from _flattened(getattr(value, field), f"{path}.{field}".lstrip("."))
+    elif isinstance(value, tuple) and value and hasattr(value[0], "_fields"):
+        for record in value:
+            yield from _flattened(record, f"{path}.{record[0]}")
+    elif isinstance(value, tuple | frozenset):
+        yield path, ", ".join(map(str, value if isinstance(value, tuple) else sorted(value)))
+    elif value is not None:
+        yield path, _checksum(value.encode()) if path.endswith(".text") else value
+
+
+def _checksum(content: bytes) -> str:
+    return f"checksum {zlib.crc32(content):08x}"
