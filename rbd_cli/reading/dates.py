@@ -10,6 +10,7 @@ from datetime import date
 from typing import NamedTuple
 
 DAY = 86_400
+MONTH = 365 * DAY / 12
 
 _NAME = r"[^\W\d_]{3,9}"
 DATE = re.compile(

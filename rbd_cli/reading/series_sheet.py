@@ -3,16 +3,17 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import repeat
+from itertools import compress, repeat
 
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.place import Place, Source
 from rbd_cli.reading.tables import checked_rows, first_rows
 from rbd_cli.reading.tables_cells import is_datum
 from rbd_cli.reading.tables_header import Column, Header, header_of_series
-from rbd_cli.reading.tables_layout import ONE_COLUMN, Layout, Record, layout_of
+from rbd_cli.reading.tables_layout import ONE_COLUMN, SPACES, Layout, Record, is_row, layout_of
 
 MOST_SAMPLES = 5_000_000
+MOST_CELLS = 20_000_000
 _MOST_FOOTNOTES = 10
 
 
@@ -53,6 +54,12 @@ def sheet_of(source: Source, column: str | int | None) -> Sheet:
     # A number too large to be a position is a heading, such as a year.
     named = isinstance(column, str) or (column or 0) > max(len(row.cells) for row in sample)
     header = header_of_series(layout, sample, str(column) if named else None)
+    if (size := count * len(header.columns)) > MOST_CELLS:
+        raise LimitError(
+            f"this table has {size:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Delete the columns that are not needed.",
+            Place(source, 1),
+        )
     has_rows = header.first < len(sample)
     plain = _plain(layout, header, sample) if has_rows else None
     cells, lines = plain or _row_by_row(layout, header, sample)
@@ -70,7 +77,7 @@ def sheet_of(source: Source, column: str | int | None) -> Sheet:
 def _plain(
     layout: Layout, header: Header, sample: list[Record]
 ) -> tuple[list[str], Sequence[int]] | None:
-    """The whole body split at once, if every line of it is a full row and nothing more."""
+    """The whole body split at once, if every row of it is full and none needs a closer look."""
     first, sign, width = sample[header.first], layout.delimiter, len(header.columns)
     body = layout.source.text[first.start :].rstrip("\n")
     if header.record and (name := header.record.cells[-1]) and name in body:
@@ -81,18 +88,32 @@ def _plain(
         if layout.by_spaces or not re.fullmatch(rf'(?:[^"]*+"[^"\n{sign}]++")*+[^"]*+', body):
             return None
         body = body.replace('"', "")
-    if re.search(r"\n(?![^\S\n]*+-?\w)", body):
-        return None
+    if sign == SPACES and any(" " in cell for cell in first.cells):
+        body = re.sub(r"(?<=\d) +(?=\d\d?:)", "T", body)
     rows = body.split("\n")
-    if layout.by_spaces:
-        if set(map(len, map(str.split, rows))) != {width} or first.cells != rows[0].split():
+    lines: Sequence[int] = range(first.line, first.line + len(rows))
+    if re.search(r"\n(?![^\S\n]*+-?\w)|\n_", body):
+        if width == 1:
             return None
-        cells = body.split()
-    elif set(map(str.count, rows, repeat(sign))) == {width - 1}:
-        cells = rows if width == 1 else body.replace("\n", sign).split(sign)
-    else:
-        return None
-    return cells, range(first.line, first.line + len(rows))
+        kept = list(map(is_row, rows))
+        rows, lines = list(compress(rows, kept)), list(compress(lines, kept))
+    cells = _split(layout, rows, len(first.cells))
+    for extra in range(len(first.cells), width, -1):
+        if cells is None or any(cells[extra - 1 :: extra]):
+            return None
+        del cells[extra - 1 :: extra]
+    return (cells, lines) if cells and len(cells) == width * len(rows) else None
+
+
+def _split(layout: Layout, rows: list[str], width: int) -> list[str] | None:
+    sign = layout.delimiter
+    if layout.by_spaces:
+        even = set(map(len, map(str.split, rows))) == {width}
+        return " ".join(rows).split() if even else None
+    if sign == ONE_COLUMN:
+        return rows
+    even = set(map(str.count, rows, repeat(sign))) == {width - 1}
+    return sign.join(rows).split(sign) if even else None
 
 
 def _row_by_row(
@@ -104,11 +125,6 @@ def _row_by_row(
     for line, _, row in checked_rows(layout, header, sample):
         lines.append(line)
         cells += row if len(row) == width else (row + [""] * width)[:width]
-        if len(cells) > 4 * MOST_SAMPLES:
-            raise LimitError(
-                f"this table has over {4 * MOST_SAMPLES:,} cells. Delete the unused columns.",
-                Place(layout.source, line),
-            )
     if width > 1 or not lines:
         return cells, lines
     return _with_blank_samples(layout, cells, lines, _top(header, sample))
@@ -135,14 +151,14 @@ def _with_blank_samples(
 
 def _check_one_column(sheet: Sheet) -> None:
     """Lines such as 1,150 may be two columns. A heading of one cell says not, unless they count."""
-    pairs = [re.fullmatch(r"(\d{1,15}),\d+", cell) for cell in sheet.cells[:50]]
+    pairs = [re.fullmatch(r"(\d{1,15})[, ][\d.]+", cell) for cell in sheet.cells[:50]]
     firsts = [int(pair[1]) for pair in pairs if pair]
     if len(firsts) < len(pairs) or not firsts:
         return
     counting = len(firsts) > 5 and firsts == list(range(firsts[0], firsts[0] + len(firsts)))
     if counting or not sheet.columns[0].name:
         raise InputError(
-            f"'{sheet.cells[0]}' may be one number with a decimal comma, or two columns. "
+            f"'{sheet.cells[0]}' may be one number, or two columns. "
             "Add a header that names each column.",
             sheet.place(0, 0),
         )

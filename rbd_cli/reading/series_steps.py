@@ -11,14 +11,12 @@ import numpy as np
 from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.errors import InputError
 from rbd_cli.model.place import Place, Remark
-from rbd_cli.model.units import HOURS_PER_YEAR
-from rbd_cli.reading.dates import DAY, calendar_date
+from rbd_cli.reading.dates import DAY, MONTH, calendar_date
 from rbd_cli.reading.series_sheet import Sheet
 from rbd_cli.reading.series_times import Times
 
 _HOUR = 3600
-_MONTH = HOURS_PER_YEAR * _HOUR / 12
-_SUNDAY = 6
+_MONDAY, _SUNDAY = 0, 6
 
 
 class Timeline(NamedTuple):
@@ -92,19 +90,21 @@ def _intervals(seconds: Floats, times: Times) -> tuple[Floats, float, list[int]]
     if not times.dated:
         return intervals, usual, []
     if 28 * DAY <= usual <= 31 * DAY:
-        return np.where(abs(intervals - _MONTH) < 2.5 * DAY, _MONTH, intervals), _MONTH, []
+        return np.where(abs(intervals - MONTH) < 2.5 * DAY, MONTH, intervals), MONTH, []
     if usual >= DAY:
         intervals[abs(intervals - usual) == _HOUR] = usual
     for at in np.flatnonzero(intervals == usual + DAY):
         skipped = calendar_date(int((seconds[at] + usual + DAY / 2) // DAY))
         if (skipped.month, skipped.day) == (2, 29):
             intervals[at] = usual
-    changes = _clock_changes(seconds, intervals, usual) if times.offsets is None else []
+    changes = (
+        _clock_changes(seconds, intervals, usual, times.numbered) if times.offsets is None else []
+    )
     intervals[changes] = usual
     return intervals, usual, changes
 
 
-def _clock_changes(seconds: Floats, intervals: Floats, usual: float) -> list[int]:
+def _clock_changes(seconds: Floats, intervals: Floats, usual: float, numbered: bool) -> list[int]:
     """Jumps of an hour when clocks change: at night, on a Sunday in spring or autumn."""
     changes: list[int] = []
     for at in np.flatnonzero(abs(intervals - usual) == _HOUR) if 0 < usual <= _HOUR else ():
@@ -113,7 +113,9 @@ def _clock_changes(seconds: Floats, intervals: Floats, usual: float) -> list[int
         date = calendar_date(int(day))
         # Iran changed its clocks at the equinoxes, on any day of the week.
         equinox = date.month in (3, 9) and 21 <= date.day <= 22 and since <= 3 * _HOUR
-        in_season = date.month in (3, 4, 9, 10, 11) and date.weekday() == _SUNDAY
+        # A day of 23 or 25 numbered hours shows its jump only at its end.
+        nights = (_SUNDAY, _MONDAY) if numbered else (_SUNDAY,)
+        in_season = date.month in (3, 4, 9, 10, 11) and date.weekday() in nights
         again = changes and seconds[at] - seconds[changes[-1]] < 100 * DAY
         if (equinox or in_season) and since <= 6 * _HOUR and not again:
             changes.append(int(at))
@@ -141,7 +143,7 @@ def _check_step(usual: float, step: float | None, place: Place) -> None:
             "If they were misread, write them as 2024-01-31.",
             place,
         )
-    if step and abs(step * _HOUR - usual) > (2 * DAY if usual == _MONTH else 1e-3 * usual):
+    if step and abs(step * _HOUR - usual) > (2 * DAY if usual == MONTH else 1e-3 * usual):
         raise InputError(
             f"step is {_span(step * _HOUR)}, but the times in the file are {_span(usual)} apart. "
             "Leave out step, or correct the times.",

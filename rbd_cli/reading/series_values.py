@@ -8,6 +8,7 @@ import numpy as np
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError
 from rbd_cli.model.place import Remark
+from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import parse_number
 from rbd_cli.reading.quantities import parse_capacity
 from rbd_cli.reading.series_sheet import Sheet
@@ -45,6 +46,12 @@ def values_of(sheet: Sheet, position: int, unit: str | None) -> tuple[Floats, li
                 raise InputError(str(error), sheet.place(texts.index(text), position)) from None
         values = np.fromiter(map(known.__getitem__, texts), float, len(texts))
     values[np.isin(values, NO_READING) | np.isinf(values)] = np.nan
+    if (huge := abs(values) > limits.GREATEST).any():
+        row = int(huge.argmax())
+        raise InputError(
+            f"'{texts[row]}' is too large to be a sample. Write NA for a missing one.",
+            sheet.place(row, position),
+        )
     return values, remarks
 
 
@@ -60,7 +67,7 @@ def _decimal_comma(sheet: Sheet, texts: list[str], joined: str) -> bool | None:
 
 
 def _doubts(sheet: Sheet, position: int, texts: list[str]) -> list[Remark]:
-    """1.200 is doubtful beside 950, and worth a warning where semicolons hint at decimal commas."""
+    """1.200 is doubtful beside 950, and worth a warning beside semicolons or dotted dates."""
     dotted = [text for text in texts if "." in text]
     if not all(map(POINT_OR_THOUSANDS.fullmatch, dotted)):
         return []
@@ -68,7 +75,7 @@ def _doubts(sheet: Sheet, position: int, texts: list[str]) -> list[Remark]:
     whole = [text for text in texts if len(text) == 3 and text.isdigit()]
     if whole and np.median(list(map(float, whole))) > 10 * np.median(list(map(float, dotted))):
         raise InputError(point_in_doubt(dotted[0]), place)
-    if sheet.layout.delimiter == ";":
+    if sheet.layout.delimiter == ";" or re.match(r"\d\d\.\d\d\.\d", sheet.cells[0]):
         return [Remark(f"the point was read as a decimal mark: {point_in_doubt(dotted[0])}", place)]
     return []
 

@@ -54,6 +54,8 @@ def read_table(path: Path | str, named_at: Place | None = None) -> Table:
         places = layout.places(record)
         _check_unnamed(record, places, kept)
         rows.append(tuple(Cell(record.cell(i), places[min(i, len(places) - 1)]) for i in kept))
+    if rows and rows[-1][0].text.casefold().rstrip(":") in ("total", "totals", "sum"):
+        rows.pop()
     columns = tuple(header.columns[i] for i in kept)
     return Table(source, columns, tuple(rows), _decimal_comma(layout, columns, rows))
 
@@ -83,7 +85,7 @@ def checked_rows(layout: Layout, header: Header, sample: Sequence[Record]) -> It
                 " ": "Put quotes round a cell that holds a space, or divide cells by commas.",
             }.get(layout.delimiter[0], "Give every column a heading.")
             raise InputError(
-                f"this row has {count} cells, but the table has {width} columns. {mend}",
+                f"this row has {count} cells, but the table has only {width}. {mend}",
                 layout.places(record)[width],
             )
         if record.cells in repeated:

@@ -1,19 +1,20 @@
 """The header of a table, among the titles, notes and units that stand around it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rbd_cli.errors import InputError
 from rbd_cli.model.place import Place
-from rbd_cli.reading.tables_cells import is_datum, is_missing, is_unit
+from rbd_cli.reading.tables_cells import is_datum, is_missing, is_number, is_unit
 from rbd_cli.reading.tables_layout import Layout, Record
 from rbd_cli.reading.text import normal_name
 
-_BRACKETED = re.compile(r"(?P<name>[^(\[]*)[(\[](?P<unit>[^()\[\]]*)[)\]]")
+_BRACKETED = re.compile(r"(?P<name>[^(\[]*)[(\[](?P<unit>(?:[^()\[\]]|\([^()]*\))*+)[)\]]")
 _WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _TRAILING = re.compile(r"(?P<name>.+?)(?:, | in | / )(?P<unit>\S+)")
 _FIELD_FORMAT = re.compile(r"\d*[sdn]")  # the row under the header of a USGS file: 5s 20d 14n
+_LABELS = ("name", "asset", "tag", "id", "component")
 _NO_UNIT = re.compile(r"(?i)|[-–—]+|units?:?|text|name")
 
 
@@ -52,7 +53,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 
 
 def header_of_table(layout: Layout, sample: Sequence[Record]) -> Header:
-    """The first of the fullest rows without numbers. Later ones may be data that are all words."""
+    """The first of the fullest rows without numbers, and by choice one that heads the names."""
     wordy = [i for i, record in enumerate(sample) if not any(map(is_datum, record.cells))]
     fullest = max(record.filled for record in sample)
     for at, record in enumerate(sample):
@@ -61,17 +62,37 @@ def header_of_table(layout: Layout, sample: Sequence[Record]) -> Header:
             break
     if not wordy:
         return _commented_header(layout, sample, 0) or _no_header(layout, sample, 0)
-    return _header_at(layout, sample, max(wordy, key=lambda i: sample[i].filled))
+    at = max(wordy, key=lambda i: (_label_in(sample[i]) is not None, sample[i].filled))
+    label = _label_in(sample[at]) or 0
+
+    def holds_units(position: int) -> bool:
+        """Judged by its lack of a name, for "A, 1/yr" is equipment."""
+        unnamed = _NO_UNIT.fullmatch(sample[position].cell(label).strip("()[]"))
+        spaced = layout.by_spaces and len(sample[position].cells) < len(sample[at].cells)
+        worded = not any(map(is_number, sample[position].cells))
+        return _holds_units(sample[position]) if spaced else bool(unnamed) and worded
+
+    return _header_at(layout, sample, at, holds_units)
+
+
+def _label_in(record: Record) -> int | None:
+    labels = (i for i, cell in enumerate(record.cells) if folded(cell) in _LABELS)
+    return next(labels, None)
 
 
 def header_of_series(layout: Layout, sample: Sequence[Record], wanted: str | None) -> Header:
     """The row that names the column `wanted`; else the last of the fullest rows above the data."""
     start = _start_of_data(sample)
+
+    def holds_units(at: int) -> bool:
+        """Any row of words between the header and the data does."""
+        return _holds_units(sample[at]) or (at < start and sample[at].filled > 1)
+
     for at in (*reversed(range(start)), *range(start, len(sample))):
         cells = sample[at].cells
         may_head = at <= start or not any(map(is_datum, cells))
         if wanted and may_head and any(_column(layout, c).is_called(wanted) for c in cells):
-            return _header_at(layout, sample, at, start)
+            return _header_at(layout, sample, at, holds_units)
     above = [
         at
         for at in reversed(range(start))
@@ -81,7 +102,7 @@ def header_of_series(layout: Layout, sample: Sequence[Record], wanted: str | Non
     width = sample[start].filled if start < len(sample) else 0
     if at is None or (sample[at].filled == 1 < width and sample[at].cells[0]):
         return _commented_header(layout, sample, start) or _no_header(layout, sample, start)
-    return _header_at(layout, sample, at, start)
+    return _header_at(layout, sample, at, holds_units)
 
 
 def _start_of_data(sample: Sequence[Record]) -> int:
@@ -117,14 +138,15 @@ def _column(layout: Layout, heading: str, place: Place | None = None) -> Column:
     return Column(*name_and_unit(heading), place or Place(layout.source, 1), heading)
 
 
-def _header_at(layout: Layout, sample: Sequence[Record], at: int, start: int = 0) -> Header:
-    """Any row of words between the header and `start`, where the data begin, holds units."""
+def _header_at(
+    layout: Layout, sample: Sequence[Record], at: int, holds_units: Callable[[int], bool]
+) -> Header:
     record = sample[at]
     places = layout.places(record)
     columns = [_column(layout, *pair) for pair in zip(record.cells, places, strict=False)]
     first = at + 1
     for below in sample[first : first + 3]:
-        if not (_holds_units(below) or (first < start and below.filled > 1)):
+        if not holds_units(first):
             break
         first += 1
         if not all(_FIELD_FORMAT.fullmatch(cell) and len(cell) > 1 for cell in below.cells):
@@ -147,10 +169,18 @@ def _with_units(layout: Layout, columns: list[Column], row: Record) -> list[Colu
                 )
             units[under[0]] = unit
     units += [""] * (len(columns) - len(units))
-    return [
-        column if column.unit or _NO_UNIT.fullmatch(unit) else column._replace(unit=unit)
-        for column, unit in zip(columns, units, strict=False)
-    ]
+    return [_with_unit(*pair) for pair in zip(columns, units, strict=False)]
+
+
+def _with_unit(column: Column, unit: str) -> Column:
+    if is_unit(unit) and is_unit(column.unit) and folded(unit) != folded(column.unit):
+        raise InputError(
+            f"this column is in {column.unit} by its heading, but in {unit} by the row below. "
+            "Delete the one that is wrong.",
+            column.place,
+        )
+    keep = _NO_UNIT.fullmatch(unit) or (column.unit and (is_unit(column.unit) or not is_unit(unit)))
+    return column if keep else column._replace(unit=unit)
 
 
 def _overlap(one: Place, other: Place) -> bool:

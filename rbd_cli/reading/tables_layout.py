@@ -19,16 +19,18 @@ SPACES, ALIGNED, ONE_COLUMN = " ", "  ", "\n"
 """In place of a delimiter: any spaces, two or more spaces, and none at all."""
 
 MOST_COLUMNS = 16_384
+MOST_COMMENTS = 100_000
 SAMPLE = 200
 
-# A spreadsheet's #N/A is a value, and "#,name" heads a column of row numbers.
+# A spreadsheet's #N/A is a value, "#,name" heads a column of row numbers, and "#1 pump" is a name.
 _COMMENT = re.compile(
-    r'[ \t"]*(?:#(?![,;\t|]\w|N/?[AV]\b|[A-Z/0]+[!?]|#+\s*$)|//|```|%\s*\w|sep=.$)'
+    r'[ \t"]*(?:#(?![,;\t|]\w|\d\d?[ ,;\t]|N/?[AV]\b|[A-Z/0]+[!?]|#+\s*$)|//|```|%\s*\w|sep=.$)'
 )
 _BLANK = re.compile(r'[\s,;|"\x1a]*+$|[\s,;|+:]*+(?:[-=_]{3}|--:?\|)[-=_\s,;|+:]*+$')
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL = re.compile(
-    r"(?<![^\s;|])[-+−]?(?:\d{1,3}(?:\.\d{3})+|\d+),\d+(?:[eE][-+]?\d+)?%?(?![^\s;|])"
+    r"(?<![^\s;|])[-+−]?(?:(?:\d{1,3}(?:\.\d{3})+|\d+),\d+(?:[eE][-+]?\d+)?|\d{1,3}(?:,\d{3})+\.\d+)"
+    r"%?(?![^\s;|])"
 )
 _IN_QUOTES = r'"(?P<quoted>(?:[^"]++|"")*+)"'
 # Between spaces, a unit in brackets stays with its name and a time of day with its date.
@@ -140,7 +142,13 @@ def layout_of(source: Source, *, several_columns: bool = False) -> Layout:
     if declared := re.match(r'"?sep=([,;\t|])"?\n', source.text):
         return Layout(source, declared[1])
     lines = (found[0] for found in re.finditer(r".+", source.text))
-    sample = [_QUOTED.sub("q", line) for line in islice(filter(is_row, lines), SAMPLE)]
+    rows = filter(is_row, islice(lines, MOST_COMMENTS))
+    sample = [_QUOTED.sub("q", line) for line in islice(rows, SAMPLE)]
+    if not sample and next(lines, None):
+        raise LimitError(
+            f"the limit is {MOST_COMMENTS:,} lines of comments above a table. Delete them.",
+            Place(source, 1),
+        )
     for line in sample:
         if len(line) > 100 * MOST_COLUMNS or max(map(line.count, "\t;|,")) >= MOST_COLUMNS:
             raise LimitError(
@@ -161,7 +169,8 @@ def _delimiter(sample: list[str], several_columns: bool) -> str:
     # A sign that only a title holds is no delimiter.
     later = (data or sample)[len(data or sample) // 2 :]
     if 2 * sum(sign in line for line in later) < len(later) or not votes[sign]:
-        return _without_signs(sample, later)
+        spaced = _without_signs(sample, later)
+        return SPACES if spaced == ONE_COLUMN and several_columns else spaced
     if sign == "," and _commas_are_decimal(sample, later):
         spaced = _without_signs(sample, later)
         return "," if spaced == ONE_COLUMN and several_columns else spaced
@@ -174,10 +183,11 @@ def _commas_are_decimal(sample: list[str], later: list[str]) -> bool:
         return False
     first = next(i for i, line in enumerate(sample) if "," in line and line in later)
     above = [line for line in sample[:first] if not any(map(is_datum, line.split()))]
-    names = above[-1].split(",") if above else []
-    return len(names) < 2 or (
-        len(names) == 2 and bool(re.search(r", \S", above[-1])) and is_unit(names[1].strip())
-    )
+    if not above or "," not in above[-1]:
+        return True
+    # "Flow, m3/s" is one heading, but "Hour, MW" is two.
+    name, _, unit = above[-1].strip().partition(", ")
+    return is_unit(unit) and not (is_unit(name) or name.lower() in ("t", "time", "period"))
 
 
 def _without_signs(sample: list[str], later: list[str]) -> str:

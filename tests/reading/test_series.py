@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from rbd_cli.errors import InputError, RbdError
+from rbd_cli.errors import InputError, LimitError, RbdError
 from rbd_cli.reading.series import read_series
 
 
@@ -54,6 +54,7 @@ FORMS = {
     "a units row": HEADER + "yyyy-mm-dd,m³/s\n" + BODY,
     "a row of dashes": HEADER + "-,-\n" + BODY,
     "blank rows": CLEAN.replace("\n", "\n\n,\n"),
+    "trailing commas": HEADER + BODY.replace("\n", ",,\n"),
     "another case": "Date,FLOW\n" + BODY,
     "a unit": "date,Flow [m3/s]\n" + BODY,
     "newest first": HEADER + "".join(reversed(ROWS)),
@@ -258,12 +259,14 @@ def test_a_profile_in_per_cent_is_a_fraction(read):
         ("flow\nx\ny\n", {"gaps_allowed": True}, "holds no numbers"),
         ("flow\n1,500\n2,250\n", {"gaps_allowed": True}, "could mean 1500 or 1.5"),
         ("flow\n950\n1.200\n", {}, ":3:1: '1.200' may mean 1200 or 1.2"),
-        ("1,5\n2,5\n", {"column": 1}, "decimal comma, or two columns"),
+        ("1,5\n2,5\n", {"column": 1}, "one number, or two columns"),
         (CLEAN.replace("1250.", "1250,"), {}, ":3:17: this row has 3 cells"),
         (CLEAN.replace("01-31", "02-30"), {}, ":3:1: '2024-02-30' is not in the calendar"),
         (CLEAN, {"step": 1}, "step is 1 h, but the times in the file are 1 d apart"),
         (stamped(["00:00", "01:00", "02:00", "02:15"]), {"gaps_allowed": True}, "Resample"),
         (stamped(["first", "second"]), {}, "'first' is not a date or a time"),
+        (stamped([0, 15, 30]), {}, "these times have no unit"),
+        ("flow\n1\n1e300\n", {}, "too large"),
         ("flow\n1\n-2\n", {}, ":3:1: '-2' is negative"),
         ("flow (m3/s)\n1\n", {"unit": "MW"}, "cannot be turned into MW"),
     ],
@@ -298,3 +301,51 @@ def test_a_damaged_series_gives_finite_samples_or_a_refusal(read):
             series, _ = read(text, chance.choice(["flow", None, 2]), gaps_allowed=True)
             assert abs(series.values).max() < float("inf")
             assert series.step > 0
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "values", "step"),
+    [
+        ("Hour, MW\n1,15\n2,16\n", None, [15, 16], 1),
+        ("Title\n1 150\n2 160\n", 2, [150, 160], 1),
+        ("flow\n1,234.5\n1,300.25\n", "flow", [1234.5, 1300.25], 1),
+        ("h,flow\n3.2,1\n3.1,2\n", "flow", [1, 2], 1),
+        ("date,hour,flow\n2024-01-01,7,1\n2024-01-02,9,2\n", "flow", [1, 2], 24),
+        ("month,flow\nJan,1\nFeb,2\n", "flow", [1, 2], 730),
+        ("day,period,flow\n1,47,1\n1,48,2\n2,1,3\n2,2,4\n", "flow", [1, 2, 3, 4], 0.5),
+        (stamped(f"2024-01-01 0{h}:00-0{h + 1}:00" for h in range(3)), "flow", [1, 2, 3], 1),
+    ],
+)
+def test_look_alike_layouts_are_told_apart(read, text, column, values, step):
+    series, _ = read(text, column)
+    assert (series.values.tolist(), series.step) == (values, step)
+
+
+@pytest.mark.parametrize(
+    ("month", "sunday", "heading", "usual", "odd"),
+    [(3, 10, "hour", 24, 23), (11, 3, "hour", 24, 25), (10, 27, "period", 48, 50)],
+)
+def test_a_short_or_long_day_of_numbered_hours_is_a_change_of_the_clocks(
+    read, month, sunday, heading, usual, odd
+):
+    rows = [
+        f"2024-{month:02}-{day:02},{number + 1}"
+        for day in (sunday - 1, sunday, sunday + 1)
+        for number in range(odd if day == sunday else usual)
+    ]
+    series, remarks = read(stamped(rows, f"date,{heading},flow"))
+    assert series.values.tolist() == list(range(1, len(rows) + 1))
+    assert "daylight-saving" in remarks
+
+
+def test_a_series_past_a_limit_is_refused(read):
+    for text in ("1\n" * 5_000_001, "#\n" * 100_001, ("1," * 999 + "1\n") * 3 + "\n" * 20_001):
+        with pytest.raises(LimitError, match="the limit is"):
+            read(text, 1)
+
+
+def test_a_date_that_begins_like_a_shorter_one_is_read_whole(read):
+    series, _ = read(
+        stamped(["2024-1-1 00:00", "2024-1-10 00:00", "2024-1-1 01:00"]), gaps_allowed=True
+    )
+    assert (series.days - series.days[0]).tolist() == [0, 0, 9]

@@ -44,6 +44,8 @@ FORMS = {
     "row numbers": ",name,rate (1/yr),mttr (h)\n0,pömp,0.5,24\n1,fan,2,8.25\n",
     "a line break in a heading": CLEAN.replace("rate (1/yr)", '"rate\n(1/yr)"'),
     "a repeated header": CLEAN.replace("fan", "name,rate (1/yr),mttr (h)\nfan"),
+    "a title with commas": "Pumps,north,rev. B,draft\n" + CLEAN,
+    "a total": CLEAN + "Total,2.5,32.25\n",
     "old Mac line ends": CLEAN.replace("\n", "\r"),
 }
 
@@ -99,6 +101,7 @@ def test_the_decimal_mark_is_known_only_from_a_number_that_shows_it(table, cells
     ("text", "message"),
     [
         ("", "is empty"),
+        ("name,mttr (h)\n,days\na,2\n", "in h by its heading, but in days"),
         ("a,1,2\nb,3,4\n", "has no header"),
         ("name,rate\na,0,5\nb,2\n", ":2:5: this row has 3 cells"),
         ("name rate mttr\na 1 2\nb 3\nc 4 5\n", "spaces do not show which is blank"),
@@ -115,3 +118,15 @@ def test_a_table_that_could_be_misread_is_refused(table, text, message):
 def test_a_table_past_a_limit_is_refused(table, text):
     with pytest.raises(LimitError, match="the limit is"):
         table(text)
+
+
+def test_equipment_that_looks_like_a_comment_or_like_units_is_kept(table):
+    assert texts(table("name,rate,mttr\nA,1/yr,\n#2 pump,2,8\n")) == [
+        ["A", "1/yr", ""],
+        ["#2 pump", "2", "8"],
+    ]
+
+
+def test_any_words_under_the_header_without_a_name_are_units(table):
+    found = table("name,rate,mttr (mean),size (1/(10 h))\n,per 10^6 h,days,\na,1,2,3\n")
+    assert [column.unit for column in found.columns] == ["", "per 10^6 h", "days", "1/(10 h)"]

@@ -29,10 +29,10 @@ from rbd_cli.studies.adequacy.sums import (
     terms_of,
 )
 
-# Work is the levels of all terms times the steps of the whole sum; dropped tails make it far less.
-_MOST_WORK = 20_000_000_000
-_USUAL_WORK = 1_000_000_000
-_USUAL_STEPS = 200_000
+# Work is the levels of all terms times the steps of the whole sum.
+_MOST_WORK = 5_000_000_000
+_USUAL_WORK = 200_000_000
+_FEWEST_STEPS, _USUAL_STEPS = 30_000, 200_000
 _MOST_PAIRS = 1_500_000
 _INNER_STEPS = 5_000
 
@@ -124,11 +124,17 @@ def _log_combinations(terms: Sequence[Outages]) -> float:
 
 
 def _steps(terms: Sequence[Outages], step: float) -> float:
-    return sum(float(term.levels[-1] - term.levels[0]) for term in terms) / step
+    """About how wide the sum is: its whole span, or less if its tails will be dropped."""
+    spans = [term.levels.item(-1) - term.levels.item(0) for term in terms]
+    if len(terms) < 100:
+        return sum(spans) / step
+    variance = sum(p @ (levels - p @ levels) ** 2 for levels, p, _ in terms)
+    return min(sum(spans), 40 * math.sqrt(variance) + 10 * max(spans)) / step
 
 
 def _usual_step(terms: Sequence[Outages]) -> float:
-    return round_step(_steps(terms, 1.0) / min(_USUAL_STEPS, _USUAL_WORK / _levels(terms)))
+    steps = min(_USUAL_STEPS, max(_FEWEST_STEPS, _USUAL_WORK / _levels(terms)))
+    return round_step(_steps(terms, 1.0) / min(steps, _MOST_WORK / _levels(terms)))
 
 
 def _rounded(terms: Sequence[Outages], step: float, way: Way) -> Outages:

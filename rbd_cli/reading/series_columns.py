@@ -1,0 +1,77 @@
+"""Which columns of a series give the time, by their names and by what they hold."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli.arrays import Floats
+from rbd_cli.errors import InputError
+from rbd_cli.reading.dates import DATE
+from rbd_cli.reading.series_sheet import Sheet
+from rbd_cli.reading.tables_cells import is_number
+from rbd_cli.reading.tables_header import folded
+
+STAMP_NAME = (
+    r"(?:local|utc)?(?:date|time|datetime|timestamp|datum|zeit|fecha|تاریخ)(?:utc|local)?|t"
+)
+HOUR_NAME = r"hrs?|hours?|he|hour(?:ending|beginning|ofday|ofyear)|stunde|heure|hora|ساعت"
+PERIOD_NAME = r"(?:settlement)?period|interval"
+YEAR_NAME, MONTH_NAME, DAY_NAME = r"year|yr|yyyy|jahr", r"month|mo|mm|monat", r"days?|dy|dd|doy|tag"
+CLOCK = r"\d\d?:\d\d.{0,20}"
+MINUTE_NAME = r"min|mins|minutes?"
+_COUNTER = r"|#|h|n|no\.?|index|row|step|week|weekday|unnamed:0"
+_ANY_TIME = "|".join(
+    (STAMP_NAME, HOUR_NAME, PERIOD_NAME, YEAR_NAME, MONTH_NAME, DAY_NAME, MINUTE_NAME, _COUNTER)
+)
+
+
+class Finder(NamedTuple):
+    """Looks among the columns of a sheet that may give the time."""
+
+    sheet: Sheet
+    positions: list[int]
+
+    def named(self, pattern: str) -> int | None:
+        names = ((i, folded(self.sheet.columns[i].name)) for i in self.positions)
+        return next((i for i, name in names if re.fullmatch(pattern, name)), None)
+
+    def holding(self, pattern: str) -> int | None:
+        fits = re.compile(pattern).fullmatch
+        return next((i for i in self.positions if _mostly(fits, self.sheet.some(i))), None)
+
+    def numbers(self, pattern: str) -> Floats | None:
+        position = self.named(pattern)
+        if position is None or not _mostly(is_number, self.sheet.some(position)):
+            return None
+        texts = self.sheet.texts(position)
+        for text in dict.fromkeys(texts):
+            if not re.fullmatch(r"-?\d{1,19}(?:[.,]\d+)?", text):
+                raise InputError(
+                    f"'{text}' is not a number, so this row has no time. Correct or delete it.",
+                    self.sheet.place(texts.index(text), position),
+                )
+        return np.array([float(text.replace(",", ".")) for text in texts])
+
+
+def _mostly(test: Callable[[str], object], texts: list[str]) -> bool:
+    return 2 * sum(bool(test(text)) for text in texts) > len(texts)
+
+
+def holds_dates(sheet: Sheet, position: int) -> bool:
+    some = sheet.some(position)
+    # Bare digits, such as 20240131, may also be the number of a station, but that never changes.
+    if some and some[0].isdigit():
+        compact = r"(?:1[89]|2[01])\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}"
+        return len(set(some)) > 1 and all(re.fullmatch(compact, text) for text in some)
+    return _mostly(DATE.match, some)
+
+
+def tells_time(sheet: Sheet, position: int) -> bool:
+    """Whether a column dates or numbers the rows, so that it is not the series itself."""
+    column = sheet.columns[position]
+    named = any(other.name for other in sheet.columns)
+    return (named and bool(re.fullmatch(_ANY_TIME, folded(column.name)))) or holds_dates(
+        sheet, position
+    )
