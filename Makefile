@@ -33,10 +33,12 @@ clean:
 
 .venv/.core: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable .
+	@$(BIN)/python -m compileall -q rbd_cli
 	@touch $@
 
 .venv/.development: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable ".[all]" --group test --group lint
+	@$(BIN)/python -m compileall -q rbd_cli
 	@touch $@
 
 # The rival tools pin their own dependencies, so they get an environment to themselves.

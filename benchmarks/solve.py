@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 import sys
 import tempfile
 from pathlib import Path
@@ -90,11 +91,20 @@ def _sharing(foyers):
     def either(i):
         return f"{{parallel: [s{i % 10}, s{(i + 1) % 10}]}}"
 
+    def any_two(i):
+        return ", ".join(f"s{j}" for j in random.Random(i).sample(range(10), 2))
+
     for what, text in {
         "200 units of one size, each on one of 10 supports": plants.supported_units(alike, one),
         "200 units of 91 sizes, each on one of 10 supports": plants.supported_units(unlike, one),
         "200 units of one size, each on either of two supports": plants.supported_units(
             alike, either
+        ),
+        "200 units of 91 sizes, each on either of two supports": plants.supported_units(
+            unlike, either
+        ),
+        "200 units of one size, each on its own choice of two": plants.supported_units(
+            alike, any_two
         ),
         "a ladder network of 200 links": plants.ladder(200),
     }.items():

@@ -24,7 +24,7 @@ class RbdError(Exception):
 
     def __init__(self, message: str, place: Place | None = None) -> None:
         super().__init__(message, place)
-        self.problems = (Problem(message, place),)
+        self.problems: tuple[Problem, ...] = (Problem(message, place),)
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))

@@ -9,7 +9,7 @@ LEVELS = 2_000_000
 JUMPS = 20_000_000
 """Jumps between levels worked on at once."""
 
-DIAGRAM_NODES = 3_000_000
+DIAGRAM_NODES = 1_000_000
 """Branches written while building the decision diagram of one module with shared parts."""
 
 DIAGRAM_CELLS = 100_000_000

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rbd_cli.cli import options
-from rbd_cli.cli.delivery import FORMATS, deliver, plan_delivery, spare_inputs
+from rbd_cli.cli.delivery import FORMATS, deliver, plan_delivery
 from rbd_cli.cli.progress_bar import progress_bar
 
 if TYPE_CHECKING:
     from rbd_cli.output.document import Document
 
 Study = Callable[..., "Document"]
+
+_DELIVERY_FLAGS = ("format", "output", "table", "require", "plot")
 
 _format_option = click.option(
     "-f",
@@ -41,13 +43,12 @@ def analysis(*, plot: bool = False, reads_plant: bool = True) -> Callable[[Study
     def decorate(study: Study) -> click.Command:
         @functools.wraps(study)
         def run(**flags: Any) -> None:
-            shared = (flags.pop(name, None) for name in ("format", "output", "table", "require"))
-            how = plan_delivery(*shared, flags.pop("plot", None))  # type: ignore[call-arg]
+            how = plan_delivery(**{name: flags.pop(name, None) for name in _DELIVERY_FLAGS})
             plants = []
             if reads_plant:
                 plants.append(options.open_plant(flags.pop("file"), flags.pop("settings")))
-            inputs = [source.name for plant in plants for source in plant.sources]
-            spare_inputs((how.output, how.plot), inputs + _paths_read())
+            else:
+                options.spare_inputs()
             with progress_bar():
                 document = study(*plants, **flags)
             # The file's requirements are on the whole plant, not on one block of it.
@@ -71,16 +72,3 @@ def chosen_table() -> str | None:
     """The value of `--table`, for a command that works out a table only when it is asked for."""
     name: str | None = click.get_current_context().params["table"]
     return name
-
-
-def _paths_read() -> list[str]:
-    """The files named by the running command's arguments, other than those it writes."""
-    context = click.get_current_context()
-    values = [
-        context.params[parameter.name]
-        for parameter in context.command.params
-        if isinstance(parameter.type, click.Path)
-        and parameter.type is not options.WRITE_PATH
-        and parameter.name
-    ]
-    return [str(p) for v in values if v for p in (v if isinstance(v, tuple) else (v,))]

@@ -6,7 +6,7 @@ import click
 
 from rbd_cli import limits
 from rbd_cli.cli import options
-from rbd_cli.cli.delivery import emit, spare_inputs
+from rbd_cli.cli.delivery import emit
 from rbd_cli.cli.progress_bar import progress_bar
 from rbd_cli.errors import InputError
 from rbd_cli.output.escaping import visible
@@ -61,7 +61,6 @@ def command(
     for path in filter(None, (output, states)):
         check_writable(path)
     plant = options.open_plant(file, settings)
-    spare_inputs((output, states), (source.name for source in plant.sources))
     with progress_bar():
         chain = whole_chain(plant, block=block, max_states=max_states)
     model = export.as_matrix_market(chain) if matrix else export.as_prism(chain)

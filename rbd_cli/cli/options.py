@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -72,9 +73,25 @@ def overrides_from(settings: Iterable[str]) -> dict[str, object]:
 
 
 def open_plant(file: str, settings: Iterable[str] = ()) -> Plant:
-    """Read a plant with its `--set` changes, and show its warnings."""
+    """Read a plant with its `--set` changes, show its warnings, and guard its files."""
     from rbd_cli.reading.plant import load
 
     plant = load(file, overrides_from(settings))
     say_warnings(plant.warnings)
+    spare_inputs(plant.files)
     return plant
+
+
+def spare_inputs(inputs: Iterable[str] = ()) -> None:
+    """Refuse to write a result over one of `inputs`, or over a file that an argument reads."""
+    context = click.get_current_context()
+    read, written = [*inputs], []
+    for parameter in context.command.params:
+        if isinstance(parameter.type, click.Path) and (
+            given := context.params[parameter.name or ""]
+        ):
+            paths = map(str, given if isinstance(given, tuple) else (given,))
+            (written if parameter.type is WRITE_PATH else read).extend(paths)
+    for path in filter(os.path.isfile, written):
+        if any(os.path.samefile(path, name) for name in filter(os.path.isfile, read)):  # noqa: PTH121
+            raise InputError(f"'{path}' is an input of this run. Write to another file.")

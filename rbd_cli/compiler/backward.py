@@ -14,7 +14,6 @@ from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.compiler import two_level
 from rbd_cli.compiler.engine import Compiled, needed
 from rbd_cli.compiler.layers import Layers, require_room, step_down
-from rbd_cli.compiler.parts import TwoLevel
 from rbd_cli.compiler.ranges import range_sums
 
 
@@ -40,15 +39,11 @@ class Lever(NamedTuple):
     open: float = 1.0
     up: float = 0.0
 
-    def effect(self) -> Effect:
-        weights = np.array([[self.down + self.open, self.up], [self.down, self.open + self.up]])
-        return Effect(weights @ self.above.given, self.open * self.above.critical)
-
 
 def effects(compiled: Compiled, measures: Floats, event: Flags) -> dict[str, Lever | Effect]:
     """The effect of every leaf and module. `measures` and `event` are by level of the root."""
     found: dict[str, Lever | Effect] = {
-        compiled.root: Effect(measures, 1.0 * (event[:-1] & ~event[1:]))
+        compiled.root: Effect(measures, (event[:-1] & ~event[1:]).astype(float))
     }
     unordered = {solved.leaf for solved in compiled.groups if not solved.ordered}
     for module in reversed(compiled.modules):
@@ -60,23 +55,46 @@ def effects(compiled: Compiled, measures: Floats, event: Flags) -> dict[str, Lev
                 zip(layers.inputs, _through(layers, chances, ordered, effect_of(own)), strict=True)
             )
             continue
-        above, down, open_, up = own if isinstance(own, Lever) else Lever(own)
-        members = cast("list[TwoLevel]", [compiled.parts[name] for name in module.inputs])
+        above, down, open_, up = _lever(own)
+        members = cast(
+            "list[two_level.Chances]", [compiled.parts[name][1:3] for name in module.inputs]
+        )
         shares = two_level.deciding(members, needed(module))
         for name, (lost, decides, safe) in zip(module.inputs, shares, strict=True):
             found[name] = Lever(above, down + open_ * lost, open_ * decides, up + open_ * safe)
     return found
 
 
+def _lever(found: Lever | Effect) -> Lever:
+    return found if isinstance(found, Lever) else Lever(found)
+
+
 def effect_of(found: Lever | Effect) -> Effect:
-    return found.effect() if isinstance(found, Lever) else found
+    if isinstance(found, Effect):
+        return found
+    given, critical = stacked_effects([found])
+    return Effect(given[0], critical)
+
+
+def stacked_effects(found: Sequence[Lever | Effect]) -> tuple[Floats, Floats]:
+    """For two-level parts: `given[part, level]`, and `critical[part]`."""
+    aboves, *shares = zip(*map(_lever, found), strict=True)
+    down, open_, up = np.array(shares)
+    # Thousands of parts may hang under one block.
+    _, first, which = np.unique(list(map(id, aboves)), return_index=True, return_inverse=True)
+    given, critical = (
+        np.array(field)[which] for field in zip(*(aboves[i] for i in first), strict=True)
+    )
+    weights = np.array([[down + open_, up], [down, open_ + up]])
+    return np.moveaxis(weights, -1, 0) @ given, open_ * critical[:, 0]
 
 
 def _through(
     layers: Layers, chances: Sequence[Floats], ordered: Sequence[bool], effect: Effect
 ) -> list[Effect]:
     reaches, steps = [np.ones(1)], []
-    lower = upper = np.zeros(0, np.int64)
+    lower: Ints = np.zeros(0, np.int64)
+    upper = lower
     # Down: the chance of each node, and the pairs of nodes that one step of one input leads to.
     for table, width, chance, split in zip(
         layers.tables, layers.widths(), chances, ordered, strict=True

@@ -41,13 +41,16 @@ class TooLargeError(LimitError):
 
 
 class Forest:
-    """Diagrams over one order of variables, numbered from the top."""
+    """Diagrams over one order of variables, numbered from the top.
+
+    `spent` counts the branches written, and `finished` the operations completed.
+    """
 
     def __init__(self, allowance: int = limits.DIAGRAM_NODES) -> None:
         self.variables: list[int] = []
         self.children: list[tuple[int, ...]] = []
         self.values: dict[int, Any] = {}
-        self.allowance, self.spent = allowance, 0
+        self.allowance, self.spent, self.finished = allowance, 0, 0
         self._nodes: dict[Hashable, int] = {}
         self._results: dict[Hashable, dict[tuple[int, int], int]] = {}
         self.terminal(0.0)
@@ -131,6 +134,7 @@ class Forest:
             if (left := left - count) < 0:
                 break
         self.spend(self.allowance - self.spent - left)
+        self.finished += 1
         return done[0]
 
     def spend(self, branches: int) -> None:

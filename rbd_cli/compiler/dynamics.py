@@ -58,7 +58,7 @@ class Dynamics:
         for row, failed in enumerate(states[: len(self.roster.units)]):
             each = pace.failure[row] * pace.own_share[row] * pace.duty[row]
             yield Event((self.roster.count(row) - failed) * each, {row: failed + 1})
-            yield Event(pace.in_repair[row] * pace.repair[row], {row: failed - 1})
+            yield Event(np.multiply(pace.in_repair[row], pace.repair[row]), {row: failed - 1})
         for rule in self.rules:
             yield from rule.events(states, pace)
 

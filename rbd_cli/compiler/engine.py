@@ -18,6 +18,7 @@ from rbd_cli.arrays import Floats
 from rbd_cli.compiler import two_level
 from rbd_cli.compiler.collapse import collapsed
 from rbd_cli.compiler.folds import folded
+from rbd_cli.compiler.gates import Gates
 from rbd_cli.compiler.groups import Group, counted_units, tied_groups
 from rbd_cli.compiler.layers import Layers
 from rbd_cli.compiler.leaves import component_part, resource_part
@@ -33,6 +34,9 @@ if TYPE_CHECKING:
     from rbd_cli.compiler.rules.rule import Unit
     from rbd_cli.compiler.tied import SolvedChain, SolvedGroup
     from rbd_cli.model.components import Component
+
+# Up to this many items a decision diagram is as quick as conditioning on shared supports.
+_LARGE_PLANT = 40
 
 
 def root_of(plant: Plant, block: str | None = None) -> str:
@@ -79,7 +83,7 @@ class Compiled:
         for leaf, name in self.resources.items():
             self.parts[leaf] = resource_part(plant.resources[name])
         self.groups: list[SolvedGroup] = []
-        gates = {}
+        gates: Gates = {}
         for group, ports in structure.ports:
             from rbd_cli.compiler.tied import seen_through
 
@@ -126,20 +130,42 @@ class Compiled:
         combined as profiles if its levels allow. Anything else needs its inputs' jumps in full.
         """
         below, reached, spine = set(tops), set(tops), set()
-        for name, gate, inputs, inner in reversed(self.modules):
-            if name in below:
-                below.update(inputs)
-                if name in reached and not inner and gate.kind in ("series", "parallel"):
-                    spine.add(name)
+        for module in reversed(self.modules):
+            if module.name in below:
+                below.update(module.inputs)
+                if module.name in reached and (inputs := self._profile_inputs(module)):
+                    spine.add(module.name)
                     reached.update(inputs)
-        modules = [module for module in self.modules if module.name in below]
-        for module in modules:
-            if module.name not in spine:
-                self._reduce([module])
-            elif not (self._reduce_simply(module) or self._combine_profiles(module)):
-                self._reduce(modules)
-                break
+        for module in self.modules:
+            if module.name in below and module.name not in self.parts:
+                if self._reduce_simply(module):
+                    continue
+                if module.name in spine and (profile := self._combined_profile(module)):
+                    self.profiles[module.name] = profile
+                else:
+                    self._reduce(self._unreduced_from(module))
         return [self.profile_of(name) for name in tops]
+
+    def _profile_inputs(self, module: Module) -> Sequence[str]:
+        """The inputs of which a profile would do, if the module can be combined as profiles."""
+        if not module.inner:
+            return module.inputs if module.gate.kind in ("series", "parallel") else ()
+        if module.gate.kind != "parallel" or len(self.items) < _LARGE_PLANT:
+            return ()
+        from rbd_cli.compiler.supports import terms_of
+
+        return [term.own for term in terms_of(module) or () if term.own]
+
+    def _unreduced_from(self, module: Module) -> list[Module]:
+        """The module and those under it that have no more than a profile, inner ones first."""
+        found = [module]
+        for each in found:
+            found += [self._by_name[name] for name in each.inputs if name not in self.parts]
+        return found[::-1]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Module]:
+        return {module.name: module for module in self.modules}
 
     def profile_of(self, name: str) -> Profile:
         """The profile of a leaf, or of a module that has been reduced."""
@@ -182,21 +208,24 @@ class Compiled:
         self.parts[name] = two_level.combined(members, k, capacity)
         return True
 
-    def _combine_profiles(self, module: Module) -> bool:
-        name, gate, inputs, _ = module
-        profiles = [self.profile_of(each) for each in inputs]
-        if gate.kind == "series":
+    def _combined_profile(self, module: Module) -> Profile | None:
+        inputs = self._profile_inputs(module)
+        profiles = [self.profile_of(name) for name in inputs]
+        total: Profile | None
+        if module.inner:
+            from rbd_cli.compiler.supports import supported_sum
+
+            total = supported_sum(module, dict(zip(inputs, profiles, strict=True)), self.parts)
+        elif module.gate.kind == "series":
             total = reduce(least, profiles)
         else:
             from rbd_cli.compiler.lattice import common_step, lattice_sum
 
-            if not (step := common_step(profiles)):
-                return False
-            total = lattice_sum(profiles, step)
-        if gate.capacity < total.levels[-1]:
-            total = least(total, constant(gate.capacity))
-        self.profiles[name] = total
-        return True
+            step = common_step(profiles)
+            total = lattice_sum(profiles, step) if step else None
+        if total and module.gate.capacity < total.levels[-1]:
+            return least(total, constant(module.gate.capacity))
+        return total
 
     def probabilities_with(self, leaves: Mapping[str, Floats]) -> Floats:
         """The probabilities of the root's levels, were some leaves to have other probabilities.
@@ -215,7 +244,9 @@ class Compiled:
                 changed[module.name] = layers.probabilities(inputs)
             else:
                 members = [
-                    TwoLevel(1.0, *changed[name], 0.0) if name in changed else self.parts[name]  # type: ignore[call-arg]
+                    TwoLevel._make((1.0, *changed[name], 0.0))
+                    if name in changed
+                    else self.parts[name]
                     for name in module.inputs
                 ]
                 block = two_level.combined(cast("list[TwoLevel]", members), needed(module), 1.0)

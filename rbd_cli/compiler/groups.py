@@ -67,13 +67,14 @@ def counted_units(plant: Plant, group: Group, apart: Collection[str] = ()) -> li
             if block.standby:
                 positions[name].append(position)
     always_on = (plant.system, *(plant.hub.blocks if plant.hub else ()))
-    alike: dict[Hashable, list[str]] = {}
+    alike: dict[tuple[Rates, Hashable], list[str]] = {}
     for (name,), rates in listed_units(plant, group):
         alone = name if name in apart or name in always_on else None
-        alike.setdefault((rates, plant.items[name].capacity, alone, *traits[name]), []).append(name)
+        likeness = (plant.items[name].capacity, alone, *traits[name])
+        alike.setdefault((rates, likeness), []).append(name)
     return [
-        Unit(tuple(run), key[0])  # type: ignore[index]
-        for key, names in alike.items()
+        Unit(tuple(run), rates)
+        for (rates, _), names in alike.items()
         for run in _side_by_side(names, positions)
     ]
 

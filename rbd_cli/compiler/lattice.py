@@ -49,23 +49,25 @@ def common_step(profiles: Sequence[Profile]) -> float | None:
 
 def lattice_sum(profiles: Sequence[Profile], step: float) -> Profile:
     """Add the two shortest until one is left, which keeps the convolutions short."""
-    waiting = []
-    for number, profile in enumerate(profiles):
-        places = np.rint(profile.levels / step).astype(np.int64)
-        waiting.append(
-            (places[-1], number, spread(profile, places, np.arange(places[-1] + 1) * step))
-        )
+    dense = (on_lattice(profile, step) for profile in profiles)
+    waiting = [(len(profile.levels), number, profile) for number, profile in enumerate(dense)]
     heapq.heapify(waiting)
     while len(waiting) > 1:
         progress.report("Adding outputs", len(profiles) - len(waiting), len(profiles))
         (first, number, a), (second, _, b) = heapq.heappop(waiting), heapq.heappop(waiting)
-        heapq.heappush(waiting, (first + second, number, _added(a, b, step)))
-    return _without_unreached(waiting[0][2])
+        heapq.heappush(waiting, (first + second, number, added(a, b, step)))
+    return without_unreached(waiting[0][2])
 
 
-def _added(a: Profile, b: Profile, step: float) -> Profile:
+def on_lattice(profile: Profile, step: float) -> Profile:
+    places = np.rint(profile.levels / step).astype(np.int64)
+    return spread(profile, places, np.arange(places[-1] + 1) * step)
+
+
+def added(a: Profile, b: Profile, step: float) -> Profile:
+    """The sum of two independent outputs that are on the lattice."""
     probabilities = convolved(a.probabilities, b.probabilities)
-    levels = np.arange(len(probabilities)) * step
+    levels = np.arange(len(probabilities), dtype=float) * step
     if a.flows is None or b.flows is None:
         return Profile(levels, probabilities, None)
     return Profile(levels, probabilities, _felt(a.flows, b) + _felt(b.flows, a))
@@ -82,7 +84,7 @@ def _felt(flows: Floats, other: Profile) -> Floats:
     return felt
 
 
-def _without_unreached(profile: Profile) -> Profile:
+def without_unreached(profile: Profile) -> Profile:
     kept = profile.probabilities > 0
     kept[0] = True
     flows = None if profile.flows is None else profile.flows[:, kept]

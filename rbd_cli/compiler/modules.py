@@ -39,8 +39,8 @@ def _repeats_a_link(gate: Gate) -> bool:
 
 
 def _module(top: str, gates: Gates, modular: set[str], position: dict[str, int]) -> Module:
-    inner, inputs = [top], {}
-    seen = {top}
+    inner, seen = [top], {top}
+    inputs: dict[str, None] = {}
     for name in inner:
         for member in gates[name].members:
             if member in modular or member not in gates:

@@ -16,18 +16,20 @@ from rbd_cli.compiler.network import crossings
 
 Built = TypeVar("Built")
 
-_TRIALS = (limits.DIAGRAM_NODES // 20, limits.DIAGRAM_NODES)
+_TRIAL = limits.DIAGRAM_NODES // 8
 
 
 def smallest(gates: Gates, build: Callable[[Forest, list[str]], Built]) -> Built:
     walk = _Walk(gates)
-    for allowance in _TRIALS:
-        for choose in (walk.fewest_new, walk.largest, walk.listed):
+    finished: dict[tuple[str, ...], int] = {}
+    for choose in (walk.fewest_new, walk.largest, walk.listed):
+        if tuple(order := walk.order(choose)) not in finished:
+            forest = Forest(_TRIAL)
             try:
-                return build(Forest(allowance), walk.order(choose))
-            except TooLargeError as error:
-                refusal = error.with_traceback(None)
-    raise refusal
+                return build(forest, order)
+            except TooLargeError:
+                finished[tuple(order)] = forest.finished
+    return build(Forest(), list(max(finished, key=finished.__getitem__)))
 
 
 class _Walk:

@@ -29,44 +29,50 @@ def _without_twins(gates: Gates) -> Gates:
 
 
 def _factored(gates: Gates, unrated_leaves: set[str]) -> Gates:
-    """In a sum, members that need the same unrated supports share one series with them.
+    """In a sum, members that need the same unrated supports, or the same resource, share them.
 
-    (s and a) + (s and b) is s and (a + b), in which a + b is a module.
+    (s and a) + (s and b) is s and (a + b), and r·a + r·b is r·(a + b), in which a + b is a module.
     """
     uses = Counter(member for gate in gates.values() for member in gate.members)
-    modular = modular_gates(gates)
     unrated = set(unrated_leaves)
     for name, gate in gates.items():
         if gate.capacity == math.inf and unrated.issuperset(gate.members):
             unrated.add(name)
 
-    def supports(member: str) -> frozenset[str]:
+    def factor(member: str) -> Gate | None:
+        """The gate that the member would have over its own part, which is left out of it."""
         gate = gates.get(member)
-        if not gate or gate.kind != "series" or uses[member] > 1 or member in modular:
-            return frozenset()
-        shared = frozenset(m for m in gate.members if uses[m] > 1 and m in unrated)
-        return shared if len(shared) < len(set(gate.members)) else frozenset()
+        if not gate or uses[member] > 1 or gate.kind not in ("series", "product"):
+            return None
+        possible = unrated if gate.kind == "series" else gate.members[-1:]
+        shared = {each for each in gate.members if uses[each] > 1 and each in possible}
+        return Gate(gate.kind, tuple(sorted(shared))) if set() < shared < {*gate.members} else None
 
     result: Gates = {}
     for name, gate in gates.items():
         if gate.kind == "parallel":
-            members = []
-            for number, (needs, branches) in enumerate(_grouped(gate, supports).items()):
-                if not needs or len(branches) == 1:
+            members: list[str] = []
+            for common, branches in _grouped(gate, factor).items():
+                if common and len(branches) > 1:
+                    members.append(_factored_out(common, branches, result))
+                else:
                     members += branches
-                    continue
-                rests = tuple(made_up(branch, "unsupported") for branch in branches)
-                for branch, rest in zip(branches, rests, strict=True):
-                    series = result.pop(branch)
-                    own = tuple(member for member in series.members if member not in needs)
-                    result[rest] = series._replace(members=own)
-                total, supported = made_up(name, f"sum {number}"), made_up(name, number)
-                result[total] = Gate("parallel", rests)
-                result[supported] = Gate("series", (*sorted(needs), total))
-                members.append(supported)
             gate = gate._replace(members=tuple(members))
         result[name] = gate
     return result
+
+
+def _factored_out(common: Gate, branches: list[str], gates: Gates) -> str:
+    """Replace the branches, among `gates`, by one gate over their sum, and return its name."""
+    rests = tuple(made_up(branch, "rest") for branch in branches)
+    for branch, rest in zip(branches, rests, strict=True):
+        gate = gates.pop(branch)
+        own = tuple(member for member in gate.members if member not in common.members)
+        gates[rest] = Gate("series", own, gate.capacity)
+    total, whole = made_up(branches[0], "sum"), made_up(branches[0], "factored")
+    gates[total] = Gate("parallel", rests)
+    gates[whole] = common._replace(members=(total, *common.members))
+    return whole
 
 
 def _grouped(gate: Gate, key: Callable[[str], Key]) -> dict[Key, list[str]]:

@@ -103,7 +103,8 @@ def _enumerated(dynamics: Dynamics, keys: _Keys, max_states: int) -> tuple[Ints,
     """Where most combinations occur, take them all; a key is then its state's number."""
     size = dynamics.combinations()
     every = np.arange(size)
-    parts, states = [], np.empty((len(keys.sizes), size), keys.digit_type)
+    parts: list[Transitions] = []
+    states = np.empty((len(keys.sizes), size), keys.digit_type)
     room = _Room(dynamics, max_states)
     for batch in _batches(every, dynamics):
         states[:, batch[0] : batch[-1] + 1] = these = keys.states(batch)

@@ -14,6 +14,9 @@ import numpy as np
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.parts import TwoLevel
 
+Chances = tuple[float, float]
+"""Of being down, and of being up."""
+
 Shares = tuple[float, float, float]
 
 
@@ -58,19 +61,15 @@ def _counted(members: Sequence[TwoLevel], k: int) -> tuple[Any, Any, Any]:
     return float(table[:, 0].sum()), float(up), float(table[-1, 1])
 
 
-def deciding(members: Sequence[TwoLevel], k: int) -> list[Shares]:
+def deciding(members: Sequence[Chances], k: int) -> list[Shares]:
     """For each member, the chances that the others hold the block down, leave it to this member,
     and hold it up."""
     decisive = len(members) - k + 1
     if decisive < k:
-        opposite = deciding([TwoLevel(c, p, q, f) for c, q, p, f in members], decisive)
+        opposite = deciding([(p, q) for q, p in members], decisive)
         return [(down, open_, up) for up, open_, down in opposite]
     if k == 1:
-        before, after = _none_works(members), _none_works(members[::-1])[::-1]
-        return [
-            (0.0, none * rest, some + none * more)
-            for (none, some), (rest, more) in zip(before, after, strict=True)
-        ]
+        return _deciding_any(members)
     earlier, later = _counts(members, k), _counts(members[::-1], k)[::-1]
     at_most = np.cumsum(later[:, :k], axis=1)[:, ::-1]
     at_least = np.cumsum(later[:, ::-1], axis=1)
@@ -82,21 +81,26 @@ def deciding(members: Sequence[TwoLevel], k: int) -> list[Shares]:
     return list(zip(*(share.tolist() for share in shares), strict=True))
 
 
-def _none_works(members: Sequence[TwoLevel]) -> list[tuple[float, float]]:
-    """For each member, the chances that none of those before it works, and that some do."""
-    chances = []
+def _deciding_any(members: Sequence[Chances]) -> list[Shares]:
+    # The chances that none, and that some, of those before each member work; then of those after.
+    before, shares = [], []
     none, some = 1.0, 0.0
-    for _, q, p, _ in members:
-        chances.append((none, some))
+    for q, p in members:
+        before.append((none, some))
         none, some = none * q, some + none * p
-    return chances
+    rest, more = 1.0, 0.0
+    for q, p in reversed(members):
+        none, some = before.pop()
+        shares.append((0.0, none * rest, some + none * more))
+        rest, more = rest * q, more + rest * p
+    return shares[::-1]
 
 
-def _counts(members: Sequence[TwoLevel], k: int) -> Floats:
+def _counts(members: Sequence[Chances], k: int) -> Floats:
     """For each member, the chances that 0, 1, … and k or more of those before it work."""
     table = np.zeros((len(members), k + 1))
     table[0, 0] = 1.0
-    for row, (_, q, p, _) in enumerate(members[:-1]):
+    for row, (q, p) in enumerate(members[:-1]):
         table[row + 1, :k] = table[row, :k] * q
         table[row + 1, k] = table[row, k]
         table[row + 1, 1:] += table[row, :k] * p

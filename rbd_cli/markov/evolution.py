@@ -77,12 +77,13 @@ class _Squaring:
                 self.doublings.append(_stochastic(self.doublings[-1] @ self.doublings[-1]))
             steps, odd = np.divmod(steps, 2.0)
             probabilities[odd > 0] = probabilities[odd > 0] @ self.doublings[doubling]
-        return (probabilities @ self.membership).T
+        return np.transpose(probabilities @ self.membership)
 
 
 def _stochastic(rows: Floats) -> Floats:
     """Rows that sum to 1: without this, squaring would double the rounding error each time."""
-    return np.divide(rows, rows.sum(axis=1, keepdims=True), out=rows)
+    rows /= rows.sum(axis=1, keepdims=True)
+    return rows
 
 
 class _Stepping:
@@ -144,14 +145,17 @@ class _Stepping:
             return np.array(history[0])
         if mean - spread > last:
             # The Poisson mean of (1 − leak)ⁿ is exp(−mean × leak).
-            return self._drained(
-                history[-1], np.array([-mean * self.leak - last * math.log1p(-self.leak)])
-            )[0]  # type: ignore[no-any-return]
+            log_kept = -mean * self.leak - last * math.log1p(-self.leak)
+            return self._drained(history[-1], np.array([log_kept])).ravel()
         ticks = np.arange(max(0, int(mean - spread)), int(mean + spread))
         logs = np.concatenate([[0.0], np.cumsum(np.log(mean / ticks[1:]))])
         weights = np.exp(logs - logs.max())
-        later = self._drained(history[-1], (ticks[ticks > last] - last) * math.log1p(-self.leak))
-        return weights @ np.vstack([history[ticks[ticks <= last]], later]) / float(weights.sum())
+        later = self._drained(
+            history[-1], np.multiply(ticks[ticks > last] - last, math.log1p(-self.leak))
+        )
+        return np.asarray(
+            weights / weights.sum() @ np.vstack([history[ticks[ticks <= last]], later])
+        )
 
     def _drained(self, settled: Floats, log_kept: Floats) -> Floats:
         rows = np.outer(np.exp(log_kept), settled)

@@ -119,7 +119,7 @@ def _converge(
 
 def _merges(codes: Ints, layers: Ints) -> list[tuple[Ints, Ints]]:
     """For each coarser chain: the merged state of each finer state, and each merged one's layer."""
-    merges = []
+    merges: list[tuple[Ints, Ints]] = []
     while len(codes) > _COARSEST:
         ordered = np.sort(codes)
         shift = 1

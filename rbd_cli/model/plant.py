@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component
+from rbd_cli.model.series import Series
 
 if TYPE_CHECKING:
     from rbd_cli.model.dependence import CommonCause, Crew, Hazard
@@ -27,9 +28,9 @@ class Plant:
     """A plant as `rbd_cli.load` returns it. Public: `name`, `description` and `warnings`.
 
     `items` holds every component and block by name, each member before the blocks that use it, so
-    one pass in order visits the diagram from the bottom up. `sources` holds every file read, the
-    plant's own first; `overrides` the `--set` changes made to it. `time_unit` is the hours that a
-    bare time stands for, in the file or on the command line.
+    one pass in order visits the diagram from the bottom up. `sources` holds the text of every file
+    read, other than series, the plant's own first; `overrides` the `--set` changes made to it.
+    `time_unit` is the hours that a bare time stands for, in the file or on the command line.
     """
 
     items: Mapping[str, Item]
@@ -62,6 +63,20 @@ class Plant:
                 for position, member in enumerate(item.members):
                     uses.setdefault(member, []).append((item, position))
         return uses
+
+    @property
+    def series(self) -> list[Series]:
+        """Every measured series that the plant holds."""
+        held: list[object] = [resource.data for resource in self.resources.values()]
+        held += [self.load.series] if self.load else []
+        if self.hub:
+            held += [supply.profile for supply in self.hub.supplies]
+            held += [load.demand for load in self.hub.loads]
+        return [each for each in held if isinstance(each, Series)]
+
+    @property
+    def files(self) -> list[str]:
+        return [*(source.name for source in self.sources), *(each.file for each in self.series)]
 
     def below(self, roots: Iterable[str]) -> list[Item]:
         """The roots and everything inside them, once each: members first, and in listed order."""

@@ -35,7 +35,7 @@ def present(result: Comparison) -> Document:
         changes.first(_CHANGES_SHOWN) if changes.rows else Note("No input differs."),
     ]
     title = f"Comparison with {base['name']}"
-    return Document(title, data, view, [designs, changes], ("alternatives",))  # type: ignore[arg-type]
+    return Document(title, data, view, [designs, changes], ("alternatives",))
 
 
 def _labels(result: Comparison) -> dict[str, str]:

@@ -1,18 +1,23 @@
 """Numbers as people read them. JSON and CSV keep full precision and do not pass through here."""
 
 import math
+from decimal import Decimal
 
 UNDEFINED = "–"
 
 
 def number(value: float | None, digits: int = 6) -> str:
     """`digits` significant digits, with an exponent only for the very small and the very large."""
+    if isinstance(value, int) and abs(value) < 10**30:
+        return f"{value:,}"
+    if isinstance(value, int):
+        # A count of cut sets can be past the range of a float.
+        mantissa, exponent = f"{Decimal(value):.{digits - 1}e}".split("e")
+        return f"{float(mantissa):g}e{int(exponent)}"
     if value is None or math.isnan(value):
         return UNDEFINED
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    if isinstance(value, int):
-        return f"{value:,}"
     if value == 0:
         return "0"
     if 1000 <= abs(value) < 1e10:
@@ -56,7 +61,7 @@ def money(value: float | None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def with_unit(heading: str, unit: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from rbd_cli.output.document import Column, Document, Fact, Facts, Note, Row, Table, plain
+from rbd_cli.output.document import Column, Document, Fact, Facts, Note, Row, Section, Table, plain
 from rbd_cli.output.numbers import duration, number, probability
 from rbd_cli.output.solve import title_of, with_probabilities_shown
 from rbd_cli.studies.transient import Transient
@@ -40,8 +40,8 @@ def present(result: Transient, in_detail: Callable[[], Transient]) -> Document:
 
         return curves(title, result, in_detail())
 
-    view = [facts, points, *map(Note, result.notes)]
-    return Document(title, data, view, [points], ("points",), chart)  # type: ignore[arg-type]
+    view: list[Section] = [facts, points, *map(Note, result.notes)]
+    return Document(title, data, view, [points], ("points",), chart)
 
 
 def _for_people(table: Table) -> Table:

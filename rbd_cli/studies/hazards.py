@@ -82,7 +82,7 @@ def _down_given(compiled: Compiled, cases: Sequence[Mapping[str, bool]]) -> Floa
         if isinstance(rule, Hazards)
     }
     probabilities = compiled.probabilities_with(leaves)
-    return probabilities[compiled.parts[compiled.root].levels == 0].sum(axis=0)  # type: ignore[no-any-return]
+    return np.asarray((compiled.parts[compiled.root].levels == 0) @ probabilities)
 
 
 def _classes_given(

@@ -1,9 +1,12 @@
+import random
+
 import pytest
 
 import rbd_cli
+from rbd_cli.compiler import engine
 from tests.truth.chain import BruteForce
 from tests.truth.close import assert_solves_to, close
-from tests.truth.plants import dependent_plant, independent_plant
+from tests.truth.plants import dependent_plant, independent_plant, loaded
 
 
 @pytest.mark.parametrize("rare", [False, True])
@@ -13,6 +16,25 @@ def test_auto_and_flat_equal_brute_force_on_every_level_and_frequency(seed, rare
     truth = BruteForce(written).figures()
     for method in ("auto", "flat"):
         assert_solves_to(rbd_cli.solve(plant, method=method), *truth)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_conditioning_a_sum_on_its_supports_equals_brute_force(seed, monkeypatch):
+    monkeypatch.setattr(engine, "_LARGE_PLANT", 0)
+    rng = random.Random(seed)
+
+    def part(**more):
+        return {"failure_rate": 10 ** rng.uniform(-9, -1), "repair_rate": rng.random(), **more}
+
+    parts = {name: part() for name in "pqr"}
+    parts |= {f"c{i}": part(capacity=rng.choice([0.5, 1, 3])) for i in range(4)}
+    blocks = {"either": {"parallel": ["p", "q"]}, "most": {"k_of_n": ["p", "q", "r"], "k": 2}}
+    for i in range(4):
+        needs = rng.sample(["p", "q", "r", "either", "most"], rng.randint(0, 2))
+        blocks[f"u{i}"] = {"series": [f"c{i}", *needs], "capacity": rng.choice([2, 9])}
+    blocks["top"] = {"parallel": ["u0", "u1", "u2", "u3"], "capacity": rng.choice([2.5, 99])}
+    written = {"components": parts, "blocks": blocks, "system": "top"}
+    assert_solves_to(rbd_cli.solve(loaded(written)), *BruteForce(written).figures())
 
 
 def test_the_rare_plants_reach_tails_of_1e_50():

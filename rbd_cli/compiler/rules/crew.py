@@ -106,4 +106,4 @@ def _orders_per_combination(counts: list[int], size: int) -> Fraction:
         Fraction(orders, min(math.factorial(min(length, size)), len(counts) ** min(length, size)))
         for length, orders in enumerate(queues)
     )
-    return max(Fraction(1), distinct / math.prod(count + 1 for count in counts))
+    return max(Fraction(1), Fraction(distinct, math.prod(count + 1 for count in counts)))

@@ -27,7 +27,7 @@ class Wander(Rule):
         self.row = roster.claim(Variable(name, size, speed, chain.states))
 
     def output(self, states: Ints) -> Floats:
-        return np.take(self.capacities, states[self.row])
+        return np.asarray(self.capacities[states[self.row]])
 
     def events(self, states: Ints, pace: Pace) -> Iterable[Event]:
         now = states[self.row]

@@ -69,7 +69,7 @@ class Roster:
     def works(self, component: str, states: Ints) -> Flags:
         """Within a unit the failed members are taken to be the last; any choice would do."""
         row, from_end = self._seats[component]
-        return np.less(states[row], from_end)
+        return np.asarray(states[row] < from_end)
 
     def output(self, component: str, states: Ints) -> Floats:
         return np.where(self.works(component, states), self.plant.items[component].capacity, 0.0)

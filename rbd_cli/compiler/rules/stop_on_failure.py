@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
+import numpy as np
+
 from rbd_cli.arrays import Ints
 from rbd_cli.compiler.rules.rule import Pace, Roster, Rule, Tie
 from rbd_cli.model.blocks import Block
@@ -33,4 +35,4 @@ class Stop(Rule):
     def adjust(self, states: Ints, pace: Pace) -> None:
         running = ~states[self.rows].any(axis=0)
         for row in self.rows:
-            pace.duty[row] = pace.duty[row] * running
+            pace.duty[row] = np.where(running, pace.duty[row], 0.0)

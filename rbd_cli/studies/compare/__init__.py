@@ -1,4 +1,4 @@
-"""Designs side by side: each one's figures, how they differ from the first, and which inputs did it."""
+"""Designs side by side: their figures, how they differ from the first, and which inputs do."""
 
 import math
 from collections.abc import Mapping, Sequence

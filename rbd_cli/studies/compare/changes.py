@@ -48,10 +48,15 @@ def _differences(old: Inputs | None, new: Inputs | None) -> Iterator[tuple[str, 
         return
     for key in {**old, **new}:
         before, after = old.get(key), new.get(key)
-        numbers = isinstance(before, float) and isinstance(after, float)
-        # 2/yr and an MTTF of 4380 h may differ in the last bit.
-        if before != after and not (numbers and math.isclose(before, after, rel_tol=1e-13)):  # type: ignore[arg-type]
+        if not _same(before, after):
             yield key, before, after
+
+
+def _same(before: Value, after: Value) -> bool:
+    if isinstance(before, float) and isinstance(after, float):
+        # 2/yr and an MTTF of 4380 h may differ in the last bit.
+        return math.isclose(before, after, rel_tol=1e-13)
+    return before == after
 
 
 def _inputs(plant: Plant) -> dict[str, Inputs]:
@@ -116,10 +121,8 @@ def _of_block(block: Block) -> Inputs:
 def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Value]]:
     """A record's values by dotted path. The depth is that of the model's types, not of input."""
     if isinstance(value, Series):
-        yield (
-            path,
-            f"{len(value.values):,} samples of {value.step:g} h, {_checksum(value.values.tobytes())}",
-        )
+        samples = f"{len(value.values):,} samples of {value.step:g} h"
+        yield path, f"{samples}, {_checksum(value.values.tobytes())}"
     elif hasattr(value, "_fields"):
         for field in (f for f in value._fields if f not in ("name", "component", "place")):
             yield from _flattened(getattr(value, field), f"{path}.{field}".lstrip("."))

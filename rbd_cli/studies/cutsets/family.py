@@ -7,6 +7,7 @@ import heapq
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 
+from rbd_cli import limits
 from rbd_cli.compiler.decision import UNLIMITED, ZERO, Forest
 
 NO_SETS, EMPTY_SET = 0, 1
@@ -19,7 +20,7 @@ class Families:
     """A family of sets is the number of its top node."""
 
     def __init__(self) -> None:
-        self.forest = Forest()
+        self.forest = Forest(3 * limits.DIAGRAM_NODES)
         self._without: dict[Pair, int] = {}
 
     def minimal(self, event: Forest, root: int) -> int:
@@ -109,7 +110,7 @@ class Families:
         while trail:
             arguments, calls = trail[-1]
             try:
-                inner = calls.send(result)  # type: ignore[arg-type]
+                inner = next(calls) if result is None else calls.send(result)
             except StopIteration as finished:
                 result = known[arguments] = finished.value
                 trail.pop()

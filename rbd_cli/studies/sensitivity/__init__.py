@@ -58,16 +58,16 @@ def sensitivity(
         _require_rates(subjects if vary else (), rates)
     elif factors := list(DEFAULT_FACTORS if factors is None else map(float, factors)):
         check_points("--factors", factors, sweeps)
-    ranking = ranked(response, subjects, sort)[:top]
-    subjects = [subject for subject, _ in ranking]
+    subjects, ranking = ranked(response, subjects, sort)
+    subjects, ranking = subjects[:top], ranking[:top]
     return Sensitivity(
         name=plant.name,
         event=event,
         p_event=min(1.0, float(response.base @ response.event)),
         sort=sort,
         base=Base(*map(float, shares(response.base))),
-        ranking=tuple(row for _, row in ranking),
-        sweeps=swept(response, subjects, rates, factors, values),
+        ranking=tuple(ranking),
+        sweeps=swept(response, subjects, rates, factors, values) if factors or values else (),
         target=aim.text if aim else None,
         target_met=bool(aim.shortfall(response.base) <= 0) if aim else None,
         targets=remedies(response, subjects, rates, aim) if aim else (),

@@ -1,11 +1,12 @@
-"""Importance measures, all from the one pass back."""
+"""Importance measures, all from the one pass back. In the arrays here, NaN is for "no meaning"."""
 
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from rbd_cli import progress
-from rbd_cli.compiler.backward import Lever
-from rbd_cli.compiler.parts import TwoLevel
+from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.studies.sensitivity.response import Response
 from rbd_cli.studies.sensitivity.results import Importance
@@ -16,77 +17,62 @@ SORTS = Importance._fields
 
 def ranked(
     response: Response, subjects: Sequence[Subject], sort: str
-) -> list[tuple[Subject, Importance]]:
+) -> tuple[list[Subject], list[Importance]]:
+    """The subjects, most important first, and their measures."""
     if sort not in SORTS:
         raise InputError(
             f"cannot sort by '{sort}'.{did_you_mean(sort, SORTS)} Choose from: {', '.join(SORTS)}."
         )
-    chance = float(response.base @ response.event)
-    rows = []
-    for subject in subjects:
-        progress.report("Ranking", len(rows), len(subjects))
-        rows.append((subject, _importance(response, subject, chance)))
+    chance = response.base @ response.event
+    birnbaum, excess, failed, working, by_failure, by_repair = _responses(response, subjects)
+    ratios = [odds(subject, response.compiled) for subject in subjects]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        importance = (excess / chance, failed / chance, chance / working)
+        table = np.array([ratios, birnbaum, *importance, by_failure / chance, by_repair / chance])
+    order = _order(subjects, table, sort)
+    subjects = [subjects[position] for position in order]
+    cells = np.where(np.isnan(table), np.array(None), table)[:, order].tolist()
+    return subjects, list(map(Importance, (subject.name for subject in subjects), *cells))
+
+
+def _order(subjects: Sequence[Subject], table: Floats, sort: str) -> list[int]:
     if sort == "name":
-        return sorted(rows, key=lambda row: row[1].name)
-    return sorted(rows, key=lambda row: -_weight(row[1], sort))
-
-
-def _weight(row: Importance, sort: str) -> float:
-    value = getattr(row, sort)
-    if value is None and sort == "criticality":
+        return sorted(range(len(subjects)), key=lambda position: subjects[position].name)
+    columns = dict(zip(SORTS[1:], table, strict=True))
+    weights = columns[sort]
+    if sort == "criticality":
         # For an independent part the two differ only by its availability, so they rank alike.
-        value = row.elasticity_failure
+        weights = np.where(np.isnan(weights), columns["elasticity_failure"], weights)
     # Rounded, so that twins keep the order of the file.
-    return -1.0 if value is None else float(f"{abs(value):.11e}")
+    mantissas, exponents = np.frexp(np.abs(weights))
+    rounded = np.ldexp(mantissas.round(11), exponents)
+    return list(np.argsort(-rounded, kind="stable").tolist())
 
 
-def _importance(response: Response, subject: Subject, chance: float) -> Importance:
-    held: tuple[float | None, ...] = (None, None, None, None)
-    birnbaum = excess = 0.0
-    if subject.node in response.effects and _stands_alone(response, subject):
-        birnbaum, excess, failed, working = _held(response, subject.node)
-        held = (birnbaum, _over(excess, chance), _over(failed, chance), _over(chance, working))
-    elif subject.node and not response.leaves(subject):
-        held = (0.0, _over(0.0, chance), _over(chance, chance), _over(chance, chance))
-    part = response.compiled.parts.get(subject.node or "")
-    if response.is_simple(subject) and isinstance(part, TwoLevel):
-        failure, repair = excess * part.up, 0.0 - excess * part.up
-    else:
-        failure = response.slope(subject, "failure")
+def _responses(response: Response, subjects: Sequence[Subject]) -> Floats:
+    """Rows of Q₁ − Q₀, Q − Q₀, Q₁, Q₀, and dQ / d ln(rate) for failure and for repair."""
+    found = np.zeros((6, len(subjects)))
+    simple = np.array([subject.node in response.simple for subject in subjects], bool)
+    down, up, given, birnbaum = response.stacked([s for s in subjects if s.node in response.simple])
+    slope = birnbaum * down * up
+    found[:, simple] = birnbaum, birnbaum * down, *(given @ response.event).T, slope, 0.0 - slope
+    for position in np.flatnonzero(~simple).tolist():
+        progress.report("Ranking", position, len(subjects))
+        subject = subjects[position]
         repair = response.slope(subject, "repair") if subject.has("repair") else math.nan
-    return Importance(
-        subject.name,
-        odds(subject, response.compiled),
-        *held,  # type: ignore[call-arg]
-        _over(failure, chance),
-        _over(repair, chance),
-    )
+        found[:, position] = *_held(response, subject), response.slope(subject, "failure"), repair
+    return found
 
 
-def _stands_alone(response: Response, subject: Subject) -> bool:
-    """Holding a tied part failed would also change its neighbours, so it has no such measures."""
-    return response.is_simple(subject) or not response.is_tied(subject)
+def _held(response: Response, subject: Subject) -> tuple[float, ...]:
+    """With the subject held at its lowest level, and at its highest.
 
-
-def _held(response: Response, node: str) -> tuple[float, float, float, float]:
-    """Q₁ − Q₀, Q − Q₀, Q₁ and Q₀: with the part held at its lowest level, and at its highest."""
-    part, found = response.compiled.parts[node], response.effects[node]
-    if isinstance(found, Lever) and isinstance(part, TwoLevel):
-        failed, working = (found.above.given @ response.event).tolist()
-        birnbaum = found.open * float(found.above.critical[0])
-        return (
-            birnbaum,
-            birnbaum * part.down,
-            (found.down + found.open) * failed + found.up * working,
-            found.down * failed + (found.open + found.up) * working,
-        )
-    given, critical = response.effect(node)
-    excess = critical @ part.probabilities.cumsum()[:-1]
-    failed, working = given[[0, -1]] @ response.event
-    return float(critical.sum()), float(excess), float(failed), float(working)
-
-
-def _over(above: float, below: float) -> float | None:
-    if math.isnan(above) or above == below == 0:
-        return None
-    return above / below if below else math.inf
+    Holding a tied part would change its neighbours too, so it has no such measures.
+    """
+    if subject.node and not response.leaves(subject):
+        return 0.0, 0.0, *[float(response.base @ response.event)] * 2
+    if subject.node not in response.effects or response.is_tied(subject):
+        return (math.nan,) * 4
+    given, critical = response.effect(subject.node)
+    excess = critical @ response.compiled.parts[subject.node].probabilities.cumsum()[:-1]
+    return float(critical.sum()), float(excess), *(given[[0, -1]] @ response.event)

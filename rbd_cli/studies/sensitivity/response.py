@@ -6,11 +6,12 @@ solve of its chain. A change in several leaves costs one pass forward through th
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.backward import Effect, effect_of, effects
+from rbd_cli.compiler.backward import Effect, effect_of, effects, stacked_effects
 from rbd_cli.compiler.collapse import rates_of
 from rbd_cli.compiler.engine import Compiled, root_of
 from rbd_cli.compiler.groups import counted_units
@@ -33,7 +34,10 @@ class _NewClassError(Exception):
 
 
 class Response:
-    """`base` holds the expected `measures` as the plant stands, and `event` picks the event's."""
+    """`base` holds the expected `measures` as the plant stands, and `event` picks the event's.
+
+    `simple` names the leaves that are independent and have two states.
+    """
 
     def __init__(self, plant: Plant, event: str, max_states: int) -> None:
         self.plant = plant
@@ -43,28 +47,35 @@ class Response:
         self.base: Floats = compiled.parts[compiled.root].probabilities @ self._measures
         self.effects = effects(compiled, self._measures, self._measures @ self.event > 0)
         self._groups = {solved.leaf: solved for solved in compiled.groups}
-        self._components = {component.name: component for component in compiled.components}
-        self._leaf_of = {name: name for name in self._components}
-        for leaf, inside in compiled.insides.items():
-            if leaf in self._components:
-                self._leaf_of |= {component.name: leaf for component in inside}
-        for leaf, solved in self._groups.items():
-            self._leaf_of |= dict.fromkeys(solved.group.components, leaf)
+        self.simple = {
+            component.name
+            for component in compiled.components
+            if type(compiled.parts[component.name]) is TwoLevel
+            and type(component.behaviour) is not OwnChain
+        }
+
+    @cached_property
+    def _leaf_of(self) -> dict[str, str]:
+        leaves = {
+            inner.name: component.name
+            for component in self.compiled.components
+            for inner in self.compiled.insides.get(component.name, (component,))
+        }
+        return leaves | {c: leaf for leaf, s in self._groups.items() for c in s.group.components}
 
     def effect(self, node: str) -> Effect:
         return effect_of(self.effects[node])
 
-    def is_simple(self, subject: Subject) -> bool:
-        """Whether it is one whole, independent, two-state leaf."""
-        component = self._components.get(subject.node or "")
-        return component is not None and self._is_two_state(component)
+    def stacked(self, simple: Sequence[Subject]) -> tuple[Floats, Floats, Floats, Floats]:
+        """For simple subjects: their probabilities of down and of up, and their effects."""
+        if not simple:
+            return np.zeros(0), np.zeros(0), np.zeros((0, 2, len(self.base))), np.zeros(0)
+        nodes = [subject.node or "" for subject in simple]
+        _, down, up, _ = zip(*map(self.compiled.parts.__getitem__, nodes), strict=True)
+        return np.array(down), np.array(up), *stacked_effects([self.effects[n] for n in nodes])
 
     def is_tied(self, subject: Subject) -> bool:
         return any(leaf in self._groups for leaf in self.leaves(subject))
-
-    def _is_two_state(self, component: Component) -> bool:
-        two_levels = type(self.compiled.parts[component.name]) is TwoLevel
-        return two_levels and not isinstance(component.behaviour, OwnChain)
 
     def leaves(self, subject: Subject) -> list[str]:
         if subject.components:
@@ -97,7 +108,7 @@ class Response:
 
     def _slope(self, leaf: str, subject: Subject, rate: Rate, steps: list[float]) -> float:
         given, critical = self.effect(leaf)
-        if leaf in self._components and self._is_two_state(self._components[leaf]):
+        if leaf in self.simple:
             down, up = self.compiled.parts[leaf].probabilities
             share = self._shares(leaf, subject)[0]
             return float(critical[0] * down * up * share) * (1 if rate == "failure" else -1)
@@ -111,8 +122,8 @@ class Response:
         """The leaf's probabilities, a column for each factor."""
         if leaf in self._groups:
             return np.column_stack([self._group(leaf, subject, rate, f) for f in factors])
-        component = self._components[leaf]
-        if not self._is_two_state(component):
+        component = self.compiled.plant.items[leaf]
+        if leaf not in self.simple and isinstance(component, Component):
             parts = (component_part(scaled_component(component, rate, f)) for f in factors)
             return np.column_stack([part.probabilities for part in parts])
         varied, rest = self._shares(leaf, subject)

@@ -59,7 +59,7 @@ def all_parts(compiled: Compiled) -> list[Subject]:
 
 
 def _stopping_around(plant: Plant, name: str) -> str:
-    while len(uses := plant.uses.get(name, ())) == 1 and uses[0][0].stop_on_failure:
+    while len(uses := plant.uses.get(name, [])) == 1 and uses[0][0].stop_on_failure:
         name = uses[0][0].name
     return name
 
@@ -132,14 +132,12 @@ def _rates(plant: Plant, name: str) -> Rates | None:
     return only if not behaviours and isinstance(only, Rates) else None
 
 
-def odds(subject: Subject, compiled: Compiled) -> float | None:
-    """λ/μ. For a part with only an availability that is the odds of its being down."""
-    if subject.cause:
-        return None
-    if subject.rates:
+def odds(subject: Subject, compiled: Compiled) -> float:
+    """λ/μ, or NaN. For a part with only an availability it is the odds of its being down."""
+    if subject.rates and not subject.cause:
         down, up = subject.rates[:2]
     elif isinstance(part := compiled.parts.get(subject.node or ""), TwoLevel):
         down, up = part.down, part.up
     else:
-        return None
+        return math.nan
     return down / up if up else math.inf if down else 0.0

@@ -40,18 +40,18 @@ def swept(
     values: Sequence[float] | None,
 ) -> tuple[SweepPoint, ...]:
     """Sweep by `factors`, or else by absolute `values`; the latter only where there is a rate."""
-    simple = [subject for subject in subjects if response.is_simple(subject)]
+    simple = [subject for subject in subjects if subject.node in response.simple]
     ready = _all_at_once(response, simple, rates, factors) if factors and simple else {}
     heads: list[tuple[str, str, float, float | None]] = []
     expected = []
     for done, subject in enumerate(subjects):
         progress.report("Sweeping", done, len(subjects))
         for rate in filter(subject.has, rates):
-            now = getattr(subject.rates, rate, None)
+            now: float | None = getattr(subject.rates, rate, None)
             if own := factors or (now and [value / now for value in values or ()]):
                 rows = ready.get((subject.name, rate))
                 expected.append(response.expected(subject, rate, own) if rows is None else rows)
-                absolute = values or [now and now * factor for factor in own]
+                absolute: Sequence[float | None] = values or [now and now * each for each in own]
                 heads += [(subject.name, rate, *each) for each in zip(own, absolute, strict=True)]
     if not expected:
         return ()
@@ -66,12 +66,10 @@ def swept(
 def _all_at_once(
     response: Response, simple: Sequence[Subject], rates: Sequence[Rate], factors: Sequence[float]
 ) -> dict[tuple[str, Rate], Floats]:
-    nodes = [subject.node or "" for subject in simple]
-    given = np.array([response.effect(node).given for node in nodes])
-    down, up = np.array([response.compiled.parts[node][1:3] for node in nodes]).T[:, :, None]
-    ready = {}
+    down, up, given, _ = response.stacked(simple)
+    ready: dict[tuple[str, Rate], Floats] = {}
     for rate in rates:
-        probabilities = two_states(down, up, odds_factors(rate, factors))
+        probabilities = two_states(down[:, None], up[:, None], odds_factors(rate, factors))
         expected = np.einsum("lnf,nlm->nfm", probabilities, given)
         ready |= {(s.name, rate): rows for s, rows in zip(simple, expected, strict=True)}
     return ready

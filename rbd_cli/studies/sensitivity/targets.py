@@ -77,8 +77,8 @@ def remedies(
 def _factor(response: Response, subject: Subject, rate: Rate, target: Target) -> float | None:
     if target.shortfall(response.base) <= 0:
         return 1.0
-    if response.is_simple(subject):
-        factor = _by_formula(response, subject.node or "", target)
+    if subject.node in response.simple:
+        factor = _by_formula(response, subject.node, target)
         factor = factor and (factor if rate == "failure" else 1 / factor)
     else:
 

@@ -7,7 +7,7 @@ the top of the plant gets a chain of its own, and their reliabilities multiply.
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -115,7 +115,7 @@ def _stopped_chain(plant: Plant, names: list[str], group: Group, max_states: int
 
     def down(states: Ints) -> Flags:
         outputs = diagram.outputs(partial(dynamics.output, states=states), fractions)
-        return sum((output == 0 for output in outputs.values()), np.zeros(states.shape[1])) > 0  # type: ignore[return-value]
+        return np.asarray(reduce(np.minimum, outputs.values(), np.ones(states.shape[1])) == 0)
 
     space = state_space(dynamics, max_states, down)
     up = ~down(space.states)
