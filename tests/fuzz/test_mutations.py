@@ -25,5 +25,5 @@ def test_a_damaged_file_gives_a_result_or_exit_2_or_3(rbd, folder):
     for seed in range(300, 400):
         with damaged(seed, folder) as (path, changes):
             settings = [f"--set={target}={value}" for target, value in changes.items()]
-            codes.add(rbd("check", path, *settings).exit_code)
-    assert {0, 2} <= codes <= {0, 2, 3}
+            codes.add(rbd("solve", path, *settings).exit_code)
+    assert {0, 2} <= codes <= {0, 1, 2, 3}  # 1 is a result that misses a requirement

@@ -6,6 +6,8 @@ That settles if there are such prices, and climbs for ever if there are not. Unl
 efficiencies round each loop, this also sees a gain that is split between several outputs.
 """
 
+from collections import defaultdict
+
 from rbd_cli.model.hub import Converter, Hub
 from rbd_cli.reading.plant.paths import reachable
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -51,9 +53,9 @@ def check_carriers(hub: Hub, fields: Fields, reading: Reading) -> None:
 
 
 def _gaining(converters: tuple[Converter, ...], arrows: list[tuple[str, str]]) -> list[Converter]:
-    price = {carrier: 1.0 for arrow in arrows for carrier in arrow}
+    price: dict[str, float] = defaultdict(lambda: 1.0)
     raising: list[Converter] = []
-    for _ in range(_SWEEPS + len(price)):
+    for _ in range(_SWEEPS + len(arrows)):
         raising = [converter for converter in converters if _raises(converter, price)]
         if not raising or max(price.values()) > 1e100:
             break

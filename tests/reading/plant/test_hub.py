@@ -69,6 +69,7 @@ def test_a_heat_pump_and_a_loop_that_gains_nothing_are_accepted(converters):
     [
         (hub("mains: {carrier: Power}"), "needs 'power', which nothing supplies. Did you mean"),
         (hub(converters="c: {from: gas, to: {power: 1}}"), "needs 'gas'"),
+        (hub(converters="c: {from: power, to: {}}"), "gives nothing"),
         (hub("", stores="s: {carrier: power, energy: 5}"), "which nothing supplies"),
         (hub("mains: {carrier: power, block: unit}"), "which is a type"),
         (hub("mains: {carrier: power, block: gg}"), "Did you mean 'g'"),
