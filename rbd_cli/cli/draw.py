@@ -1,0 +1,171 @@
+"""`rbd draw`."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+from click.core import ParameterSource
+
+from rbd_cli.cli import options
+from rbd_cli.cli.delivery import emit, spare_inputs, to_terminal
+from rbd_cli.cli.progress_bar import progress_bar
+from rbd_cli.errors import InputError
+from rbd_cli.output.files import check_writable
+
+if TYPE_CHECKING:
+    from rbd_cli.model.plant import Plant
+    from rbd_cli.studies.states import Event
+
+_FORMAT_BY_SUFFIX = {
+    **{"": "tree", ".txt": "tree", ".svg": "svg"},
+    **{".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid", ".md": "mermaid"},
+}
+# Shading solves each chain four times for every tied part, and a picture should come at once.
+SHADED_STATES = 20_000
+_MOST_DRAWN_STATES = 256
+
+
+def _depth(context: click.Context, parameter: click.Parameter, text: str | None) -> float | None:
+    if text is None:
+        return None
+    return (
+        math.inf if text.lower() == "all" else int(click.IntRange(min=1)(text, parameter, context))
+    )
+
+
+depth_option = click.option(
+    "--depth",
+    metavar="N|all",
+    callback=_depth,
+    help="Open this many levels of blocks.  [default: as many as stay legible]",
+)
+
+
+@click.command()
+@options.file_argument
+@click.option(
+    "-f",
+    "--format",
+    type=click.Choice(["tree", "svg", "dot", "mermaid"]),
+    help="[default: tree, or by the ending of --output]",
+)
+@click.option("--block", metavar="NAME", help="Draw this block instead of the system.")
+@depth_option
+@click.option("--unfold", is_flag=True, help="Draw every copy, and open stop_on_failure series.")
+@options.event_option
+@click.option("--no-shading", is_flag=True, help="Do not solve the plant for criticalities.")
+@click.option(
+    "--chain",
+    metavar="[BLOCK]",
+    is_flag=False,
+    flag_value="",
+    help="Draw the state diagram of the system, or of this block, with its rates.",
+)
+@click.option(
+    "--states",
+    type=click.IntRange(1, _MOST_DRAWN_STATES),
+    metavar="N",
+    default=16,
+    show_default=True,
+    help="With --chain: draw a chain of more states as full, derated and down.",
+)
+@options.state_limit(SHADED_STATES)
+@options.set_option
+@options.output_option
+def command(
+    file: str,
+    format: str | None,
+    block: str | None,
+    depth: float | None,
+    unfold: bool,
+    event: Event,
+    no_shading: bool,
+    chain: str | None,
+    states: int,
+    max_states: int,
+    settings: tuple[str, ...],
+    output: Path | None,
+) -> None:
+    """Draw the block diagram, shaded by criticality; or with --chain, the state diagram.
+
+    FILE defaults to plant.yaml; - is standard input. SVG needs no other program.
+
+    \b
+    Example:
+      rbd example foyers > plant.yaml
+      rbd draw
+      rbd draw --output foyers.svg
+      rbd draw --depth 2 --format mermaid
+      rbd draw --chain BCD --output states.svg
+    """
+    from rbd_cli.output.diagram import drawing
+
+    format = format or _format_of(output)
+    _refuse_idle_flags(chain, block, no_shading)
+    if output:
+        check_writable(output)
+    if chain and not given("file") and chain.lower().endswith((".yaml", ".yml")):
+        # `rbd draw --chain pumps.yaml` names the file, not a block.
+        file, chain = chain, ""
+    plant = options.open_plant(file, settings)
+    spare_inputs([output], (source.name for source in plant.sources))
+    with progress_bar():
+        if chain is not None:
+            text = _chain(plant, chain or block, states, max_states, format, output)
+        else:
+            outline = drawing.outline_of(plant, block, depth, unfold)
+            if not no_shading:
+                outline = drawing.shaded(outline, event, max_states)
+            text = drawing.blocks_as(format, outline, terminal=to_terminal(output))
+    if format == "mermaid" and output and output.suffix.lower() == ".md":
+        text = f"```mermaid\n{text}```\n"
+    emit(text, output)
+
+
+def _chain(
+    plant: Plant, block: str | None, states: int, max_states: int, format: str, output: Path | None
+) -> str:
+    from rbd_cli import limits
+    from rbd_cli.compiler.engine import root_of
+    from rbd_cli.output.diagram.drawing import states_as
+    from rbd_cli.output.diagram.states import state_diagram
+    from rbd_cli.output.solve import title_of
+    from rbd_cli.studies.state_diagram import drawable_chain
+
+    root = root_of(plant, block)
+    chain = drawable_chain(
+        plant, block, states, max_states if given("max_states") else limits.STATES
+    )
+    diagram = state_diagram(plant, root, title_of(plant.name, block), chain, states)
+    return states_as(format, diagram, terminal=to_terminal(output))
+
+
+def _format_of(output: Path | None) -> str:
+    suffix = output.suffix.lower() if output else ""
+    if suffix not in _FORMAT_BY_SUFFIX:
+        raise InputError(
+            f"cannot tell a format from '{output}'. End it in .svg, .dot, .mmd, .md or .txt, or "
+            "give --format. For PNG or PDF, convert the SVG, as with rsvg-convert or a browser."
+        )
+    return _FORMAT_BY_SUFFIX[suffix]
+
+
+def given(name: str) -> bool:
+    """Whether the running command's flag was typed, rather than left at its default."""
+    return click.get_current_context().get_parameter_source(name) is ParameterSource.COMMANDLINE
+
+
+def _refuse_idle_flags(chain: str | None, block: str | None, no_shading: bool) -> None:
+    """A flag that would change nothing is a slip."""
+    if chain and block and not chain.lower().endswith((".yaml", ".yml")):
+        raise InputError("--chain BLOCK and --block both name a block. Give one of them.")
+    idle = {"states": "goes with --chain"}
+    if chain is not None:
+        idle = dict.fromkeys(("depth", "unfold", "event", "no_shading"), "has no effect on --chain")
+    elif no_shading:
+        idle |= dict.fromkeys(("event", "max_states"), "has no effect with --no-shading")
+    for name in filter(given, idle):
+        raise InputError(f"--{name.replace('_', '-')} {idle[name]}. Leave it out.")

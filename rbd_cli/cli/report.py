@@ -1,0 +1,134 @@
+"""`rbd report`."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rbd_cli import extras
+from rbd_cli.cli import delivery, options
+from rbd_cli.cli.draw import SHADED_STATES, depth_option, given
+from rbd_cli.cli.messages import say_warning
+from rbd_cli.cli.progress_bar import progress_bar
+from rbd_cli.errors import InputError, LimitError
+from rbd_cli.output.files import check_writable
+
+if TYPE_CHECKING:
+    from rbd_cli.model.plant import Plant
+    from rbd_cli.output.diagram.outline import Outline
+    from rbd_cli.output.report.chapters import Chapter, Choices, Study
+
+
+@click.command()
+@options.file_argument
+@options.output_option
+@options.set_option
+@options.require_option
+@options.event_option
+@depth_option
+@click.option(
+    "--years", type=click.IntRange(min=2), metavar="N", help="For a hub: how many to simulate."
+)
+@click.option(
+    "--seed", type=click.IntRange(min=0), metavar="S", default=1, help="For a hub: fixes the draws."
+)
+@click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0, min_open=True),
+    metavar="SECONDS",
+    help="For maintenance: stop the search then, with its proven gap.",
+)
+@options.max_states_option
+def command(
+    file: str,
+    output: Path | None,
+    settings: tuple[str, ...],
+    require: tuple[str, ...],
+    depth: float | None,
+    **flags: Any,
+) -> None:
+    """Write one self-contained HTML page: figures, requirements, diagram, ranking, charts and cut
+    sets; load, hub and maintenance if the file has them; and the inputs and method.
+
+    FILE defaults to plant.yaml; - is standard input. The page is written even if a requirement is
+    missed or a study refuses, and says so.
+
+    \b
+    Example:
+      rbd example foyers > plant.yaml
+      rbd report --output report.html --require 'availability >= 0.97'
+    """
+    from rbd_cli.output.report.chapters import Choices, chapters_of, studies_for
+    from rbd_cli.output.report.page import Report, as_page
+    from rbd_cli.output.report.requirements import judgement
+
+    _check_output(output)
+    asked, choices = delivery.requirements_from(require), Choices(**flags)
+    plant = options.open_plant(file, settings)
+    delivery.spare_inputs([output], (source.name for source in plant.sources))
+    studies = studies_for(plant, [each.figure for each in (*plant.requirements, *asked)])
+    _refuse_idle_flags(studies)
+    with progress_bar():
+        chapters = list(chapters_of(plant, studies, choices))
+        judged = judgement(chapters, asked, plant.requirements)
+        diagram = _diagram(plant, depth, choices)
+        page = as_page(Report(plant, file, settings, choices, diagram, chapters, judged))
+    delivery.emit(page, output)
+    _say_what_is_missing(chapters)
+    delivery.exit_if_missed(judged.verdicts)
+    if judged.undecided:
+        raise LimitError(
+            f"the page is written, but '{judged.undecided[0]}' could not be checked, as the study "
+            "that gives it refused. The warning above says what would help."
+        )
+
+
+def _check_output(output: Path | None) -> None:
+    if output is None:
+        if sys.stdout.isatty():
+            raise InputError("a report is a web page. Say where it goes: --output report.html.")
+        return
+    check_writable(output)
+    if output.suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(
+            f"a report is HTML, so '{output}' would mislead. End it in .html; for a PDF, print "
+            "that from a browser."
+        )
+
+
+def _refuse_idle_flags(studies: list[Study]) -> None:
+    for flag, section in (("years", "hub"), ("seed", "hub"), ("time_limit", "maintenance")):
+        if given(flag) and not any(flag in study.flags for study in studies):
+            raise InputError(
+                f"--{flag.replace('_', '-')} is for a file with a `{section}`, and this has none. "
+                "Leave it out."
+            )
+
+
+def _diagram(plant: Plant, depth: float | None, choices: Choices) -> Outline | str | None:
+    from rbd_cli.output.diagram.drawing import outline_of, shaded
+
+    if not plant.items:
+        return None
+    try:
+        outline = outline_of(plant, depth=depth)
+    except LimitError as refusal:
+        return str(refusal)
+    states = choices.max_states if given("max_states") else SHADED_STATES
+    return shaded(outline, choices.event, states)
+
+
+def _say_what_is_missing(chapters: list[Chapter]) -> None:
+    for study, document, refusal in chapters:
+        for warning in document.warnings if document else ():
+            say_warning(warning)
+        if document is None:
+            say_warning(f"the report has no '{study.heading}': {refusal}")
+    if any(chapter.document and chapter.document.chart for chapter in chapters):
+        try:
+            extras.require("plot", "the report has no charts: drawing them")
+        except InputError as missing:
+            say_warning(str(missing))

@@ -1,0 +1,64 @@
+"""From a plant to the text of a diagram, in any format."""
+
+from dataclasses import replace
+
+from rbd_cli.compiler.engine import root_of
+from rbd_cli.errors import RbdError
+from rbd_cli.model.plant import Plant
+from rbd_cli.output.diagram.dot import as_dot
+from rbd_cli.output.diagram.graph import block_graph
+from rbd_cli.output.diagram.mermaid import as_mermaid
+from rbd_cli.output.diagram.outline import Outline, outlined, tops_of
+from rbd_cli.output.diagram.picture import block_picture
+from rbd_cli.output.diagram.state_picture import state_picture
+from rbd_cli.output.diagram.states import StateDiagram, state_graph, state_tables
+from rbd_cli.output.diagram.svg import as_svg
+from rbd_cli.output.diagram.tree import as_tree
+from rbd_cli.output.solve import title_of
+from rbd_cli.output.terminal import as_text
+from rbd_cli.studies.criticality import weights
+from rbd_cli.studies.states import Event
+
+_LANGUAGES = {"dot": as_dot, "mermaid": as_mermaid}
+
+
+def outline_of(
+    plant: Plant, block: str | None = None, depth: float | None = None, unfold: bool = False
+) -> Outline:
+    """Of the `block`, or the system, or whatever a file without one has."""
+    whole = block is None and plant.system is None
+    roots = tops_of(plant) if whole else [root_of(plant, block)]
+    return outlined(plant, roots, title_of(plant.name, block), depth, unfold)
+
+
+def shaded(outline: Outline, event: Event, max_states: int) -> Outline:
+    """A plant that cannot be solved is left unshaded, with the reason among the notes."""
+    if len(outline.roots) > 1:
+        reason = "there is no system to be critical to. Draw one block with --block."
+    else:
+        names = (node.item.name for node in outline.boxes)
+        try:
+            found = weights(outline.plant, outline.roots[0].item.name, names, event, max_states)
+        except RbdError as refusal:
+            reason = refusal.problems[0].message
+        else:
+            if found:
+                return replace(outline, weights=found, event=event)
+            reason = "nothing here has a criticality, as no failure brings the event about."
+    return replace(outline, notes=[*outline.notes, f"Not shaded: {reason}"])
+
+
+def blocks_as(format: str, outline: Outline, *, terminal: bool = False) -> str:
+    if format == "svg":
+        return as_svg(block_picture(outline), outline.title)
+    if format == "tree":
+        return as_tree(outline, terminal=terminal)
+    return _LANGUAGES[format](block_graph(outline))
+
+
+def states_as(format: str, diagram: StateDiagram, *, terminal: bool = False) -> str:
+    if format == "svg":
+        return as_svg(state_picture(diagram), diagram.title)
+    if format == "tree":
+        return as_text(state_tables(diagram), terminal=terminal)
+    return _LANGUAGES[format](state_graph(diagram))

@@ -1,0 +1,59 @@
+"""A graph as a Mermaid flowchart, which GitHub and GitLab draw in Markdown."""
+
+import re
+
+from rbd_cli.output.diagram.graph import Arc, Cluster, Graph, Vertex
+from rbd_cli.output.diagram.shading import INK, PAPER
+from rbd_cli.output.escaping import visible
+
+_BRACKETS = {
+    "box": ("[", "]"),
+    "folded": ("[[", "]]"),
+    "point": ("((", "))"),
+    "sign": ("([", "])"),
+    "state": ("(", ")"),
+    "initial": ("(", ")"),
+}
+# Mermaid reads HTML, Markdown, mathematics, icons and directives in a label, so all ASCII
+# punctuation but the plainly harmless goes as a character code; so do Mermaid's own stand-ins.
+_ACTIVE = re.compile(
+    r"[!\"#$&'*+:;<=>?@\[\\\]^`{|}~¶ﬂ]|%(?=%)|(?<![^\W_])_|_(?![^\W_])|^-|[.)](?=\s|$)|(?<=www)\."
+)
+
+
+def as_mermaid(graph: Graph) -> str:
+    lines = ["flowchart LR"]
+    classes: dict[str, list[str]] = {}
+    for statement in graph.statements:
+        if isinstance(statement, Vertex):
+            opening, closing = _BRACKETS[statement.form]
+            lines.append(f"  {statement.key}{opening}{_quoted(*statement.lines)}{closing}")
+            classes.setdefault(_style(statement), []).append(statement.key)
+        elif isinstance(statement, Cluster):
+            lines.append(f"  subgraph {statement.key}[{_quoted(statement.heading)}]")
+            classes.setdefault("fill:none,stroke:#a3adb8", []).append(statement.key)
+        else:
+            lines.append("  end")
+    lines += map(_arc, graph.arcs)
+    lines.append(f"  caption[{_quoted(graph.title, *graph.notes)}]")
+    classes["fill:none,stroke:none"] = ["caption"]
+    for number, (style, keys) in enumerate(classes.items(), 1):
+        lines += [f"  classDef s{number} {style}", f"  class {','.join(keys)} s{number}"]
+    return "\n".join(lines) + "\n"
+
+
+def _quoted(*lines: str) -> str:
+    coded = (_ACTIVE.sub(lambda found: f"#{ord(found[0])};", visible(line)) for line in lines)
+    return f'"{"<br>".join(coded) or " "}"'
+
+
+def _style(vertex: Vertex) -> str:
+    if vertex.form == "point":
+        return f"fill:{INK},stroke:{PAPER}"
+    weight = ",stroke-width:3px" if vertex.form == "initial" else ""
+    return f"fill:{vertex.shade.fill},color:{vertex.shade.ink},stroke:{INK}{weight}"
+
+
+def _arc(arc: Arc) -> str:
+    line = "-->" if arc.arrow else "-.-" if arc.dashed else "---"
+    return f"  {arc.tail} {line}{f'|{_quoted(arc.label)}|' if arc.label else ''} {arc.head}"

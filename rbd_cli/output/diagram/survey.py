@@ -1,0 +1,104 @@
+"""What a diagram flags on its items: capacity, sharing and ties; and which items are alike."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from rbd_cli.compiler.gates import Gate, made_up, modular_gates
+from rbd_cli.compiler.outputs import rated_outputs
+from rbd_cli.errors import LimitError
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.plant import Item, Plant
+from rbd_cli.output.numbers import counted
+
+
+class Tie(NamedTuple):
+    """A crew, common cause or hazard. `effects` has what it does to each of its components."""
+
+    kind: str
+    name: str
+    detail: str
+    effects: Mapping[str, Hashable]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.name}" + (f" ({self.detail})" if self.detail else "")
+
+
+class Survey(NamedTuple):
+    """`shared` items appear in several places, and `entangled` blocks hold one that also appears
+    outside them. Bit i of an item's `tied` says that tie i acts on it or on something inside it.
+    Items of one `likeness` differ only in their names."""
+
+    rated: dict[str, float]
+    shared: set[str]
+    entangled: set[str]
+    ties: list[Tie]
+    tied: dict[str, int]
+    likeness: dict[str, int]
+
+
+def places_in(block: Block) -> Sequence[str]:
+    """A block's members, once for each place they have in it."""
+    if block.network:
+        return [link.via for link in block.network.links if link.via]
+    return block.members
+
+
+def surveyed(plant: Plant, roots: Sequence[str]) -> Survey:
+    items = plant.below(roots)
+    blocks = [item for item in items if isinstance(item, Block)]
+    uses = Counter([*roots, *(name for block in blocks for name in places_in(block))])
+    shared = {name for name, count in uses.items() if count > 1}
+    ties = [tie for tie in _ties(plant) if any(name in uses for name in tie.effects)]
+    tied = dict.fromkeys(uses, 0)
+    effects: dict[str, list[Hashable]] = {}
+    for number, tie in enumerate(ties):
+        for name in filter(uses.__contains__, tie.effects):
+            tied[name] |= 1 << number
+            effects.setdefault(name, []).append((tie.kind, tie.effects[name]))
+    for block in blocks if ties else ():
+        for name in block.members:
+            tied[block.name] |= tied[name]
+    kinds: dict[Hashable, int] = {}
+    likeness: dict[str, int] = {}
+    for item in items:
+        traits = (_make_up(item, likeness), item.name in shared, *effects.get(item.name, ()))
+        likeness[item.name] = kinds.setdefault(traits, len(kinds))
+    entangled = _entangled(blocks, roots) if shared else set()
+    return Survey(_rated(items), shared, entangled, ties, tied, likeness)
+
+
+def _rated(items: list[Item]) -> dict[str, float]:
+    try:
+        return rated_outputs(items)
+    except LimitError:
+        # A network too wide to work out can still be drawn, with the capacities of its components.
+        return {item.name: item.capacity for item in items if not isinstance(item, Block)}
+
+
+def _entangled(blocks: list[Block], roots: Sequence[str]) -> set[str]:
+    gates = {block.name: Gate(block.kind, block.members) for block in blocks}
+    gates[made_up("", "all")] = Gate("series", tuple(roots))
+    return gates.keys() - modular_gates(gates)
+
+
+def _make_up(item: Item, likeness: Mapping[str, int]) -> Hashable:
+    if not isinstance(item, Block):
+        return item.types, item.capacity, item.behaviour
+    rule = item.kind, item.k, item.stop_on_failure, item.standby, item.driven_by
+    network = item.network
+    wiring = network and (network[:2], *(x._replace(via=x.via and "via") for x in network.links))
+    return item.types, item.capacity, rule, wiring, *map(likeness.__getitem__, places_in(item))
+
+
+def _ties(plant: Plant) -> Iterator[Tie]:
+    for crew in plant.crews:
+        detail = f"{counted(crew.size, 'repairer')}, {crew.policy}"
+        yield Tie("crew", crew.name, detail, dict.fromkeys(crew.repairs, detail))
+    for cause in plant.common_causes:
+        effects = dict.fromkeys(cause.members, (cause.rate, cause.beta))
+        yield Tie("common cause", cause.name, "", effects)
+    for hazard in plant.hazards:
+        yield Tie(
+            "hazard", hazard.name, "", {each.component: each[1:] for each in hazard.exposures}
+        )
