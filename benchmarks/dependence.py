@@ -12,10 +12,10 @@ from benchmarks.solve import agree, solve_text
 
 STORM = """
 import sys, stormpy
-program = stormpy.parse_prism_program(sys.argv[1], True)
-(question,) = questions = stormpy.parse_properties_for_prism_program('LRA=? ["down"]', program)
+program = stormpy.parse_prism_program(sys.argv[1], prism_compatibility=True)
+(question,) = questions = stormpy.parse_properties('LRA=? ["down"]', program)
 model = stormpy.build_model(program, questions)
-print(stormpy.model_checking(model, question).at(model.initial_states[0]))
+print(stormpy.model_checking(model, question)[model.initial_states[0]])
 """
 
 
@@ -24,7 +24,7 @@ def storm(model):
         file = Path(folder) / "model.prism"
         file.write_text(model)
         run = script(STORM, file, repeats=1)
-    return run, float(run.output.splitlines()[-1])
+    return run, float(run.output.splitlines()[-1].split()[0])
 
 
 def main():

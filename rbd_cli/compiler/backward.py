@@ -92,15 +92,13 @@ def stacked_effects(found: Sequence[Lever | Effect]) -> tuple[Floats, Floats]:
 def _through(
     layers: Layers, chances: Sequence[Floats], ordered: Sequence[bool], effect: Effect
 ) -> list[Effect]:
-    reaches, steps = [np.ones(1)], []
+    reaches, steps, spans = [np.ones(1)], [], _spans(layers, effect.critical)
     lower: Ints = np.zeros(0, np.int64)
     upper = lower
     # Down: the chance of each node, and the pairs of nodes that one step of one input leads to.
-    for table, width, chance, split in zip(
-        layers.tables, layers.widths(), chances, ordered, strict=True
-    ):
-        reaches.append(step_down(table, width, reaches[-1], chance))
-        lower, upper, *step = _next_pairs(table, width, lower, upper, split=split)
+    for depth, (table, width) in enumerate(zip(layers.tables, layers.widths(), strict=True)):
+        reaches.append(step_down(table, width, reaches[-1], chances[depth]))
+        lower, upper, *step = _next_pairs(table, lower, upper, spans[depth], split=ordered[depth])
         steps.append(step)
     # Up: the measures that each node leads to, and the chance that each pair straddles the event.
     given, straddles = effect.given, range_sums(effect.critical, lower, upper)
@@ -113,18 +111,28 @@ def _through(
     return found[::-1]
 
 
+def _spans(layers: Layers, critical: Floats) -> list[tuple[Ints, Ints]]:
+    """For the nodes after each layer: how many critical gaps lie under the lowest level that each
+    can lead to, and under the highest."""
+    under = np.append(0, np.cumsum(critical > 0)).astype(np.int32)
+    spans: list[tuple[Ints, Ints]] = [(under, under)]
+    for table in layers.tables[:0:-1]:
+        spans.append((spans[-1][0][table].min(axis=1), spans[-1][1][table].max(axis=1)))
+    return spans[::-1]
+
+
 def _next_pairs(
-    table: Ints, width: int, lower: Ints, upper: Ints, *, split: bool
+    table: Ints, lower: Ints, upper: Ints, spans: tuple[Ints, Ints], *, split: bool
 ) -> tuple[Ints, Ints, Ints, Ints]:
     """The next layer's pairs, and which of them each old pair and each new split becomes.
 
-    A pair that has met again becomes −1.
+    A pair that has met again, or that can no longer straddle a critical gap, becomes −1.
     """
     require_room((len(lower) + len(table)) * table.shape[1])
     gaps = table.shape[1] - 1 if split else 0
     lows = np.concatenate([table[lower], table[:, :gaps]], axis=None).astype(np.int64)
     highs = np.concatenate([table[upper], table[:, 1 : gaps + 1]], axis=None)
-    apart = lows != highs
+    apart, width = (lows != highs) & (spans[0][lows] < spans[1][highs]), len(spans[0])
     becomes = np.full(len(lows), -1, np.int32)
     keys, becomes[apart] = np.unique(lows[apart] * width + highs[apart], return_inverse=True)
     carried, fresh = np.split(becomes, [len(lower) * table.shape[1]])

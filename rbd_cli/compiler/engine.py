@@ -18,7 +18,7 @@ from rbd_cli.arrays import Floats
 from rbd_cli.compiler import two_level
 from rbd_cli.compiler.collapse import collapsed
 from rbd_cli.compiler.folds import folded
-from rbd_cli.compiler.gates import Gates
+from rbd_cli.compiler.gates import Gate
 from rbd_cli.compiler.groups import Group, counted_units, tied_groups
 from rbd_cli.compiler.layers import Layers
 from rbd_cli.compiler.leaves import component_part, resource_part
@@ -31,6 +31,7 @@ from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.plant import Plant
 
 if TYPE_CHECKING:
+    from rbd_cli.compiler.ports import Port
     from rbd_cli.compiler.rules.rule import Unit
     from rbd_cli.compiler.tied import SolvedChain, SolvedGroup
     from rbd_cli.model.components import Component
@@ -83,14 +84,17 @@ class Compiled:
         for leaf, name in self.resources.items():
             self.parts[leaf] = resource_part(plant.resources[name])
         self.groups: list[SolvedGroup] = []
-        gates: Gates = {}
+        self._ports: dict[str, Port] = {}
         for group, ports in structure.ports:
             from rbd_cli.compiler.tied import seen_through
 
             solved = seen_through(self._solved(group, {} if chains is None else chains), ports)
             self.groups.append(solved)
             self.parts[solved.leaf] = solved.part()
-            gates |= solved.gates()
+            self._ports |= solved.several_ports()
+        gates = {
+            n: Gate("port", (port.leaf,), k=k) for k, (n, port) in enumerate(self._ports.items())
+        }
         self.modules = modules_of(gates | structure.gates, self._unrated_leaves)
         self.layers: dict[str, Layers] = {}
         self.profiles: dict[str, Profile] = {}
@@ -189,7 +193,7 @@ class Compiled:
             return folded(module.gate, levels)
         from rbd_cli.compiler.sharing import shared_layers
 
-        return shared_layers(module.inner, levels)
+        return shared_layers(module.inner, levels, self._ports)
 
     def _reduce_simply(self, module: Module) -> bool:
         """Reduce the module in plain floats if it, and all its inputs, are all or nothing."""

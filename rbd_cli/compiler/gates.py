@@ -10,10 +10,9 @@ from rbd_cli.model.blocks import Kind, Network
 class Gate(NamedTuple):
     """A block's rule, or one of the compiler's own.
 
-    A `product` multiplies an output by a resource's fraction. A `port` is one output of a group
-    that has several: its one member is the group, and `values` has its output in each of the
-    group's classes of states. A `threshold` is unlimited where its member reaches its one value,
-    and else 0. For a standby, `k` is the number that run.
+    A `product` multiplies an output by a resource's fraction. A `port` is output number `k` of a
+    group that has several; its one member is the group. A `threshold` is unlimited where its member
+    reaches `level`, and else 0. For a standby, `k` is the number that run.
     """
 
     kind: Kind | Literal["product", "port", "threshold"]
@@ -21,7 +20,7 @@ class Gate(NamedTuple):
     capacity: float = math.inf
     k: int = 1
     network: Network | None = None
-    values: tuple[float, ...] = ()
+    level: float = 0.0
 
     def renamed(self, names: Mapping[str, str]) -> "Gate":
         """The gate with some of its members replaced."""

@@ -79,8 +79,9 @@ def _next_jumps(table: Ints, width: int, reach: Floats, earlier: Jumps, part: Pa
 def require_room(cells: int, most: int = limits.JUMPS) -> None:
     if cells > most:
         raise LimitError(
-            f"a block has too many combinations of output levels to solve exactly (over {most:,}). "
-            "Round its capacities to a common step, or use `rbd adequacy` or `rbd simulate`."
+            f"a block has more than {most:,} combinations of outputs to work through. Round its "
+            "capacities to a common step, split a wide network into blocks, or use `rbd adequacy` "
+            "or `rbd simulate`."
         )
 
 
@@ -90,15 +91,15 @@ def ending_in(inputs: Sequence[str], tables: Sequence[Ints], outputs: Floats) ->
     return Layers(tuple(inputs), (*tables[:-1], index[tables[-1]]), levels)
 
 
-def distinct_rows(rows: Floats | Ints) -> tuple[Ints, Ints]:
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
     """The position of one of each distinct row, and for every row which of those it is."""
-    order = np.lexsort(rows.T)
-    ordered = rows[order]
-    starts = np.ones(len(rows), bool)
-    starts[1:] = (ordered[1:] != ordered[:-1]).any(axis=1)
-    which = np.empty(len(rows), np.int64)
-    which[order] = np.cumsum(starts) - 1
-    return order[starts], which
+    keys, size = np.zeros(len(rows), np.int64), 1
+    for column, radix in zip(rows.T, (rows.max(axis=0).astype(int) + 1).tolist(), strict=True):
+        if size * radix >= 2**62:
+            keys, size = np.unique(keys, return_inverse=True)[1], len(rows)
+        keys, size = keys * radix + column, size * radix
+    _, kept, which = np.unique(keys, return_index=True, return_inverse=True)
+    return kept, which
 
 
 def minimised(layers: Layers) -> Layers:

@@ -49,8 +49,7 @@ def _module(top: str, gates: Gates, modular: set[str], position: dict[str, int])
                 seen.add(member)
                 inner.append(member)
     gate = gates[top]
-    plain = gate.kind != "port" and not _repeats_a_link(gate)
-    if plain and len(inner) == 1 and len(inputs) == len(gate.members):
+    if len(inner) == 1 and len(inputs) == len(gate.members) and not _repeats_a_link(gate):
         return Module(top, gate, gate.members)
     inner.sort(key=position.__getitem__)
     return Module(top, gate, tuple(inputs), {name: gates[name] for name in inner})

@@ -15,11 +15,16 @@ from rbd_cli.compiler.gates import Gate, Gates
 from rbd_cli.compiler.layers import Layers, ending_in, require_room
 from rbd_cli.compiler.levels import distinct_levels
 from rbd_cli.compiler.ordering import smallest
+from rbd_cli.compiler.ports import Port, with_groups
 from rbd_cli.model.units import SAME_LEVEL
 
 
-def shared_layers(gates: Gates, levels: Mapping[str, Floats]) -> Layers:
+def shared_layers(gates: Gates, levels: Mapping[str, Floats], ports: Mapping[str, Port]) -> Layers:
     """`gates` are the module's, its top last; `levels` are those of its independent inputs."""
+    if used := {name: ports[name] for name in gates if name in ports}:
+        others = {name: gate for name, gate in gates.items() if name not in used}
+        as_if_free = {**levels, **{name: port.levels for name, port in used.items()}}
+        return with_groups(shared_layers(others, as_if_free, {}), used)
 
     def build(forest: Forest, order: list[str]) -> tuple[Forest, list[str], int]:
         diagrams = {name: forest.variable(i, levels[name].tolist()) for i, name in enumerate(order)}
@@ -46,7 +51,7 @@ class Builder:
         diagram = self._uncapped(gate)
         if gate.capacity < math.inf:
             diagram = self.forest.apply(LEAST, diagram, self.forest.terminal(gate.capacity))
-        elif gate.kind == "threshold" or math.inf in gate.values or self.unrated >= {*gate.members}:
+        elif gate.kind == "threshold" or self.unrated >= {*gate.members}:
             self.unrated.add(name)
         self.diagrams[name] = diagram
         return diagram
@@ -62,10 +67,8 @@ class Builder:
                 return forest.fold(GREATEST if unrated else decision.SUM, members)
             case "product":
                 return forest.fold(decision.PRODUCT, members)
-            case "port":
-                return forest.mapped(gate, lambda number: gate.values[int(number)], members[0])
             case "threshold":
-                return _at_least(forest, members[0], gate.values[0])
+                return _at_least(forest, members[0], gate.level)
             case "network":
                 return self._network(gate)
             case _:

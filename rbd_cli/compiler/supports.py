@@ -98,7 +98,7 @@ def _all_work(needs: tuple[str, ...], gates: Gates, works: Mapping[str, Ints]) -
         return np.ones(1, bool)
     nodes: Ints = np.zeros(1, np.int64)
     below = dict(reversed(used.items())) | {"": Gate("series", needs)}
-    layers = shared_layers(below, dict.fromkeys(works, _UNRATED_LEVELS))
+    layers = shared_layers(below, dict.fromkeys(works, _UNRATED_LEVELS), {})
     for name, table in zip(layers.inputs, layers.tables, strict=True):
         nodes = table[nodes, works[name]]
     return layers.levels[nodes] > 0
@@ -153,7 +153,7 @@ def _drop(frequencies: Floats, step: float) -> Profile:
 
 
 def _either(first: Profile | None, second: Profile) -> Profile:
-    """Two cases that exclude each other, each weighed already, as one. The longer is overwritten."""
+    """Two exclusive cases, each weighed already, as one. The longer is overwritten."""
     if first is None:
         return second
     short, long = sorted((first, second), key=lambda profile: len(profile.levels))

@@ -7,13 +7,14 @@ import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.dynamics import Dynamics
-from rbd_cli.compiler.gates import Gate, Gates, made_up
+from rbd_cli.compiler.gates import made_up
 from rbd_cli.compiler.groups import Group
 from rbd_cli.compiler.layers import distinct_rows
 from rbd_cli.compiler.leaves import lumped
 from rbd_cli.compiler.levels import distinct_levels, tidy
 from rbd_cli.compiler.outputs import Diagram
 from rbd_cli.compiler.parts import Part, simplest
+from rbd_cli.compiler.ports import Port
 from rbd_cli.compiler.rules.rule import Unit
 from rbd_cli.compiler.state_space import StateSpace, state_space
 from rbd_cli.markov.chain import totals
@@ -64,13 +65,10 @@ class SolvedGroup(NamedTuple):
         part = lumped(self.space.chain, self.steady.probabilities, levels, self.classes)
         return simplest(part) if self.ordered else part
 
-    def gates(self) -> Gates:
-        if self.ordered:
-            return {}
-        return {
-            name: Gate("port", (self.leaf,), values=tuple(values))
-            for name, values in zip(self.ports.names, self.values.T.tolist(), strict=True)
-        }
+    def several_ports(self) -> dict[str, Port]:
+        """Empty if there is just one, which is then a leaf like any other."""
+        columns = () if self.ordered else zip(self.ports.names, self.values.T, strict=True)
+        return {name: Port(self.leaf, *distinct_levels(values)) for name, values in columns}
 
 
 def seen_through(solved: SolvedChain, ports: Diagram) -> SolvedGroup:

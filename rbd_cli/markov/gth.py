@@ -9,7 +9,7 @@ stored and worked on: a chain of 100,000 states in a row takes about a second.
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
-from rbd_cli.arrays import Floats
+from rbd_cli.arrays import Flags, Floats
 from rbd_cli.markov.chain import Chain
 
 _RESCALE_ABOVE = 1e100
@@ -28,24 +28,43 @@ def cost(chain: Chain) -> tuple[int, int]:
 
 
 def eliminate(chain: Chain) -> Floats:
-    size = chain.size
     back, ahead = bandwidths(chain)
-    rates = _band_matrix(size, back + ahead)
+    rates = _band_matrix(chain.size, back + ahead)
     np.add.at(rates, (chain.sources, chain.targets), chain.rates)
+    if chain.layers is not None and chain.size <= 2 * (back + ahead):
+        odd = chain.layers & 1 == 1
+        if odd.any() and not (odd[chain.sources] & odd[chain.targets]).any():
+            return _odd_layers_first(rates, odd)
+    return _one_at_a_time(rates, back, ahead)
+
+
+def _odd_layers_first(rates: Floats, odd: Flags) -> Floats:
+    """States that never jump to each other can all be eliminated in one matrix product."""
+    entering, leaving = rates[~odd][:, odd], rates[odd][:, ~odd]
+    exits = leaving.sum(axis=1)
+    among_even = rates[~odd][:, ~odd] + entering @ (leaving / exits[:, None])
+    weights = np.empty(len(rates))
+    weights[~odd] = _one_at_a_time(among_even, len(among_even), len(among_even))
+    weights[odd] = weights[~odd] @ entering / exits
+    return weights / float(weights.sum())
+
+
+def _one_at_a_time(rates: Floats, back: int, ahead: int) -> Floats:
+    size = len(rates)
     pivots = [1.0] * size
     # Crout's order: a row and a column take in all earlier eliminations just before their own.
     for k in range(size - 1, 0, -1):
         left, above = slice(max(0, k - back), k), slice(max(0, k - ahead), k)
         right, below = slice(k + 1, k + 1 + ahead), slice(k + 1, k + 1 + back)
-        row = rates[k, left]
+        row, column = rates[k, left], rates[above, k]
         row += rates[k, right] @ rates[right, left]
-        rates[above, k] += rates[above, below] @ rates[below, k]
-        pivots[k] = pivot = float(row.sum())
+        column += rates[above, below] @ rates[below, k]
+        pivots[k] = pivot = np.add.reduce(row)
         row /= pivot
     weights = np.ones(size)
     for k in range(1, size):
         above = slice(max(0, k - ahead), k)
-        weights[k] = weight = float(weights[above] @ rates[above, k]) / pivots[k]
+        weights[k] = weight = weights[above].dot(rates[above, k]) / pivots[k]
         if weight > _RESCALE_ABOVE:
             weights[: k + 1] /= weight
     return weights / float(weights.sum())

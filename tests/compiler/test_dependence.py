@@ -1,6 +1,7 @@
 import math
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import rbd_cli
@@ -83,6 +84,23 @@ def test_only_tied_items_share_a_chain():
         (("crew 'east'",), 8),
         (("crew 'west'",), 4),
     ]
+
+
+def test_one_crew_across_many_trains_equals_a_sum_over_its_states():
+    """Under a shared crew the chance of a set of failures has a product form."""
+    count, valve = 15, 0.1
+    odds = [0.01 * (i + 1) for i in range(count)]
+    parts = {f"p{i}": {"failure_rate": each, "repair_rate": 1} for i, each in enumerate(odds)}
+    trains = [
+        {"series": [name, {"failure_rate": valve, "repair_rate": 1 - valve}]} for name in parts
+    ]
+    crews = {"crew": {"size": 1, "repairs": [*parts], "policy": "shared"}}
+    result = rbd_cli.solve(
+        loaded({"components": parts, "system": {"parallel": trains}, "crews": crews})
+    )
+    weights = [math.factorial(n) * each for n, each in enumerate(np.poly([-each for each in odds]))]
+    down = sum(weight * valve ** (count - n) for n, weight in enumerate(weights)) / sum(weights)
+    assert result.p_down == close(down)
 
 
 def test_an_item_outside_the_system_still_keeps_the_crew_busy():

@@ -75,7 +75,7 @@ def _pushed_down(gates: Gates, root: str, level: float, rated: Mapping[str, floa
             pushed = _pushed(gate, wanted, rated[real_name(name)], rated)
             if pushed is None:
                 summed.add(name)
-                answers[made_up(name, wanted)] = Gate("threshold", (name,), values=(wanted,))
+                answers[made_up(name, wanted)] = Gate("threshold", (name,), level=wanted)
                 continue
             logic, questions = pushed
             for member, question in questions.items():
@@ -85,7 +85,7 @@ def _pushed_down(gates: Gates, root: str, level: float, rated: Mapping[str, floa
             summed.update(gate.members)
     for leaf, wanteds in asked.items():
         for wanted in sorted(wanteds):
-            answers[made_up(leaf, wanted)] = Gate("threshold", (leaf,), values=(wanted,))
+            answers[made_up(leaf, wanted)] = Gate("threshold", (leaf,), level=wanted)
     return {name: gate for name, gate in gates.items() if name in summed} | dict(
         reversed(answers.items())
     )
