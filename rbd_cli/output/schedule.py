@@ -38,7 +38,7 @@ _KINDS = {
 
 def present(result: Schedule) -> Document:
     data = plain(result)
-    costs, periods, broken = _costs(data), _periods(data), _violations(data)
+    costs, periods, broken = _costs(data, _best(result)), _periods(data), _violations(data)
     tables = [_tasks(data), costs, periods, _parts(data), _outage_costs(result), broken]
     length = f"{counted(len(result.periods), 'period')} of {number(result.period_hours)} h"
     view: list[Section] = [_headline(result)]
@@ -81,14 +81,13 @@ def _headline(result: Schedule) -> Facts:
     if gap is not None and gap > _OPTIMAL:
         facts.append(Fact("Gap", percent(gap), f"none costs under {money(result.lower_bound)}"))
     elif gap is not None and not best:
-        facts.append(Fact("Gap", percent(round(gap, 9)), "proved optimal"))
+        proof = "proved optimal" if gap < 1e-12 else "proved optimal, to one part in a million"
+        facts.append(Fact("Gap", percent(round(gap, 5)), proof))
     return Facts("", facts)
 
 
 def _doing_nothing(result: Schedule) -> str:
-    if result.evaluated or result.do_nothing_cost >= result.total_cost or result.gap is None:
-        return ""
-    if result.gap > _OPTIMAL:
+    if result.evaluated or result.do_nothing_cost >= (result.lower_bound or 0) - 0.005:
         return ""
     return "Doing nothing costs less over these periods, but the task rule or a limit forbids it."
 
@@ -98,11 +97,11 @@ def _tasks(data: dict[str, Any]) -> Table:
     return Table("tasks", "Tasks", [*columns, Column("period", "Period")], data["tasks"])
 
 
-def _costs(data: dict[str, Any]) -> Table:
+def _costs(data: dict[str, Any], best_heading: str) -> Table:
     best = data["optimum"]
     cases = {
         ("schedule", "This schedule"): {**data["costs"], "total": data["total_cost"]},
-        ("optimum", "Best found"): best and {**best["costs"], "total": best["total_cost"]},
+        ("optimum", best_heading): best and {**best["costs"], "total": best["total_cost"]},
         ("do_nothing", "Doing nothing"): {
             **data["do_nothing_costs"],
             "total": data["do_nothing_cost"],

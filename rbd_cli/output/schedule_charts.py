@@ -46,7 +46,7 @@ def schedule_chart(result: Schedule) -> Figure:
             at_tasks = [rates[period - 1] for period in plan.periods]
             axes.plot(plan.periods, at_tasks, linestyle="", markersize=4, clip_on=False, **style)
         axes.set_ylim(bottom=0)
-        axes.set_title(label(f"{name}") + ": failures a year", fontsize=9, pad=3)
+        axes.set_title(f"{label(name)}: failures a year", fontsize=9, pad=3)
     rest[-1].set(xlim=(edges[0], edges[-1]), xlabel=f"Period, of {result.period_hours:g} h")
     rest[-1].xaxis.set_major_locator(MaxNLocator(14, integer=True, min_n_ticks=1))
     if len(kinds) <= len(COLOURS):

@@ -1,13 +1,14 @@
 """A schedule to be priced: a table with the columns asset, part and period, or a list of tasks."""
 
-from collections.abc import Collection, Iterable, Sequence
+import csv
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from rbd_cli.errors import InputError, Problem, did_you_mean
 from rbd_cli.model.maintenance import Maintenance, Task
 from rbd_cli.model.place import Place
 from rbd_cli.reading.numbers import parse_number
-from rbd_cli.reading.tables import Table, read_table
+from rbd_cli.reading.tables import Cell, Table, read_table
 from rbd_cli.reading.text import normal_name
 
 _Row = Sequence[tuple[str, Place | None]]
@@ -18,7 +19,8 @@ def read_schedule(path: Path | str, study: Maintenance) -> tuple[Task, ...]:
     """Other columns, such as notes, are passed over."""
     table = read_table(path)
     columns = [_column(table, name) for name in Task._fields]
-    return _tasks(([row[i] for i in columns] for row in table.rows), study, table.decimal_comma)
+    rows = (*table.rows, *_taken_for_comments(table, study))
+    return _tasks(([row[i] for i in columns] for row in rows), study, table.decimal_comma)
 
 
 def listed_schedule(tasks: Iterable[tuple[str, str, int]], study: Maintenance) -> tuple[Task, ...]:
@@ -30,11 +32,27 @@ def listed_schedule(tasks: Iterable[tuple[str, str, int]], study: Maintenance) -
     return _tasks(rows, study, decimal_comma=False)
 
 
+def _taken_for_comments(table: Table, study: Maintenance) -> Iterator[list[Cell]]:
+    """Rows that were passed over because they open with a name such as #A."""
+    names = {asset.name for asset in study.assets}
+    names.update(part.name for asset in study.assets for part in asset.parts)
+    read = {row[0].place.line for row in table.rows}
+    first = table.columns[0].place.line + 1
+    for number, line in enumerate(table.source.text.split("\n")[first - 1 :], first):
+        if number in read or len(line) > csv.field_size_limit():
+            continue
+        for delimiter in ",;\t":
+            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter), [])]
+            if len(cells) == len(table.columns) and cells[0] in names:
+                yield [Cell(cell, Place(table.source, number, 1, len(line))) for cell in cells]
+                break
+
+
 def _column(table: Table, name: str) -> int:
     found = [i for i, column in enumerate(table.columns) if column.is_called(name)]
     if len(found) != 1:
         raise InputError(
-            f"this schedule has {len(found) or 'no'} columns called '{name}'. "
+            f"this schedule has {'more than one' if found else 'no'} column called '{name}'. "
             "Head it asset,part,period and give each task a row.",
             table.columns[found[-1] if found else 0].place,
         )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
-from rbd_cli.studies.schedule.paths import SAME_LABOUR, Paths
+from rbd_cli.studies.schedule.paths import LABOUR, SAME_LABOUR, Paths
 
 
 class _Choices(NamedTuple):
@@ -56,7 +56,7 @@ def beam_search(
             paths.labour[parts, latest, period].sum(axis=1),
             marks[parts, latest].sum(axis=1),
         )
-        step = _Step(paths, period, latest, outlook, marks, paths.split(prices)[1][period])
+        step = _Step(paths, period, latest, outlook, marks, prices[LABOUR, period])
         choices = step.best(idle, width, deadline)
         if not len(choices.draft):
             return None
@@ -68,7 +68,7 @@ def beam_search(
 
 def _cost_ahead(paths: Paths, prices: Floats) -> Floats:
     """The least priced cost from a period's start onward: [period, part, node of latest task]."""
-    per_task, per_labour, per_asset = paths.split(prices)
+    per_task, per_labour = paths.task_prices(prices), prices[LABOUR]
     # Leaving out a task that is owed is dear, not infinite, so that differences stay numbers.
     dear = 10 * (np.abs(paths.cost.diagonal(-1, 1, 2)).max(axis=1).sum() + paths.worth(prices) + 1)
     ahead = np.zeros((paths.periods + 1, *paths.arcs.shape[:2]))
@@ -76,7 +76,7 @@ def _cost_ahead(paths: Paths, prices: Floats) -> Floats:
     for period in reversed(range(paths.periods)):
         now = paths.cost[:, :, period] + per_labour[period] * paths.labour[:, :, period]
         wait = now + ahead[period + 1]
-        act = wait[:, period + 1] + per_task[period] + per_asset[paths.asset, period]
+        act = wait[:, period + 1] + per_task[:, period]
         ahead[period] = np.where(paths.arcs[:, :, period + 1], np.minimum(wait, act[:, None]), wait)
     return ahead
 
@@ -95,10 +95,11 @@ class _Step:
         self.mark = marks[:, node] - marks[cells]
         self.owed = ~paths.arcs[:, :, -1][cells]
         self.asset, self.wage = paths.asset, wage
-        tasks, hours, _ = paths.split(paths.limits)
-        slots = np.minimum(tasks, paths.asset[-1] + 1)
-        self.slots, self.later_slots = int(slots[period]), slots[node:].sum()
-        self.hours = hours[period] * (1 + SAME_LABOUR / 2)
+        tallies = paths.limits[paths.tallies].copy()
+        tallies[0] = np.minimum(tallies[0], paths.asset[-1] + 1)
+        self.slots, self.weights = int(tallies[0, period]), paths.weights
+        self.later_room = tallies[:, node:].sum(axis=1) * (1 + SAME_LABOUR)
+        self.hours = paths.limits[LABOUR, period] * (1 + SAME_LABOUR / 2)
 
     def best(self, idle: _Choices, width: int, deadline: float) -> _Choices:
         """The best choices within the limits, best first, built up one task at a time."""
@@ -106,7 +107,7 @@ class _Step:
         for size in range(1, self.slots + 1):
             if time.monotonic() > deadline:
                 return idle.pick(idle.draft[:0])
-            level = self._grown(level, width * min(size, 3), last=size == self.slots)
+            level = self._grown(level, width * min(size, 3), to_follow=self.slots - size)
             found = self._within_limits(level)
             if not len(level.draft) or (
                 len(kept.draft) >= width and level.outlook.min() > kept.outlook.max()
@@ -117,10 +118,11 @@ class _Step:
         return kept.pick(np.argsort(kept.outlook))
 
     def _within_limits(self, choices: _Choices) -> _Choices:
-        owed = (self.owed[choices.draft] & ~choices.tasks).sum(axis=1)
-        return choices.pick((choices.labour <= self.hours) & (owed <= self.later_slots))
+        """Those that keep this period's labour, and leave room later for the tasks still owed."""
+        owed = (self.owed[choices.draft] & ~choices.tasks) @ self.weights.T
+        return choices.pick((choices.labour <= self.hours) & (owed <= self.later_room).all(axis=1))
 
-    def _grown(self, level: _Choices, count: int, *, last: bool) -> _Choices:
+    def _grown(self, level: _Choices, count: int, to_follow: int) -> _Choices:
         """The best `count` ways to add a task. While more may follow, labour has its price."""
         outlook = level.outlook[:, None] + self.outlook[level.draft]
         labour = level.labour[:, None] + self.labour[level.draft]
@@ -129,7 +131,11 @@ class _Step:
         busy[choice, self.asset[part]] = True
         # A task can save more repair labour than it takes, and so mend an overrun.
         barred = busy[:, self.asset] | (labour > np.maximum(self.hours, level.labour[:, None]))
-        score = np.where(barred, np.inf, outlook if last else outlook + self.wage * labour).ravel()
+        owed = self.owed[level.draft] & ~level.tasks
+        behind = owed @ self.weights.T - self.later_room - to_follow
+        for tally in np.flatnonzero((behind > 0).any(axis=0)):
+            barred |= owed * self.weights[tally] < behind[:, tally, None]
+        score = np.where(barred, np.inf, outlook + bool(to_follow) * self.wage * labour).ravel()
         best = np.argpartition(score, count)[:count] if count < len(score) else np.argsort(score)
         best = best[np.isfinite(score[best])]
         choice, part = np.divmod(best, len(self.asset))

@@ -4,7 +4,7 @@ import numpy as np
 
 from rbd_cli.errors import LimitError
 from rbd_cli.model.maintenance import Maintenance
-from rbd_cli.studies.schedule.paths import SAME_LABOUR, Paths, shortest, spanned
+from rbd_cli.studies.schedule.paths import SAME_LABOUR, Paths, least_covering, shortest, spanned
 
 _OPTIONAL = "or make tasks optional with `tasks: at_most_once`."
 
@@ -45,9 +45,7 @@ def check_labour(study: Maintenance, paths: Paths) -> None:
     if study.labour_per_period is None:
         return
     limits = np.array(study.labour_per_period)
-    # A path can be at a node in a period if an arc from that node reaches beyond the period.
-    possible = np.logical_or.accumulate(paths.arcs[:, :, :1:-1], axis=2)[:, :, ::-1]
-    possible &= np.arange(study.periods + 1)[:, None] <= np.arange(1, study.periods + 1)
+    possible = least_covering(np.where(paths.arcs, 0.0, np.inf)) == 0
     least = paths.labour.min(axis=1, where=possible, initial=np.inf).sum(axis=0)
     for period in np.flatnonzero(least > limits * (1 + SAME_LABOUR)):
         raise LimitError(

@@ -58,7 +58,7 @@ def _operating_costs(case: PowerCase, flows: Sequence[Flow], jobs: int) -> dict[
 def _refuse(problems: Sequence[Problem | None]) -> None:
     if found := tuple(filter(None, problems)):
         error = LimitError(*found[0])
-        error.problems = found
+        error.problems = InputError.of(found).problems
         raise error
 
 

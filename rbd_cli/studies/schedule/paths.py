@@ -5,19 +5,23 @@ from s to t covers the periods from s to t − 1. All that happens in them follo
 task renews the part. So a part's best plan is a shortest path, and only the limits tie the parts
 together. The task rule and the closed periods just take arcs away.
 
-A plan is an array of flags, [part, period]. The limits stand in one vector of rows: tasks in each
-period, labour in each period, and then each asset's tasks in each period.
+A plan is an array of flags, [part, period]. The limits, and their prices, are arrays [row, period].
+The first row is labour; then comes a row for each asset's tasks; and last the tallies, which are
+weighted counts of all tasks. The first tally weighs every task as 1.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.model.maintenance import Maintenance, Part
 from rbd_cli.studies.schedule.ageing import expected_failures
+
+LABOUR = 0
+"""The row of labour, in limits and prices."""
 
 SAME_LABOUR = 1e-9
 """Labour over a limit by less than this share of it is rounding, and within the limit."""
@@ -27,18 +31,26 @@ SAME_LABOUR = 1e-9
 class Paths:
     """`cost` and `labour` are [part, node of the latest task, period], the task's own included.
 
-    `arcs` is [part, from node, to node]. `asset` numbers each part's asset. No limit is infinity.
+    `arcs` is [part, from node, to node], and `weights` is [tally, part]. `asset` numbers each
+    part's asset. No limit is infinity.
     """
 
     cost: Floats
     labour: Floats
     arcs: Flags
     asset: Ints
+    task_labour: Floats
+    weights: Floats
     limits: Floats
 
     @property
     def periods(self) -> int:
         return int(self.cost.shape[2])
+
+    @property
+    def tallies(self) -> slice:
+        """The rows of the tallies."""
+        return slice(len(self.limits) - len(self.weights), None)
 
     def along(self, values: Floats, plan: Flags) -> Floats:
         """`cost` or `labour` by part and period under a plan."""
@@ -49,29 +61,43 @@ class Paths:
 
     def usage(self, plan: Flags) -> Floats:
         """What a plan takes of each limit."""
-        by_asset = np.zeros((self.asset[-1] + 1, self.periods))
-        np.add.at(by_asset, self.asset, plan)
-        labour = self.along(self.labour, plan).sum(axis=0)
-        return np.concatenate([plan.sum(axis=0), labour, by_asset.ravel()])
+        usage = np.zeros_like(self.limits)
+        usage[LABOUR] = self.along(self.labour, plan).sum(axis=0)
+        part, period = np.nonzero(plan)
+        np.add.at(usage, (1 + self.asset[part], period), 1)
+        usage[self.tallies] = self.weights @ plan
+        return usage
 
     def admits(self, plan: Flags) -> bool:
         return bool((self.usage(plan) <= self.limits * (1 + SAME_LABOUR)).all())
 
-    def split(self, rows: Floats) -> tuple[Floats, Floats, Floats]:
-        """A vector over the limits as tasks [period], labour [period] and [asset, period]."""
-        table = rows.reshape(-1, self.periods)
-        return table[0], table[1], table[2:]
+    def task_usage(self, part: Ints, period: Ints, column: Ints, columns: int) -> Any:
+        """A sparse matrix of what some tasks take of each limit but labour, in the given columns.
+
+        Its rows are those of `limits.ravel()`, from the second row of `limits` on.
+        """
+        from scipy.sparse import csr_array
+
+        tallies = self.asset[-1] + 1 + np.arange(len(self.weights))
+        rows = np.vstack([self.asset[part], np.repeat(tallies[:, None], len(part), axis=1)])
+        values = np.vstack([np.ones(len(part)), self.weights[:, part]])
+        cells = (rows * self.periods + period).ravel(), np.tile(column, len(rows))
+        return csr_array((values.ravel(), cells), shape=(self.limits[1:].size, columns))
 
     def worth(self, prices: Floats) -> float:
         """What the limits come to at these prices."""
         charged = prices > 0
         return float(prices[charged] @ self.limits[charged])
 
+    def task_prices(self, prices: Floats) -> Floats:
+        """The charge for a task, its labour apart: [part, period]."""
+        charges: Floats = prices[1 + self.asset] + self.weights.T @ prices[self.tallies]
+        return charges
+
     def lengths(self, prices: Floats) -> Floats:
         """Each arc's cost, when what it takes of each limit is paid for at these prices."""
-        per_task, per_labour, per_asset = self.split(prices)
-        lengths = spanned(self.cost + per_labour * self.labour, self.arcs)
-        lengths[:, 1:] += (per_task + per_asset[self.asset])[:, :, None]
+        lengths = spanned(self.cost + prices[LABOUR] * self.labour, self.arcs)
+        lengths[:, 1:] += self.task_prices(prices)[:, :, None]
         return lengths
 
 
@@ -89,11 +115,13 @@ def paths_of(study: Maintenance, outage_costs: Mapping[str, Sequence[float]]) ->
         for part in asset.parts
     ]
     cost, labour, arcs, asset = map(np.array, zip(*tables, strict=True))
-    limits = np.ones((2 + asset[-1] + 1, study.periods))
-    limits[0] = study.tasks_per_period or np.inf
-    limits[1] = study.labour_per_period or np.inf
+    limits = np.ones((len(study.assets) + 2, study.periods))
+    limits[LABOUR] = study.labour_per_period or np.inf
+    limits[-1] = study.tasks_per_period or np.inf
     # Far over the limit is no worse than over it, and a solver is spared the wide range.
-    return Paths(cost, np.minimum(labour, 2 * limits[1] + 1), arcs, asset, limits.ravel())
+    labour = np.minimum(labour, 2 * limits[LABOUR] + 1)
+    hours = np.array([part.task.labour for each in study.assets for part in each.parts], float)
+    return Paths(cost, labour, arcs, asset, hours, np.ones((1, len(asset))), limits)
 
 
 def _cost_and_labour(study: Maintenance, part: Part, outage: Floats) -> tuple[Floats, Floats]:
@@ -127,6 +155,16 @@ def _arcs(study: Maintenance, part: Part) -> Flags:
 def latest_tasks(plan: Flags) -> Ints:
     """For each period, the node of the latest task in or before it."""
     return np.maximum.accumulate(plan * np.arange(1, plan.shape[-1] + 1), axis=-1)
+
+
+def least_covering(values: Floats) -> Floats:
+    """The least of a value on arcs, over those from a node that cover a period; else infinity.
+
+    The result is [part, node, period].
+    """
+    least = np.minimum.accumulate(values[:, :, :1:-1], axis=2)[:, :, ::-1]
+    nodes = np.arange(values.shape[1])
+    return np.where(nodes[:, None] <= nodes[1:], least, np.inf)
 
 
 def spanned(values: Floats, arcs: Flags) -> Floats:

@@ -5,6 +5,7 @@ It is given only the arcs still worth having, and may be given only the opening 
 
 import math
 import time
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.errors import LimitError
-from rbd_cli.studies.schedule.paths import SAME_LABOUR, Paths, remaining, shortest
+from rbd_cli.studies.schedule.paths import LABOUR, SAME_LABOUR, Paths, remaining, shortest
 
 _SOLVED, _OUT_OF_TIME, _INFEASIBLE = 0, 1, 2
 # HiGHS's tolerances are absolute, so the total cost and the labour limit are scaled to these.
@@ -36,19 +37,18 @@ def opening(
     Tasks come whole, and cannot fill a labour limit as a linear programme does. That matters most
     early on, where a task has longest to pay for itself, so a short opening closes most of the gap.
     """
-    later = prices.reshape(-1, paths.periods) * (np.arange(paths.periods) >= periods)
-    lengths = np.where(arcs, paths.lengths(later.ravel()), np.inf)
+    later = prices * (np.arange(paths.periods) >= periods)
+    lengths = np.where(arcs, paths.lengths(later), np.inf)
     nodes = periods + 1
     onward = lengths[:, :nodes, nodes:] + remaining(lengths)[:, None, nodes:]
-    cut_short = Paths(
-        paths.cost[:, :nodes, :periods],
-        paths.labour[:, :nodes, :periods],
-        arcs[:, :nodes, : nodes + 1],
-        paths.asset,
-        paths.limits.reshape(-1, paths.periods)[:, :periods].ravel(),
+    cut_short = replace(
+        paths,
+        cost=paths.cost[:, :nodes, :periods],
+        labour=paths.labour[:, :nodes, :periods],
+        limits=paths.limits[:, :periods],
     )
     lengths = np.dstack([lengths[:, :nodes, :nodes], onward.min(axis=2)])
-    return solve(cut_short, lengths, gap, deadline).bound - paths.worth(later.ravel())
+    return solve(cut_short, lengths, gap, deadline).bound - paths.worth(later)
 
 
 def solve(paths: Paths, lengths: Floats, gap: float, deadline: float) -> Solution:
@@ -91,27 +91,29 @@ def _proven(result: Any) -> float:
 
 
 def _one_path_each(paths: Paths, part: Ints, tail: Ints, head: Ints) -> LinearConstraint:
-    nodes = paths.periods + 1
-    count = len(paths.asset) * nodes
-    flow = _ones(part * nodes + tail, count) - _ones(part * nodes + head, count, head < nodes)
-    starts = (np.arange(count) % nodes == 0).astype(float)
-    return LinearConstraint(flow, starts, starts)
+    nodes, arc = paths.periods + 1, np.arange(len(part))
+    shape, inner = (len(paths.asset) * nodes, len(arc)), head < nodes
+    leaving = sparse.csr_array((np.ones(len(arc)), (part * nodes + tail, arc)), shape)
+    arriving = sparse.csr_array(
+        (np.ones(inner.sum()), ((part * nodes + head)[inner], arc[inner])), shape
+    )
+    starts = (np.arange(shape[0]) % nodes == 0).astype(float)
+    return LinearConstraint(leaving - arriving, starts, starts)
 
 
 def _limits(paths: Paths, part: Ints, tail: Ints, head: Ints) -> LinearConstraint:
-    periods, limits = paths.periods, paths.limits.copy()
-    hours = paths.split(limits)[1]
-    labour = sparse.csr_array((periods, len(part)))
-    if np.isfinite(hours).any():
-        scale = _LABOUR_LIMIT / np.maximum(hours, 1)
+    limits = paths.limits * (1 + SAME_LABOUR)
+    labour = sparse.csr_array((paths.periods, len(part)))
+    if np.isfinite(limits[LABOUR]).any():
+        scale = _LABOUR_LIMIT / np.maximum(limits[LABOUR], 1)
         extra, unavoidable = _labour_above_least(paths, part, tail, head)
         labour = sparse.csr_array((extra * scale).T)
-        hours[:] = (hours * (1 + SAME_LABOUR) - unavoidable) * scale
-    tasks = _ones(tail - 1, periods, tail > 0)
-    by_asset = _ones(paths.asset[part] * periods + tail - 1, len(limits) - 2 * periods, tail > 0)
-    usage = sparse.vstack([tasks, labour, by_asset]).tocsr()
-    binding = usage.sum(axis=1) > limits
-    return LinearConstraint(usage[binding], ub=limits[binding])
+        limits[LABOUR] = (limits[LABOUR] - unavoidable) * scale
+    tasks = np.flatnonzero(tail)
+    by_tasks = paths.task_usage(part[tasks], tail[tasks] - 1, tasks, len(part))
+    usage = sparse.vstack([labour, by_tasks]).tocsr()
+    binding = usage.sum(axis=1) > limits.ravel()
+    return LinearConstraint(usage[binding], ub=limits.ravel()[binding])
 
 
 def _labour_above_least(paths: Paths, part: Ints, tail: Ints, head: Ints) -> tuple[Floats, Floats]:
@@ -125,9 +127,3 @@ def _labour_above_least(paths: Paths, part: Ints, tail: Ints, head: Ints) -> tup
     labour = np.where(covered, paths.labour[part, tail], np.inf)
     least = np.minimum.reduceat(labour, np.flatnonzero(np.diff(part, prepend=-1)))
     return np.where(covered, labour - least[part], 0), least.sum(axis=0)
-
-
-def _ones(row: Ints, rows: int, where: Flags | None = None) -> Any:
-    """A matrix with a 1 in the given row of each column, or of those columns `where`."""
-    column = np.arange(len(row)) if where is None else np.flatnonzero(where)
-    return sparse.csr_array((np.ones(len(column)), (row[column], column)), shape=(rows, len(row)))

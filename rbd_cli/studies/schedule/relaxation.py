@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
-from rbd_cli.studies.schedule.paths import Paths, latest_tasks, shortest
+from rbd_cli.studies.schedule.paths import LABOUR, Paths, latest_tasks, shortest
 
 _ROUNDS = 100
 _CLOSE_ENOUGH = 1e-6
@@ -44,7 +44,7 @@ def subgradient_steps(paths: Paths, start: Relaxation) -> Iterator[Relaxation]:
     best = last = start
     # Labour counts in tasks' worth, so that its prices move at the same pace as the others.
     size = np.ones_like(paths.limits)
-    paths.split(size)[1][:] = max(1.0, float(paths.labour.diagonal(-1, 1, 2).mean()))
+    size[LABOUR] = max(1.0, float(paths.task_labour.mean()))
     hope = 0.05 * abs(start.bound)
     heading = np.zeros_like(size)
     for _ in range(_ROUNDS):
@@ -53,7 +53,7 @@ def subgradient_steps(paths: Paths, start: Relaxation) -> Iterator[Relaxation]:
         heading = overrun + 0.7 * heading
         if not heading.any():
             return
-        step = (best.bound + hope - last.bound) / (heading @ heading)
+        step = (best.bound + hope - last.bound) / np.vdot(heading, heading)
         last = relaxed(paths, np.maximum(last.prices + step * heading / size, 0))
         hope *= 1.2 if last.bound > best.bound else 0.85
         best = last if last.bound > best.bound else best
@@ -89,19 +89,16 @@ def _best_mix(paths: Paths, parts: Ints, plans: Flags) -> tuple[float, Floats] |
     cells = parts[:, None], latest_tasks(plans), np.arange(periods)
     cost = paths.cost[cells].sum(axis=1)
     column, period = np.nonzero(plans)
-    by_period = sparse.coo_array(np.vstack([plans.T, paths.labour[cells].T]))
-    by_asset = sparse.coo_array(
-        (np.ones(len(column)), (paths.asset[parts[column]] * periods + period, column)),
-        shape=(len(paths.limits) - 2 * periods, count),
-    )
-    usage = sparse.vstack([by_period, by_asset]).tocsr()
-    rows = np.flatnonzero(usage.sum(axis=1) > paths.limits)
-    size = np.maximum(paths.limits[rows], 1)
+    by_tasks = paths.task_usage(parts[column], period, column, count)
+    usage = sparse.vstack([sparse.csr_array(paths.labour[cells].T), by_tasks]).tocsr()
+    limits = paths.limits.ravel()
+    rows = np.flatnonzero(usage.sum(axis=1) > limits)
+    size = np.maximum(limits[rows], 1)
     unit = float(np.abs(cost).mean()) or 1.0
     result = linprog(
         np.concatenate([cost / unit, np.full(len(rows), _OVERRUN)]),
         A_ub=sparse.hstack([usage[rows] / size[:, None], -sparse.eye_array(len(rows))]),
-        b_ub=paths.limits[rows] / size,
+        b_ub=limits[rows] / size,
         A_eq=sparse.coo_array(
             (np.ones(count), (parts, np.arange(count))), shape=(len(paths.asset), count + len(rows))
         ),
@@ -110,5 +107,5 @@ def _best_mix(paths: Paths, parts: Ints, plans: Flags) -> tuple[float, Floats] |
     if not result.success:
         return None
     prices = np.zeros_like(paths.limits)
-    prices[rows] = np.maximum(-result.ineqlin.marginals, 0) * unit / size
+    prices.flat[rows] = np.maximum(-result.ineqlin.marginals, 0) * unit / size
     return result.fun * unit, prices

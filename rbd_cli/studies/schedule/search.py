@@ -3,70 +3,30 @@
 1. Prices on the limits give a bound, and guide a beam search to a good plan.
 2. At those prices, a plan that takes an arc costs at least the bound plus the arc's detour. So
    every arc whose detour is more than the gap can go, and that is nearly all of them.
-3. HiGHS solves what is left. Where that is still large, it first solves smaller programmes, so
-   that a search stopped early has a good bound to show.
+3. HiGHS solves what is left. Where that is still large, cheaper steps first close in from both
+   sides, so that fewer arcs are left and a search stopped early has a small gap to show.
 """
 
 import math
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats
 from rbd_cli.studies.schedule.beam import beam_search
-from rbd_cli.studies.schedule.paths import Paths, detours, spanned
-from rbd_cli.studies.schedule.relaxation import (
-    Relaxation,
-    column_generation,
-    relaxed,
-    subgradient_steps,
-)
+from rbd_cli.studies.schedule.paths import LABOUR, Paths, detours, spanned
+from rbd_cli.studies.schedule.relaxation import column_generation, relaxed, subgradient_steps
+from rbd_cli.studies.schedule.standing import Standing
 
 FEW_ARCS = 2000
 """A programme of up to this many arcs goes straight to HiGHS."""
 
-_NARROW, _WIDE = 10, 200
+_NARROW, _MIDDLING, _WIDE = 10, 60, 1000
 _BEAM_CELLS = 600_000
+_PATIENCE = (15, 50, 150)
 # Whole tasks leave some labour unused, so it is scarcer than the relaxation takes it to be.
 _MARKUPS = (1.0, 1.1, 1.25, 1.5, 2.0, 4.0, 16.0)
-_ROUNDING = 1e-12
-
-
-@dataclass(frozen=True)
-class Standing:
-    """The best plan so far and its cost, and a bound under the cost of every plan."""
-
-    relaxation: Relaxation
-    bound: float
-    plan: Flags | None = None
-    cost: float = math.inf
-
-    @property
-    def infeasible(self) -> bool:
-        return self.bound == math.inf
-
-    def within(self, gap: float) -> bool:
-        """Whether the search is over."""
-        if self.plan is None:
-            return self.infeasible
-        return self.cost - self.bound <= max(gap, _ROUNDING) * abs(self.cost)
-
-    def with_plan(self, paths: Paths, plan: Flags | None) -> "Standing":
-        if plan is None or not paths.admits(plan) or (cost := paths.cost_of(plan)) >= self.cost:
-            return self
-        return replace(self, plan=plan, cost=cost)
-
-    def with_bound(self, bound: float) -> "Standing":
-        return replace(self, bound=min(max(self.bound, bound), self.cost))
-
-    def with_prices(self, paths: Paths, relaxation: Relaxation) -> "Standing":
-        dearest = float(np.abs(paths.cost).max(axis=1).sum())
-        bound = math.inf if relaxation.bound > 2 * dearest + 1 else relaxation.bound
-        priced = replace(self, relaxation=relaxation).with_plan(paths, relaxation.plan)
-        return priced.with_bound(bound)
 
 
 def first_steps(paths: Paths, deadline: float = math.inf) -> Iterator[Standing]:
@@ -77,76 +37,118 @@ def first_steps(paths: Paths, deadline: float = math.inf) -> Iterator[Standing]:
     for step, relaxation in enumerate(subgradient_steps(paths, free), 1):
         now = now.with_prices(paths, relaxation)
         if step % 25 == 0:
-            now = now.with_plan(paths, beam_search(paths, relaxation.prices, _NARROW, deadline))
+            for markup in (1.0,) if now.plan is not None else (1.0, 2.0, 8.0):
+                plan = beam_search(paths, markup * relaxation.prices, _NARROW, deadline)
+                now = now.with_plan(paths, plan)
         yield now
 
 
 def exact_steps(paths: Paths, now: Standing, gap: float, seconds: float) -> Iterator[Standing]:
     """The rest of the search. The caller stops it as soon as the gap is closed."""
-    deadline = time.monotonic() + seconds
-    for relaxation in column_generation(paths, now.relaxation, now.plan):
-        yield (now := now.with_prices(paths, relaxation))
-    detour = detours(paths.lengths(now.relaxation.prices))
-    if _worth_having(now, detour).sum() > FEW_ARCS:
-        labour_is_scarce = paths.split(now.relaxation.prices)[1].any()
-        approach = _by_openings if labour_is_scarce else _by_cores
-        for now in approach(paths, now, detour, gap, deadline):  # noqa: B020
-            yield now
-    yield _solved_within(paths, now, detour, _room(now), gap, deadline)
+    search = _Search(paths, now, gap, time.monotonic() + seconds)
+    for _ in search.steps():
+        yield search.now
 
 
-def _room(now: Standing) -> float:
-    """The longest detour that a plan as good as the best so far can make."""
-    return now.cost - now.relaxation.bound + 1e-9 * abs(now.cost)
+class _Search:
+    """Each stage is a generator that pauses whenever `now` may have improved."""
 
+    def __init__(self, paths: Paths, now: Standing, gap: float, deadline: float) -> None:
+        self.paths, self.now, self.gap, self.deadline = paths, now, gap, deadline
+        self.detour: Floats = np.zeros(0)
 
-def _worth_having(now: Standing, detour: Floats) -> Flags:
-    return np.isfinite(detour) & (detour <= _room(now))
+    def steps(self) -> Iterator[None]:
+        yield from self._price()
+        stages: tuple[Iterator[None], ...] = (self._cores(),)
+        if self.now.relaxation.prices[LABOUR].any():
+            first, second, last = map(self._polish, _PATIENCE)
+            stages = (
+                self._beams(),
+                first,
+                self._pack(),
+                self._openings(),
+                second,
+                self._pack(),
+                last,
+            )
+        for stage in stages:
+            if self._worth_having().sum() > FEW_ARCS:
+                yield from stage
+        yield from self._solve(self._worth_having())
 
+    def _worth_having(self) -> Flags:
+        return np.isfinite(self.detour) & (self.detour <= self.now.room)
 
-def _solved_within(
-    paths: Paths, now: Standing, detour: Floats, room: float, gap: float, deadline: float
-) -> Standing:
-    from rbd_cli.studies.schedule.programme import solve
+    def _offer(self, plan: Flags | None) -> None:
+        self.now = self.now.with_plan(self.paths, plan)
 
-    arcs = np.isfinite(detour) & (detour <= room)
-    plan, bound = solve(paths, spanned(paths.cost, arcs), gap / 2, deadline)
-    by_other_arcs = now.relaxation.bound + detour.min(where=~arcs, initial=math.inf)
-    return now.with_plan(paths, plan).with_bound(min(bound, by_other_arcs))
+    def _price(self) -> Iterator[None]:
+        for relaxation in column_generation(self.paths, self.now.relaxation, self.now.plan):
+            self.now = self.now.with_prices(self.paths, relaxation)
+            yield
+        self.detour = detours(self.paths.lengths(self.now.relaxation.prices))
 
+    def _solve(self, arcs: Flags) -> Iterator[None]:
+        from rbd_cli.studies.schedule.programme import solve
 
-def _by_cores(
-    paths: Paths, now: Standing, detour: Floats, gap: float, deadline: float
-) -> Iterator[Standing]:
-    """Limits on numbers of tasks alone leave the optimum among the shortest detours."""
-    ranked = np.sort(detour[np.isfinite(detour)])
-    for size in (FEW_ARCS * 3**step for step in count()):
-        if size >= _worth_having(now, detour).sum():
-            return
-        yield (now := _solved_within(paths, now, detour, ranked[size], gap, deadline))
+        plan, bound = solve(self.paths, spanned(self.paths.cost, arcs), self.gap / 2, self.deadline)
+        by_other_arcs = self.now.relaxation.bound + self.detour.min(where=~arcs, initial=math.inf)
+        self.now = self.now.with_plan(self.paths, plan).with_bound(min(bound, by_other_arcs))
+        yield
 
+    def _cores(self) -> Iterator[None]:
+        """Limits on numbers of tasks alone leave the optimum among the shortest detours."""
+        ranked, size = np.sort(self.detour[np.isfinite(self.detour)]), FEW_ARCS + 1
+        while size < self._worth_having().sum():
+            yield from self._solve(self.detour <= ranked[size])
+            size *= 3
 
-def _by_openings(
-    paths: Paths, now: Standing, detour: Floats, gap: float, deadline: float
-) -> Iterator[Standing]:
-    """Ever wider beams for the plan, in turn with ever longer openings for the bound."""
-    from rbd_cli.studies.schedule.programme import opening
+    def _beams(self) -> Iterator[None]:
+        """Try each markup on the prices, and then the best of them with a wide beam."""
+        paths, prices = self.paths, self.now.relaxation.prices
+        widest = max(_NARROW, _BEAM_CELLS // len(paths.asset))
+        costs = {}
+        for markup in _MARKUPS:
+            plan = beam_search(paths, markup * prices, min(_MIDDLING, widest), self.deadline)
+            costs[markup] = math.inf if plan is None else paths.cost_of(plan)
+            self._offer(plan)
+            yield
+        best = min(costs, key=costs.__getitem__)
+        self._offer(beam_search(paths, best * prices, min(_WIDE, widest), self.deadline))
+        yield
 
-    prices = guide = now.relaxation.prices
-    widest = max(_NARROW, _BEAM_CELLS // len(paths.asset))
-    width, least = min(_WIDE, widest), math.inf
-    for markup in _MARKUPS:
-        plan = beam_search(paths, markup * prices, width // 4, deadline)
-        if plan is not None and paths.cost_of(plan) < least:
-            guide, least = markup * prices, paths.cost_of(plan)
-        yield (now := now.with_plan(paths, plan))
-    periods = 1
-    while periods <= paths.periods // 2:
-        if width <= widest:
-            yield (now := now.with_plan(paths, beam_search(paths, guide, width, deadline)))
-        arcs = _worth_having(now, detour)
-        if arcs.sum() <= FEW_ARCS:
-            return
-        bound = opening(paths, arcs, prices, periods, max(gap / 10, 1e-5), deadline)
-        yield (now := now.with_bound(bound))
-        periods, width = periods + 1 + periods // 2, width * 4
+    def _polish(self, patience: int) -> Iterator[None]:
+        """Improve the best plan; or, while there is none, mend the relaxation's."""
+        from rbd_cli.studies.schedule.neighbourhoods import better_plans
+
+        start = self.now.relaxation.plan if self.now.plan is None else self.now.plan
+        for plan in better_plans(self.paths, start, self.detour, patience, self.deadline):
+            self._offer(plan)
+            yield
+
+    def _pack(self) -> Iterator[None]:
+        """Add tallies, and price again. The better the plan in hand, the tighter they are."""
+        from rbd_cli.studies.schedule.packing import repair_floor, with_packing
+
+        packed = with_packing(self.paths, repair_floor(self.paths, self.detour, self.now.room))
+        prices, kept = np.zeros_like(packed.limits), packed.tallies.start + 1
+        prices[:kept] = self.now.relaxation.prices[:kept]
+        self.paths = packed
+        for relaxation in (start := relaxed(packed, prices), *subgradient_steps(packed, start)):
+            self.now = self.now.with_prices(packed, relaxation)
+        yield from self._price()
+
+    def _openings(self) -> Iterator[None]:
+        """Ever longer openings, for as long as they tell."""
+        from rbd_cli.studies.schedule.programme import opening
+
+        prices, gap = self.now.relaxation.prices, max(self.gap / 10, 1e-5)
+        periods = 1
+        while periods <= self.paths.periods // 2:
+            before = self.now
+            bound = opening(self.paths, self._worth_having(), prices, periods, gap, self.deadline)
+            self.now = before.with_bound(bound)
+            yield
+            if not bound - before.bound > 0.02 * (before.cost - before.bound):
+                return
+            periods += 1 + periods // 2
