@@ -18,7 +18,7 @@ YEARS = 10_000
 
 
 def riskmodels(load, years):
-    """Its C simulator, in blocks of 100 years, the size at which it ran quickest."""
+    """Its C simulator, in blocks of 1,000 years; in smaller ones it is slower."""
     import pandas as pd
     from riskmodels.adequacy.acg_models import Sequential
 
@@ -27,8 +27,8 @@ def riskmodels(load, years):
         pd.DataFrame(rows, columns=["capacity", "availability", "mttr"])
     )
     hours = energy = 0.0
-    for seed in range(years // 100):
-        margins = fleet.simulate_seasons(100, len(load), seed=seed + 1) - load.astype(np.float32)
+    for seed in range(years // 1000):
+        margins = fleet.simulate_seasons(1000, len(load), seed=seed + 1) - load.astype(np.float32)
         short = margins[margins < 0]
         hours, energy = hours + len(short), energy - float(short.sum())
     return hours / years, energy / years

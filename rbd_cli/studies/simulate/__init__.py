@@ -98,7 +98,7 @@ def simulate(
         system=gathered.system(job.system.rated) if job.system else None,
         hub=gathered.hub(plant.hub) if plant.hub else None,
         notes=tuple(job.notes),
-        warnings=tuple(job.warnings),
+        warnings=(*job.warnings, *gathered.doubts(watched)),
     )
 
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from rbd_cli.compiler.groups import Group, tied_groups
 from rbd_cli.compiler.outputs import Diagram, rated_outputs
-from rbd_cli.errors import InputError, Problem
+from rbd_cli.errors import InputError, LimitError, Problem
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates
 from rbd_cli.model.plant import Item, Plant
@@ -29,6 +29,7 @@ _FAN_IN = 6
 """A wider series or sum becomes a tree, since every member is looked at whenever one changes."""
 
 _MOST_NAMED = 10
+_SHORTEST_SECONDS = 0.1
 _NEVER_FAILS = Rates(0.0, 0.0)
 
 
@@ -45,6 +46,7 @@ class Equipment:
     def __init__(self, plant: Plant, roots: Sequence[str], from_new: bool) -> None:
         items = plant.below(roots)
         _require_rates(items)
+        _require_countable(items)
         self.roots, self.rated = roots, rated_outputs(items)
         self.parts: dict[str, Fleet | _Junction] = {}
         groups = tied_groups(plant)
@@ -161,7 +163,8 @@ class _Junction:
         outputs = self.diagram.outputs(
             lambda name: known[name].on(times), {n: each.on(times) for n, each in driver.items()}
         )
-        return Trace(times, np.broadcast_to(outputs[self.block.name], len(times))).changes()
+        trace = Trace(times, np.broadcast_to(outputs[self.block.name], len(times)))
+        return trace.changes() if len(self.members) > 1 else trace
 
 
 def _homes(items: Sequence[Item], groups: Sequence[Group]) -> dict[str, int]:
@@ -190,6 +193,18 @@ def _two_state(item: Item) -> Component:
     if isinstance(item.behaviour, Probabilities):
         return Component(item.name, _NEVER_FAILS, _certain_level(item.behaviour) or 0.0)
     return item
+
+
+def _require_countable(items: Sequence[Item]) -> None:
+    """An outage shorter than a tick is not seen, so very short ones would be undercounted."""
+    for item in items:
+        rates = item.behaviour if isinstance(item, Component) else None
+        if isinstance(rates, Rates) and rates.failure and rates.repair > 3600 / _SHORTEST_SECONDS:
+            raise LimitError(
+                f"'{item.name}' is repaired in less than {_SHORTEST_SECONDS} s, which is too short "
+                "to simulate. Check the unit, or use `rbd solve`.",
+                item.place,
+            )
 
 
 def _require_rates(items: Sequence[Item]) -> None:

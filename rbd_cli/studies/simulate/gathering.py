@@ -11,7 +11,7 @@ from rbd_cli.studies.simulate.ledger import Path, Samples
 from rbd_cli.studies.simulate.results import HubFigures, LoadFigures, StoreFigures, SystemFigures
 
 _FEWEST_SEEN = 30
-"""Replications that must show a figure before its interval is trusted to stop a run."""
+"""Replications that must show a figure before its interval is trusted."""
 
 
 class Gathered(NamedTuple):
@@ -32,6 +32,16 @@ class Gathered(NamedTuple):
         widths = {".".join(path): _width(self.tallies[path]) for path in self._watched(names)}
         widest = max(widths, key=widths.__getitem__)
         return widths[widest], widest
+
+    def doubts(self, names: Sequence[str]) -> list[str]:
+        """A warning if a watched figure rests on so few replications that its error is rough."""
+        seen = {".".join(path): self.tallies[path].seen for path in self._watched(names)}
+        few = {name: n for name, n in seen.items() if 0 < n < min(_FEWEST_SEEN, self.replications)}
+        return [
+            f"{name} rests on only {few[name]} of {self.replications:,} replications, so even its "
+            "interval is rough. Simulate more years."
+            for name in sorted(few, key=few.__getitem__)[:1]
+        ]
 
     def _watched(self, names: Sequence[str]) -> list[Path]:
         """Those named; or else LOLE and EENS of every load; or else the time down."""

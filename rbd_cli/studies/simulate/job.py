@@ -118,13 +118,15 @@ class Job:
         """Run a few replications to see how much work the hub is, and how long a lead it needs."""
         year = self.layout.year
         never_filled = ~hub.stores.charges[:, 0] & (hub.stores.refill[:, 0] == 0)
-        for trial_years in _TRIAL_YEARS:
+        needs_lead = bool(hub.hub.stores) and not self.layout.from_new
+        spans = [n * year for n in _TRIAL_YEARS] if needs_lead else [min(WEEK, self.layout.span)]
+        for span in spans:
             progress.report("Trying the hub", 0)
-            layout = self.layout._replace(lead=0, span=trial_years * year)
+            layout = self.layout._replace(lead=0, span=span)
             frame = Frame(layout, 0, 0, min(_TRIAL_REPLICATIONS, self._batch_size(layout)))
             spells, drained, steps = trial(hub, frame, self.equipment.history(frame))
             self._steps_per_hour = steps / (frame.end / TICKS)
-            if layout.from_new:
+            if not needs_lead:
                 return
             slow = (2 * spells * TICKS > layout.span) | (never_filled & ~drained)
             if not slow.any():

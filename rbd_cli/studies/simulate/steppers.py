@@ -92,7 +92,8 @@ class Tabled:
         return self.rates.take(states[0], axis=0), partial(self._advance, states[0])
 
     def outputs(self, states: Ints) -> Floats:
-        return self.table[:, states[0]]
+        outputs: Floats = self.table.take(states[0], axis=1)
+        return outputs
 
     def _advance(self, states: Ints, columns: Ints, channels: Ints, draws: Floats) -> Ints:
         cells = states[columns] * self.rates.shape[1] + channels

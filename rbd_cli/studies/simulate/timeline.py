@@ -70,7 +70,11 @@ class Frame:
         return streams(self.seed, self.first + np.arange(self.count), keys)
 
     def slots(self, times: Ints) -> Ints:
-        return np.searchsorted(self.edges, times, side="right") - 1
+        lead, _, year, _ = self.layout
+        replications, within = np.divmod(times, self.layout.length)
+        years = np.maximum((within - lead) // year + bool(lead), 0)
+        slots: Ints = replications * (len(self.edges) // self.count) + years
+        return slots
 
     def by_year(self, by_slot: Floats) -> Floats:
         """A row for each replication and a column for each counted year of it."""

@@ -33,7 +33,8 @@ def memory(plant: Plant, group: Group) -> float:
     for hazard, (name, _, repair) in exposures:
         if repair is not None and (pace := repair + hazard.end_rate):
             repairs[name] = max(repairs.get(name, 0.0), 1 / pace)
-    waits = [_wait(crew, rates, repairs) for crew in plant.crews if crew.repairs[0] in rates]
+    crews = {tie.name for tie in group.ties if tie.kind == "crew"}
+    waits = [_wait(crew, rates, repairs) for crew in plant.crews if crew.name in crews]
     threats = {name: each.failure for name, each in rates.items() if not each.repair}
     for cause in plant.common_causes:
         for name in threats.keys() & set(cause.members):

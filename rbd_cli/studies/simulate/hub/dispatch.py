@@ -12,15 +12,25 @@ Loads of one priority are raised together as a share of their demands. Those tha
 where they are, and the rest go on, so a lack of heat does not ration electricity.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from rbd_cli.arrays import Flags, Floats
+from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.model.hub import Hub
 from rbd_cli.model.units import SAME_LEVEL
 from rbd_cli.studies.simulate.hub.cuts import cuts_of
 
 PLENTY = 1e100
 """Stands for an unlimited power, since infinity times a price of 0 has no value."""
+
+
+class _Rank(NamedTuple):
+    """The loads of one priority. If they are on one carrier, they stop `together`."""
+
+    rows: Ints
+    prices: Floats
+    together: bool
 
 
 class Dispatcher:
@@ -37,10 +47,11 @@ class Dispatcher:
         binding = loads.any(axis=1) | stores.any(axis=1)
         self.load_prices, self.store_prices = loads[binding], stores[binding]
         self.limit_prices = np.hstack([supplies, margins])[binding]
-        self.ranks = [
-            [row for row, load in enumerate(hub.loads) if load.priority == priority]
-            for priority in sorted({load.priority for load in hub.loads})
-        ]
+        self.ranks = []
+        for priority in sorted({load.priority for load in hub.loads}):
+            rows = np.flatnonzero([load.priority == priority for load in hub.loads])
+            together = len({hub.loads[row].carrier for row in rows}) == 1
+            self.ranks.append(_Rank(rows, self.load_prices[:, rows], together))
 
     def room(self, limits: Floats) -> Floats:
         """From the most that each supply, and then each converter, can give."""
@@ -56,9 +67,13 @@ class Dispatcher:
         room = room + _worth(self.store_prices, offers)
         noise = SAME_LEVEL * np.minimum(room, _worth(self.load_prices, demands))
         served = np.empty(demands.shape)
-        for rows in self.ranks:
-            prices = self.load_prices[:, rows]
-            served[rows] = granted = demands[rows] * _shares(prices, demands[rows], room, noise)
+        for rows, prices, together in self.ranks:
+            wanted = demands[rows]
+            if together:
+                shares = _reach(_worth(prices, wanted), room, noise).min(axis=0)
+            else:
+                shares = _fair_shares(prices, wanted, room, noise)
+            served[rows] = granted = wanted * shares
             room -= _worth(prices, granted)
         return served
 
@@ -72,7 +87,7 @@ class Dispatcher:
             cuts = np.flatnonzero(prices)
             left = lacking[cuts] - _worth(self.store_prices[cuts, :row], offers[:row])
             needed = (left * (left > noise[cuts]) / prices[cuts, None]).max(axis=0)
-            drawn[row] = np.clip(needed, 0.0, offers[row])
+            drawn[row] = np.minimum(needed, offers[row])
             lacking -= prices[:, None] * drawn[row]
         return drawn
 
@@ -85,7 +100,7 @@ class Dispatcher:
         for row, prices in enumerate(self.store_prices.T):
             cuts = np.flatnonzero(prices)
             spare = (room[cuts] / prices[cuts, None]).min(axis=0)
-            charged[row] = np.clip(spare, 0.0, intakes[row])
+            charged[row] = np.minimum(np.maximum(spare, 0.0), intakes[row])
             room -= prices[:, None] * charged[row]
         return charged
 
@@ -96,22 +111,22 @@ def _worth(prices: Floats, amounts: Floats) -> Floats:
     return worth
 
 
-def _shares(prices: Floats, demands: Floats, room: Floats, noise: Floats) -> Floats:
+def _reach(claims: Floats, room: Floats, noise: Floats) -> Floats:
+    """The share of a claim that each cut has room for. One over it only by rounding is met."""
+    room = np.maximum(room, 0.0)
+    reach: Floats = np.where(claims > room + noise, room / np.maximum(claims, 1 / PLENTY), 1.0)
+    return reach
+
+
+def _fair_shares(prices: Floats, demands: Floats, room: Floats, noise: Floats) -> Floats:
     """The share of its demand that each of some equal loads gets: max–min fair."""
     shares = np.zeros(demands.shape)
     rising = np.ones(demands.shape, bool)
-    priced = (prices > 0).astype(float)
-    while True:
-        claims = _worth(prices, demands * rising)
-        # A claim that exceeds the room only by rounding is met in full.
-        stops = (claims > room + noise) & (claims > 0)
-        reach = np.divide(np.maximum(room, 0.0), claims, out=np.ones(room.shape), where=stops)
+    while rising.any():
+        reach = _reach(_worth(prices, demands * rising), room, noise)
         share = reach.min(axis=0)
-        if (priced == priced[:, :1]).all():
-            return np.broadcast_to(share, demands.shape)
-        stopped = rising & ((_worth(priced.T, 1.0 * (reach == share)) > 0) | (share == 1))
+        stopped = rising & ((_worth(prices.T, 1.0 * (reach == share)) > 0) | (share == 1))
         shares += stopped * share
         rising &= ~stopped
-        if not rising.any():
-            return shares
         room = room - _worth(prices, demands * stopped * share)
+    return shares

@@ -26,7 +26,6 @@ class Trial(NamedTuple):
 
 def hub_samples(hub: Operation, frame: Frame, history: History, chronological: bool) -> Samples:
     intervals, steps = hub.run(frame, history)
-    slots_of = frame.slots(intervals.times[:-1])
     loads = [[Ledger(frame, list(history.hazards)) for _ in range(3)] for _ in hub.hub.loads]
     stores = [[Ledger(frame) for _ in range(3)] for _ in hub.hub.stores]
     entries = (
@@ -35,7 +34,7 @@ def hub_samples(hub: Operation, frame: Frame, history: History, chronological: b
     for within, hours, shortfalls, onsets, drawn, before, after in in_pieces(
         entries, _COLUMNS_AT_ONCE
     ):
-        slots = slots_of[within]
+        slots = frame.slots(intervals.times[within])
         for row, (time, energy, events) in enumerate(loads):
             short = np.flatnonzero(shortfalls[row])
             there, active = slots[short], intervals.active[:, within[short]]

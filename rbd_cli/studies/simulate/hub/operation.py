@@ -94,6 +94,6 @@ class Operation:
         if not len(levels):
             return lengths, levels
         due = self.stores.hours_to_bound(levels, rising) * TICKS
-        lengths = np.clip(np.rint(due.min(axis=0)), 1, lengths).astype(np.int64)
+        lengths = np.minimum(np.maximum(np.rint(due.min(axis=0)), 1), lengths).astype(np.int64)
         after = levels + rising * (lengths / TICKS)
         return lengths, np.where(due <= lengths + 0.5, self.stores.energy * (rising > 0), after)

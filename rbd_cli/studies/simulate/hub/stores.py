@@ -27,6 +27,8 @@ class Stores:
         columns = np.minimum(np.array(table, float).reshape(-1, 5), PLENTY).T[:, :, None]
         self.energy, self.charge, self.discharge, self.refill, round_trip = columns
         self.one_way = np.sqrt(round_trip)
+        # On its own, a store that is called on has no surplus to charge from anyway.
+        self.may_flicker = (self.refill > 0) | (len(hub.stores) > 1)
         self.charges = np.zeros(self.energy.shape, bool)
         room = dispatcher.room(np.ones((len(hub.supplies + hub.converters), 1)))
         idle = np.zeros((len(hub.loads), 1))
@@ -43,7 +45,7 @@ class Stores:
             return Flows(served, levels, levels, levels)
         drawn = dispatcher.drawn(room, served, offers)
         filling = working & (levels < self.energy) & (drawn == 0)
-        for row in np.flatnonzero((filling & (levels == 0)).any(axis=1)):
+        for row in np.flatnonzero((filling & (levels == 0) & self.may_flicker).any(axis=1)):
             # An empty store that is still called on does not fill. It would otherwise flicker
             # between the two, and pass on a refill that is meant only for when it is idle.
             empty = np.flatnonzero(filling[row] & (levels[row] == 0))
@@ -52,7 +54,7 @@ class Stores:
             would = dispatcher.served(room[:, empty], demands[:, empty], offered)
             filling[row, empty] = dispatcher.drawn(room[:, empty], would, offered)[row] == 0
         charged = np.zeros(levels.shape)
-        if self.charges.any():
+        if (self.charges & filling).any():
             charged = dispatcher.charged(room, served, drawn, self.charge * filling)
         rising = charged * self.one_way + self.refill * filling - drawn / self.one_way
         return Flows(served, drawn, charged, rising)
