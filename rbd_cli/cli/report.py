@@ -21,6 +21,14 @@ if TYPE_CHECKING:
     from rbd_cli.output.diagram.outline import Outline
     from rbd_cli.output.report.chapters import Chapter, Choices, Study
 
+_SECTION_OF_FLAG = {
+    "event": "system",
+    "max_states": "system",
+    "years": "hub",
+    "seed": "hub",
+    "time_limit": "maintenance",
+}
+
 
 @click.command()
 @options.file_argument
@@ -100,7 +108,7 @@ def _check_output(output: Path | None) -> None:
 
 
 def _refuse_idle_flags(studies: list[Study]) -> None:
-    for flag, section in (("years", "hub"), ("seed", "hub"), ("time_limit", "maintenance")):
+    for flag, section in _SECTION_OF_FLAG.items():
         if given(flag) and not any(flag in study.flags for study in studies):
             raise InputError(
                 f"--{flag.replace('_', '-')} is for a file with a `{section}`, and this has none. "

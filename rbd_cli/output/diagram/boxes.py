@@ -19,7 +19,7 @@ def box(outline: Outline, node: Node) -> Shape:
     shade = shade_of(outline, node)
     small = [*wording.box_lines(outline, node), wording.weight_of(outline, node)]
     lines = [(line, _NAME, True) for line in wrapped(name, _NAME_ROOM, _NAME, bold=True)]
-    lines += [(shortened(line, 28), _SMALL, False) for line in small if line]
+    lines += [(shortened(line, 36), _SMALL, False) for line in small if line]
     ties = wording.ties_of(outline, node)
     tags = [str(tie + 1) for tie in ties[:_TAGS]] + ["+"] * (len(ties) > _TAGS)
     widest = max(width_of(*line) for line in lines)

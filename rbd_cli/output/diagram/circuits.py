@@ -59,13 +59,23 @@ def _split(
     shapes: Sequence[Shape], length: Callable[[Shape], float], room: float
 ) -> list[list[Shape]]:
     """In order, into as few runs as fit the room, of about equal length."""
-    total = sum(map(length, shapes))
-    share, reached = total / math.ceil(total / room), 0.0
-    runs: dict[int, list[Shape]] = {}
-    for shape in shapes:
-        runs.setdefault(int((reached + length(shape) / 2) / share), []).append(shape)
-        reached += length(shape)
-    return list(runs.values())
+
+    def filled(limit: float) -> list[list[Shape]]:
+        runs: list[list[Shape]] = []
+        used = math.inf
+        for shape in shapes:
+            if used + length(shape) > limit:
+                runs.append([])
+                used = 0
+            runs[-1].append(shape)
+            used += length(shape)
+        return runs
+
+    runs = filled(room)
+    if len(runs) == 1:
+        return runs
+    tighter = (filled(room * share / 20) for share in range(10, 20))
+    return next((each for each in tighter if len(each) == len(runs)), runs)
 
 
 def in_parallel(shapes: Sequence[Shape], spares: Sequence[Shape] = ()) -> Shape:

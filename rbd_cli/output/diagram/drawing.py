@@ -16,7 +16,7 @@ from rbd_cli.output.diagram.svg import as_svg
 from rbd_cli.output.diagram.tree import as_tree
 from rbd_cli.output.solve import title_of
 from rbd_cli.output.terminal import as_text
-from rbd_cli.studies.criticality import weights
+from rbd_cli.studies.criticality import Weight, weights
 from rbd_cli.studies.states import Event
 
 _LANGUAGES = {"dot": as_dot, "mermaid": as_mermaid}
@@ -43,9 +43,20 @@ def shaded(outline: Outline, event: Event, max_states: int) -> Outline:
             reason = refusal.problems[0].message
         else:
             if found:
-                return replace(outline, weights=found, event=event)
+                notes = [*outline.notes, *_advice(found, event)]
+                return replace(outline, weights=found, event=event, notes=notes)
             reason = "nothing here has a criticality, as no failure brings the event about."
     return replace(outline, notes=[*outline.notes, f"Not shaded: {reason}"])
+
+
+def _advice(found: dict[str, Weight], event: Event) -> list[str]:
+    if (
+        event == "down"
+        and len(found) > 1
+        and all(w.value > 0.9995 and not w.is_elasticity for w in found.values())
+    ):
+        return ["Every box must fail for an outage; --event below-full may tell them apart."]
+    return []
 
 
 def blocks_as(format: str, outline: Outline, *, terminal: bool = False) -> str:

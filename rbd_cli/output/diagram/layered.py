@@ -153,10 +153,10 @@ def _set_heights(columns: list[list[list[Slot]]], space: float) -> None:
                     if wishes[pile[0]] > wishes[pile[-1]]:
                         pile.reverse()
             _settle(column, [_top(pile, wishes) for pile in column], space)
-    # Last, each link lines up with the end that has fewer links, so that one wire is level.
-    for column in columns:
-        if column[0][0].column % 2:
-            _settle(column, [_level_with_an_end(link) for (link,) in column], space)
+    # Last, what can be level is made so, since a compromise bends the wires on both sides.
+    for column in columns[1:] * 3:
+        wishes = {slot: _level(slot) for pile in column for slot in pile}
+        _settle(column, [_top(pile, wishes) for pile in column], space)
 
 
 def _wish(slot: Slot, by_left: bool, by_right: bool) -> float:
@@ -166,11 +166,14 @@ def _wish(slot: Slot, by_left: bool, by_right: bool) -> float:
     return fmean(tops) if tops else slot.y
 
 
-def _level_with_an_end(link: Slot) -> float:
-    if not link.after:
-        return _wish(link, True, False)
-    fans = len(link.before[0].after), len(link.after[0].before)
-    return _wish(link, fans[0] <= fans[1], fans[1] <= fans[0])
+def _level(slot: Slot) -> float:
+    """A link lines up with the end that has fewer links, and a vertex with its only link in."""
+    if slot.column % 2 == 0:
+        return _wish(slot, len(slot.before) == 1, False)
+    if not slot.after:
+        return _wish(slot, True, False)
+    left, right = len(slot.before[0].after), len(slot.after[0].before)
+    return _wish(slot, left == 1 or left <= right, left > 1 and right <= left)
 
 
 def _top(pile: list[Slot], wishes: dict[Slot, float]) -> float:

@@ -7,7 +7,7 @@ from functools import cache
 from rbd_cli.output.escaping import visible
 
 _EMS = {"ijl'|": 0.24, " .,:;!ftI/\\[]·": 0.29, "r()-": 0.34, "cksvxyzJ": 0.51, "mM": 0.85}
-_EMS |= {"w": 0.73, "%": 0.9, "W@…—": 1.02}
+_EMS |= {"w": 0.73, "%": 0.9, "W@…—→": 1.02}
 _BOLD = 1.11
 
 

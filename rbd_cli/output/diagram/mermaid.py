@@ -15,10 +15,12 @@ _BRACKETS = {
     "initial": ("(", ")"),
 }
 # Mermaid reads HTML, Markdown, mathematics, icons and directives in a label, so all ASCII
-# punctuation but the plainly harmless goes as a character code; so do Mermaid's own stand-ins.
+# punctuation but the plainly harmless goes as a character code.
 _ACTIVE = re.compile(
-    r"[!\"#$&'*+:;<=>?@\[\\\]^`{|}~¶ﬂ]|%(?=%)|(?<![^\W_])_|_(?![^\W_])|^-|[.)](?=\s|$)|(?<=www)\."
+    r"[!\"#$&'*+:;<=>?@\[\\\]^`{|}~]|%(?=%)|(?<![^\W_])_|_(?![^\W_])|^-|[.)](?=\s|$)|(?<=www)\."
 )
+# Mermaid turns these pairs into "&" and ";" at the very end; an unseen joiner parts them.
+_STAND_INS = re.compile("(?<=ﬂ)(?=°)|(?<=¶)(?=ß)")
 
 
 def as_mermaid(graph: Graph) -> str:
@@ -43,6 +45,7 @@ def as_mermaid(graph: Graph) -> str:
 
 
 def _quoted(*lines: str) -> str:
+    lines = tuple(_STAND_INS.sub("\u2060", line) for line in lines)
     coded = (_ACTIVE.sub(lambda found: f"#{ord(found[0])};", visible(line)) for line in lines)
     return f'"{"<br>".join(coded) or " "}"'
 

@@ -7,6 +7,7 @@ an outline is never larger than the plant, however heavily that is shared.
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -24,8 +25,10 @@ MOST_NODES = 50_000
 _LEGIBLE_BOXES, _LEGIBLE_LEVELS, _LEGIBLE_MEMBERS = 60, 8, 300
 # An inline block has no name to fold into, so up to this size it opens with the block around it.
 _SMALL_INLINE = 8
-# Alike neighbours with names of their own fold only when there are many.
+# Alike neighbours with names of their own fold only if they are many and numbered in a row, so that
+# "pump_1 … pump_9" hides no name.
 _FEWEST_ALIKE = 5
+_NUMBERED = re.compile(r"[0-9]{1,9}$")
 
 
 @dataclass(slots=True, eq=False)
@@ -204,8 +207,10 @@ class _Opener:
             alike = survey.likeness[name], position < running
             if position in copied:
                 return alike, "copies", copied[position]
-            apart = name in survey.shared or name in survey.entangled
-            return position if apart else (alike, survey.tied[name])
+            numbered = _NUMBERED.search(name)
+            if not numbered or name in survey.shared or name in survey.entangled:
+                return position
+            return alike, survey.tied[name], name[: numbered.start()], int(numbered[0]) - position
 
         for _, group in groupby(range(len(places)), traits):
             run = list(group)

@@ -7,7 +7,7 @@ from rbd_cli.output.diagram.lettering import shortened, width_of
 from rbd_cli.output.diagram.shading import STATE_SHADES
 from rbd_cli.output.diagram.shapes import Label, Panel, Point, Shape, Wire
 from rbd_cli.output.diagram.sheet import Entry, on_sheet, swatch
-from rbd_cli.output.diagram.states import State, StateDiagram
+from rbd_cli.output.diagram.states import Form, State, StateDiagram
 from rbd_cli.output.numbers import brief
 
 _GAP, _SPACE = 40, 14
@@ -19,7 +19,9 @@ _NAME_LINES = 6
 def state_picture(diagram: StateDiagram) -> Shape:
     pairs = list(dict.fromkeys((min(ends), max(ends)) for ends in diagram.rates))
     degrees = Counter(end for pair in pairs for end in pair)
-    boxes = [_state(state, degrees[i], initial=not i) for i, state in enumerate(diagram.states)]
+    boxes = [
+        _state(state, degrees[i], diagram.form_of(i)) for i, state in enumerate(diagram.states)
+    ]
     edges = [_edge(diagram, pair) for pair in pairs]
     layers = layered(boxes, edges, None, _GAP, _SPACE)
     whole = Shape(layers.width, layers.height)
@@ -38,11 +40,12 @@ def state_picture(diagram: StateDiagram) -> Shape:
         whole.put(slot.shape, slot.x, slot.y)
     kinds = {state.kind for state in diagram.states}
     key: list[Entry] = [(swatch(shade), k) for k, shade in STATE_SHADES.items() if k in kinds]
-    key.append(([Panel("initial", 0, -6, 22, 12)], "the start"))
+    if diagram.whole:
+        key.append(([Panel("initial", 0, -6, 22, 12)], "the start"))
     return on_sheet(whole, diagram.title, [key], diagram.notes)
 
 
-def _state(state: State, degree: int, *, initial: bool) -> Shape:
+def _state(state: State, degree: int, form: Form) -> Shape:
     names = state.name
     if len(names) > _NAME_LINES:
         names = [*names[: _NAME_LINES - 1], f"and {len(names) - _NAME_LINES + 1} more"]
@@ -52,8 +55,7 @@ def _state(state: State, degree: int, *, initial: bool) -> Shape:
     height = max(14 * len(lines) + 16, 4 * _APART * degree + 16)
     shade = STATE_SHADES[state.kind]
     shape = Shape(width, height, height / 2, height / 2)
-    panel = Panel("initial" if initial else "state", 0, 0, width, height, shade.fill)
-    shape.marks.append(panel._replace(tip=", ".join(state.name)))
+    shape.marks.append(Panel(form, 0, 0, width, height, shade.fill, ", ".join(state.name)))
     for row, (text, size, bold) in enumerate(lines):
         y = height / 2 + 14 * (row - (len(lines) - 1) / 2)
         shape.marks.append(Label(text, width / 2, y, size, bold=bold, ink=shade.ink))

@@ -1,7 +1,7 @@
 """A state diagram in words: what each state and each rate is called, and which chain it is."""
 
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from rbd_cli.compiler.outputs import rated_outputs
 from rbd_cli.model.plant import Plant
@@ -12,10 +12,14 @@ from rbd_cli.output.document import Column, Document, Note, Table, words
 from rbd_cli.output.export import condition
 from rbd_cli.output.numbers import brief, counted, number, probability
 from rbd_cli.studies.state_diagram import Explicit, Reduced
-from rbd_cli.studies.whole_chain import CLASSES
+from rbd_cli.studies.whole_chain import CLASSES, WholeChain
 
 # "2 of pump.1 … pump.3" is said as "2 of pump.1 … 3".
 _RANGE = re.compile(r"(?<= of )((\S.*\.)\d+ … )\2(?=\d+$)")
+
+_UNITS = "Rates are per hour, and P is the long-run probability."
+
+Form = Literal["state", "initial"]
 
 
 class State(NamedTuple):
@@ -32,12 +36,16 @@ class State(NamedTuple):
 
 
 class StateDiagram(NamedTuple):
-    """The plant starts in state 0. `rates` are per hour, by (from, to)."""
+    """A `whole` chain starts in state 0. `rates` are per hour, by (from, to)."""
 
     title: str
     states: list[State]
     rates: dict[tuple[int, int], float]
     notes: list[str]
+    whole: bool
+
+    def form_of(self, state: int) -> Form:
+        return "initial" if self.whole and state == 0 else "state"
 
 
 def state_diagram(
@@ -56,17 +64,21 @@ def _explicit(title: str, explicit: Explicit, unit: str | None) -> StateDiagram:
     for state in order:
         kind, output = CLASSES[chain.classes[state]], float(chain.outputs[state])
         amount = f", {_amount(output, unit)}" if output and unit is not None else ""
-        name = [_RANGE.sub(r"\1", each) for each in condition(chain, state)] or ["as new"]
-        states.append(State(name, kind, kind + amount, _chance(chances, state)))
+        states.append(State(_name(chain, state), kind, kind + amount, _chance(chances, state)))
     jumps = zip(chain.sources.tolist(), chain.targets.tolist(), chain.rates.tolist(), strict=True)
     rates = {(order.index(source), order.index(target)): rate for source, target, rate in jumps}
-    notes = [
-        f"The whole Markov chain: {counted(len(states), 'state')}, each named by what is failed, "
-        "active or otherwise not as new. Rates are per hour, and P is the long-run probability."
-    ]
+    notes = [f"The whole Markov chain: {counted(len(states), 'state')}. {_UNITS}"]
     if chain.collapsed_series:
         notes.append("A stop_on_failure series is one item here, which is exact in the long run.")
-    return StateDiagram(f"{title}: states", states, rates, notes)
+    return StateDiagram(f"{title}: states", states, rates, notes, whole=True)
+
+
+def _name(chain: WholeChain, state: int) -> list[str]:
+    lines = []
+    for row, text in zip(chain.states[:, state].nonzero()[0], condition(chain, state), strict=True):
+        verb = " failed" if row < len(chain.units) else " active"
+        lines.append(text if chain.variables[row].labels else _RANGE.sub(r"\1", text) + verb)
+    return lines or ["as new"]
 
 
 def _reduced(title: str, reduced: Reduced, most_drawn: int) -> StateDiagram:
@@ -92,10 +104,9 @@ def _reduced(title: str, reduced: Reduced, most_drawn: int) -> StateDiagram:
     )
     note = (
         "The reduced chain: states are merged by output. It is exact for long-run probabilities, "
-        "frequencies and mean durations, but not over time. Rates are per hour, and P is the "
-        "long-run probability."
+        "frequencies and mean durations, but not over time. " + _UNITS
     )
-    return StateDiagram(f"{title}: reduced states", states, rates, [note, why])
+    return StateDiagram(f"{title}: reduced states", states, rates, [note, why], whole=False)
 
 
 def _amount(output: float, unit: str) -> str:
@@ -108,8 +119,8 @@ def _chance(chances: list[float], state: int) -> str:
 
 def state_graph(diagram: StateDiagram) -> Graph:
     vertices = [
-        Vertex(f"n{i}", "state" if i else "initial", [*s.name, *s.details], STATE_SHADES[s.kind])
-        for i, s in enumerate(diagram.states)
+        Vertex(f"n{i}", diagram.form_of(i), [*state.name, *state.details], STATE_SHADES[state.kind])
+        for i, state in enumerate(diagram.states)
     ]
     arcs = [Arc(f"n{a}", f"n{b}", True, label=brief(r)) for (a, b), r in diagram.rates.items()]
     return Graph(diagram.title, [*vertices], arcs, diagram.notes)

@@ -69,7 +69,20 @@ def box_lines(outline: Outline, node: Node) -> list[str]:
             lines.append(f"driven by {node.block.driven_by}")
     elif item.types and not node.rest and item.types[0] not in item.name:
         lines.append(item.types[0])
-    return [*lines, *filter(None, [capacity_of(outline, node)])]
+    return [*lines, *filter(None, [capacity_of(outline, node)]), *_roles(outline, node)]
+
+
+def _roles(outline: Outline, node: Node) -> list[str]:
+    """What the equipment of a hub is for, since no wiring shows that."""
+    hub = outline.plant.hub
+    if hub is None or node.parent or outline.plant.system:
+        return []
+    roles = [(each.block, f"supplies {each.carrier}") for each in hub.supplies]
+    roles += [(each.block, f"stores {each.carrier}") for each in hub.stores]
+    for converter in hub.converters:
+        made = ", ".join(carrier for carrier, _ in converter.outputs)
+        roles.append((converter.block, f"{' or '.join(converter.inputs)} → {made}"))
+    return [role for block, role in roles if block == node.item.name]
 
 
 def frame_words(outline: Outline, node: Node) -> list[str]:
@@ -85,6 +98,7 @@ def frame_words(outline: Outline, node: Node) -> list[str]:
         "stops on failure" if block.stop_on_failure else "",
         f"driven by {block.driven_by}" if block.driven_by else "",
         block.sub_plant or "",
+        *_roles(outline, node),
     ]
     return list(filter(None, words))
 

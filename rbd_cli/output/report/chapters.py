@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 from rbd_cli import limits
 from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
-from rbd_cli.output.document import Document
+from rbd_cli.output.document import Document, Note
 from rbd_cli.output.solve import HEADLINES
 from rbd_cli.studies.states import Event
 
@@ -54,14 +55,19 @@ def _sensitivity(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.studies.sensitivity import sensitivity
 
     result = sensitivity(plant, event=choices.event, top=_RANKED, max_states=choices.max_states)
-    return present(result, shown=_RANKED)
+    document = present(result, shown=_RANKED)
+    cut = [Note(f"Only the first {_RANKED} parts are listed.")] * (len(result.ranking) == _RANKED)
+    return document._replace(view=[*document.view, *cut])
 
 
 def _cutsets(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.output.cutsets import present
     from rbd_cli.studies.cutsets import cutsets
 
-    return present(cutsets(plant, event=choices.event, top=_RANKED, max_states=choices.max_states))
+    result = cutsets(plant, event=choices.event, top=_RANKED, max_states=choices.max_states)
+    # Twenty sets of thirty members each would fill five pages.
+    named = accumulate(each.order for each in result.cut_sets)
+    return present(result, shown=max(2, sum(count <= _NAMED_IN_CUT_SETS for count in named)))
 
 
 def _transient(plant: Plant, choices: Choices) -> Document:
@@ -93,7 +99,7 @@ def _schedule(plant: Plant, choices: Choices) -> Document:
     return present(schedule(plant, time_limit=choices.time_limit))
 
 
-_RANKED = 20
+_RANKED, _NAMED_IN_CUT_SETS = 20, 100
 # The default times of `rbd transient`, so that a requirement means the same there and here.
 _TIMES = (1.0, 10.0, 100.0, 1000.0, 8760.0, 87600.0)
 _RISKS = ("lolp", "lole_hours", "eens", "lolf_per_year")

@@ -20,7 +20,7 @@ from rbd_cli.output.report.requirements import Judgement
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _ROWS, _LISTED_LINES, _WARNINGS = 60, 400, 50
 # Past this width a diagram scrolls on a screen and takes a landscape page in print.
-_PAGE_WIDTH = 1000
+_PAGE_WIDTH = 1250
 
 
 class Report(NamedTuple):
@@ -142,8 +142,9 @@ def _for_a_page(document: Document, headlined: bool) -> Iterator[Section]:
             fits = len(whole["levels"].rows) <= _ROWS
             yield (whole["levels"] if fits else section)._replace(title="")
         elif section.name == "tornado":
-            bars = ("better", "worse")
-            yield section._replace(columns=[c for c in section.columns if c.key not in bars])
+            if not extras.installed("plot"):
+                bars = ("better", "worse")
+                yield section._replace(columns=[c for c in section.columns if c.key not in bars])
         else:
             yield section
 
