@@ -30,7 +30,10 @@ def schedule_chart(result: Schedule) -> Figure:
         panels = {kind: [p for p in result.parts if p.part == kind] for kind in kinds}
     else:
         panels = {"All parts": list(result.parts)}
-    heights = [0.5 + 0.17 * min(len(assets), _MOST_NAMED), *[1.15] * len(panels)]
+    heights = [
+        0.5 + 0.17 * min(len(assets), _MOST_NAMED),
+        *[1.15 if len(panels) > 3 else 1.7] * len(panels),
+    ]
     figure = new_figure(9, sum(heights) + 1.4)
     top, *rest = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     _calendar(top, result, assets, styles)
@@ -43,8 +46,9 @@ def schedule_chart(result: Schedule) -> Figure:
             style = styles[plan.part]
             rates = [rate * HOURS_PER_YEAR for rate in plan.failure_rate_per_hour]
             axes.stairs(rates, edges, baseline=None, color=style["color"], **faint)
-            at_tasks = [rates[period - 1] for period in plan.periods]
-            axes.plot(plan.periods, at_tasks, linestyle="", markersize=4, clip_on=False, **style)
+            if plan.periods:
+                at_tasks = [rates[period - 1] for period in plan.periods]
+                axes.scatter(plan.periods, at_tasks, s=16, clip_on=False, zorder=3, **style)
         axes.set_ylim(bottom=0)
         axes.set_title(f"{label(name)}: failures a year", fontsize=9, pad=3)
     rest[-1].set(xlim=(edges[0], edges[-1]), xlabel=f"Period, of {result.period_hours:g} h")

@@ -137,10 +137,12 @@ def test_each_table_can_be_had_as_csv(rbd, table, header):
     assert rbd("schedule", "--table", table, "--format", "csv").stdout.splitlines()[0] == header
 
 
-@pytest.mark.parametrize("names", [["$x^$", "_fan"], [f"unit {n}" for n in range(10)]])
-def test_the_plot_names_every_asset(rbd, names):
+@pytest.mark.parametrize(
+    ("names", "rule"), [(["$x^$", "_fan"], "once"), ([f"unit {n}" for n in range(40)], "any")]
+)
+def test_the_plot_names_every_asset_with_tasks_or_without(rbd, names, rule):
     pytest.importorskip("matplotlib")
-    write_plant(names)
+    write_plant(names, rule=rule)
     assert rbd("schedule", "--plot", "calendar.svg").exit_code == 0
     picture = Path("calendar.svg").read_text("utf-8")
     assert all(name.strip("$") in picture for name in names)

@@ -20,11 +20,11 @@ from rbd_cli.studies.schedule.relaxation import column_generation, relaxed, subg
 from rbd_cli.studies.schedule.standing import Standing
 
 FEW_ARCS = 2000
-"""A programme of up to this many arcs goes straight to HiGHS."""
+"""HiGHS is quick on a programme of up to this many arcs."""
 
 _NARROW, _MIDDLING, _WIDE = 10, 60, 1000
 _BEAM_CELLS = 600_000
-_PATIENCE = (15, 50, 150)
+_PATIENCE = (15, 120)
 # Whole tasks leave some labour unused, so it is scarcer than the relaxation takes it to be.
 _MARKUPS = (1.0, 1.1, 1.25, 1.5, 2.0, 4.0, 16.0)
 
@@ -32,7 +32,9 @@ _MARKUPS = (1.0, 1.1, 1.25, 1.5, 2.0, 4.0, 16.0)
 def first_steps(paths: Paths, deadline: float = math.inf) -> Iterator[Standing]:
     """What can be had with NumPy alone, in short steps."""
     free = relaxed(paths, np.zeros_like(paths.limits))
-    yield (now := Standing(free, free.bound).with_plan(paths, free.plan))
+    now = Standing(free, free.bound).with_plan(paths, free.plan)
+    may_do_nothing = paths.arcs[:, 0, -1].all()
+    yield (now := now.with_plan(paths, np.zeros_like(free.plan) if may_do_nothing else None))
     yield (now := now.with_plan(paths, beam_search(paths, free.prices, _NARROW, deadline)))
     for step, relaxation in enumerate(subgradient_steps(paths, free), 1):
         now = now.with_prices(paths, relaxation)
@@ -59,21 +61,16 @@ class _Search:
 
     def steps(self) -> Iterator[None]:
         yield from self._price()
-        stages: tuple[Iterator[None], ...] = (self._cores(),)
-        if self.now.relaxation.prices[LABOUR].any():
-            first, second, last = map(self._polish, _PATIENCE)
-            stages = (
-                self._beams(),
-                first,
-                self._pack(),
-                self._openings(),
-                second,
-                self._pack(),
-                last,
-            )
-        for stage in stages:
-            if self._worth_having().sum() > FEW_ARCS:
-                yield from stage
+        if not self.now.relaxation.prices[LABOUR].any():
+            yield from self._cores()
+        else:
+            for stage in (self._beams(), self._pack()):
+                if self._worth_having().sum() > FEW_ARCS // 5:
+                    yield from stage
+            brief, long = map(self._polish, _PATIENCE)
+            for stage in (brief, self._openings(), self._pack(), long):
+                if self._worth_having().sum() > FEW_ARCS:
+                    yield from stage
         yield from self._solve(self._worth_having())
 
     def _worth_having(self) -> Flags:

@@ -32,8 +32,8 @@ def cache(tmp_path, monkeypatch):
     return tmp_path / "rbd" / "flows"
 
 
-def priced(case, loads, branch, text=None):
-    return grid.branch_outage_costs(Grid(case, loads, text), [Asset("T", (), branch=branch)], 2)[
+def priced(case, loads, branch, text=None, jobs=1):
+    return grid.branch_outage_costs(Grid(case, loads, text), [Asset("T", (), branch=branch)], jobs)[
         "T"
     ]
 
@@ -72,7 +72,7 @@ def test_a_lone_generator_is_not_priced_at_zero():
 
 
 def test_a_generator_that_is_cut_off_costs_its_replacement_and_only_once(monkeypatch):
-    first = priced("three.m", (1.0, 0.5, 1.0), 1, THREE_BUSES)
+    first = priced("three.m", (1.0, 0.5, 1.0), 1, THREE_BUSES, jobs=2)
     assert first == pytest.approx([55 * 20, 27.5 * 20, 55 * 20], abs=0.01)
     monkeypatch.setattr("subprocess.Popen", None)
     assert priced("renamed.m", (1.0, 0.5, 1.0), 1, f"{THREE_BUSES}% The same network.") == first

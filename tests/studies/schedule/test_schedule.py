@@ -168,7 +168,7 @@ def test_a_plant_without_maintenance_is_refused():
 def test_the_time_limit_returns_a_schedule_within_the_limits_and_its_gap():
     plant, start = plant_of(fleet("any", labour=1900, oldest=26_000)), time.monotonic()
     result = schedule(plant, time_limit=2)
-    assert time.monotonic() - start < 20  # To close this gap takes many minutes.
+    assert time.monotonic() - start < 20  # Far too short a time to close this gap.
     assert result.violations == ()
     assert result.gap == pytest.approx(1 - result.lower_bound / result.total_cost)
     assert result.gap > 1e-6
@@ -179,6 +179,13 @@ def test_a_wide_gap_stops_the_search_early():
     result = schedule(plant_of(fleet("any", labour=2400, oldest=26_000)), gap=0.05)
     assert 1e-6 < result.gap <= 0.05
     assert result.warnings == ()
+
+
+def test_with_no_time_at_all_doing_nothing_is_a_schedule():
+    worn = PART._replace(age=5000)
+    result = schedule(study_of([worn, worn]), time_limit=1e-9)
+    assert (result.tasks, result.total_cost) == ((), result.do_nothing_cost)
+    assert result.gap > 0.5
 
 
 def test_running_out_of_time_with_no_schedule_is_not_called_infeasible():

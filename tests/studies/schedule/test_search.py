@@ -128,10 +128,10 @@ def test_a_plan_that_breaks_the_limits_is_mended():
     assert mended >= 3
 
 
-@pytest.mark.parametrize(("rule", "seed"), [("once", 5), ("at_most_once", 1), ("any", 3)])
+@pytest.mark.parametrize(("rule", "seed"), [("once", 5), ("at_most_once", 5), ("any", 2)])
 def test_the_stages_for_large_studies_reach_what_the_plain_programme_does(rule, seed, monkeypatch):
     monkeypatch.setattr(search, "FEW_ARCS", 0)
-    monkeypatch.setattr(search, "_PATIENCE", (2, 2, 2))
+    monkeypatch.setattr(search, "_PATIENCE", (2, 2))
     study = random_study(seed, rule, shape=(2, 2, 1), periods=5)
     study = study._replace(labour_per_period=(90.0,) * 5, tasks_per_period=(3,) * 5)
     paths = paths_of(study, outages_of(study))

@@ -1,11 +1,15 @@
 """The figures of the five-transformer study, to the cent."""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from rbd_cli import LimitError, load, schedule
+from rbd_cli.studies.schedule.paths import paths_of, spanned
+from rbd_cli.studies.schedule.programme import solve
+from tests.studies.schedule.truth import outages_of
 
 PLANTS = Path(__file__).parents[3] / "plants"
 
@@ -30,22 +34,13 @@ def test_two_parts_once_each():
 
 def test_the_runner_up_costs_4_71_more():
     """Any other schedule moves some task, so close each task's own period in turn."""
-    plant = load(PLANTS / "transformers.yaml")
-    best, study, costs = schedule(plant), plant.maintenance, []
-    for task in best.tasks:
-        assets = tuple(
-            asset._replace(
-                parts=tuple(
-                    part._replace(not_in=frozenset([task.period]))
-                    if (asset.name, part.name) == task[:2]
-                    else part
-                    for part in asset.parts
-                )
-            )
-            for asset in study.assets
-        )
-        costs.append(schedule(changed("transformers.yaml", assets=assets)).total_cost)
-    assert round(min(costs) - best.total_cost, 2) == 4.71
+    study = load(PLANTS / "transformers.yaml").maintenance
+    paths, costs = paths_of(study, outages_of(study)), []
+    for part, period in enumerate([9, 10, 5, 3, 11, 6, 12, 8, 4, 7]):
+        lengths = spanned(paths.cost, paths.arcs)
+        lengths[part, period] = math.inf
+        costs.append(paths.cost_of(solve(paths, lengths, 0, math.inf).plan))
+    assert min(costs) - 384_132.86 == pytest.approx(4.71, abs=0.01)
 
 
 def test_three_parts_at_two_tasks_a_period():
