@@ -109,7 +109,8 @@ class _Lister(NamedTuple):
 
     def likeliest(self, sets: Iterator[tuple[float, list[int]]], top: int) -> tuple[CutSet, ...]:
         """`sets` come in the order of a bound on their cost; take them until none can do better."""
-        kept: list[tuple[float, int, CutSet]] = []
+        # The least likely is on top of the heap; of equals, the one that comes last in the file.
+        kept: list[tuple[float, list[int], CutSet]] = []
         for seen, (bound, variables) in enumerate(sets):
             if len(kept) == top and bound >= -kept[0][0] - 1e-8:
                 break
@@ -125,7 +126,7 @@ class _Lister(NamedTuple):
             found = CutSet(
                 tuple(self._label(n, dropped[n]) for n in names), len(names), probability
             )
-            heapq.heappush(kept, (-round(cost, 11), -seen, found))
+            heapq.heappush(kept, (-round(cost, 11), [-self.positions[n] for n in names], found))
             if len(kept) > top:
                 heapq.heappop(kept)
         return tuple(found for *_, found in sorted(kept, reverse=True))
