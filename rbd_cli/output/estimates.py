@@ -25,7 +25,7 @@ def with_error(estimate: Estimate | None, scale: float = 1.0) -> str:
         return f"< {_at(high, _place(high), math.ceil)}"
     if not estimate.varied and mean == high:
         return f"> {_at(low, _place(high - low), math.floor)}"
-    return f"{_at(mean, _place(stderr))} ± {_at(stderr, _place(stderr))}"
+    return f"{to_error(mean, stderr)} ± {to_error(stderr, stderr)}"
 
 
 def interval(estimate: Estimate | None) -> str:
@@ -36,7 +36,11 @@ def interval(estimate: Estimate | None) -> str:
         return "certain"
     if not estimate.varied and mean in (low, high):
         return "none seen" if mean == low else "always seen"
-    return f"{_at(low, _place(stderr))} to {_at(high, _place(stderr))}"
+    return f"{to_error(low, stderr)} to {to_error(high, stderr)}"
+
+
+def to_error(value: float, stderr: float) -> str:
+    return _at(value, _place(stderr)) if stderr else f"{value:g}"
 
 
 def _scaled(estimate: Estimate, scale: float) -> list[float]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from rbd_cli.output.adequacy import energy_unit
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, plain, words
-from rbd_cli.output.estimates import interval, with_error
+from rbd_cli.output.estimates import interval, to_error, with_error
 from rbd_cli.output.numbers import UNDEFINED, counted, number, percent, with_unit
 from rbd_cli.studies.simulate.results import Estimate
 
@@ -153,7 +153,15 @@ def _estimates(result: Simulation) -> Table:
     ]
     columns = [Column(key, key.title(), words) for key in ("kind", "name", "figure")]
     columns += [Column(key, key.title()) for key in (*_STATISTICS, *_PERCENTILES)]
-    return Table("estimates", "Estimates", columns, rows)
+    return Table("estimates", "Estimates", columns, rows, for_people=_rounded)
+
+
+def _rounded(table: Table) -> Table:
+    def shown(row: Row) -> Row:
+        known = [key for key in _STATISTICS if row[key] is not None]
+        return {**row, **{key: to_error(row[key], row["stderr"]) for key in known}}
+
+    return table._replace(rows=list(map(shown, table.rows)))
 
 
 def _for_people(
@@ -202,7 +210,7 @@ def _shares(result: Simulation) -> Table:
     ]
     columns = [Column(key, key.title(), words) for key in keys]
     columns += [Column(key, key.title()) for key in _STATISTICS]
-    return Table("hazard_shares", "Share under each hazard", columns, rows)
+    return Table("hazard_shares", "Share under each hazard", columns, rows, for_people=_rounded)
 
 
 def _shares_for_people(result: Simulation) -> Table:

@@ -3,7 +3,7 @@
 Replications share nothing, so the plain standard error across them holds however the years within
 one are correlated. Every figure is a ratio Σa / Σb, with b = 1 for a plain mean, and its error is
 that of the residuals a − ratio × b. Losses are very skewed, so the interval is Student's with
-Hall's correction for skewness (P. Hall, J. R. Statist. Soc. B 54, 1992).
+Hall's cubic correction for skewness.
 """
 
 import math

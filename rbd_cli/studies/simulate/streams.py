@@ -1,6 +1,6 @@
 """Random numbers by address: the draw is a function of seed, replication, name and position.
 
-Each stream is SplitMix64 (Steele, Lea and Flood, 2014) started at a hash of the first three.
+Each stream is the generator SplitMix64, started at a hash of the first three.
 Nothing is consumed, so no draw depends on what else is in the plant or on how the work was divided,
 and the weather of one hour can be had without that of the hours before. NumPy's generators serve
 one stream at a time, where a batch needs millions side by side.
