@@ -35,9 +35,8 @@ def drawable_chain(
         solution = solve(plant, block=block, max_states=max_states)
         if solution.outages_per_year is None:
             raise InputError(
-                "some parts here have probabilities but no rates, so there is no state diagram. "
-                "Give them a failure_rate and an mttr, or choose a block without them: "
-                "--chain BLOCK."
+                "some parts or resources here have probabilities but no rates, so there is no "
+                "state diagram. Give them rates, or choose a block without them: --chain BLOCK."
             ) from None
         return Reduced(solution, too_large=isinstance(refusal, LimitError))
     # The solver starts from state 0, so that and the initial state change places.

@@ -45,7 +45,7 @@ def shaded(outline: Outline, event: Event, max_states: int) -> Outline:
             if found:
                 notes = [*outline.notes, *_advice(found, event)]
                 return replace(outline, weights=found, event=event, notes=notes)
-            reason = "nothing here has a criticality, as no failure brings the event about."
+            reason = "the event is impossible or vanishingly rare, or no part can be varied."
     return replace(outline, notes=[*outline.notes, f"Not shaded: {reason}"])
 
 

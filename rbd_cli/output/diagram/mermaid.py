@@ -19,8 +19,9 @@ _BRACKETS = {
 _ACTIVE = re.compile(
     r"[!\"#$&'*+:;<=>?@\[\\\]^`{|}~]|%(?=%)|(?<![^\W_])_|_(?![^\W_])|^-|[.)](?=\s|$)|(?<=www)\."
 )
-# Mermaid turns these pairs into "&" and ";" at the very end; an unseen joiner parts them.
-_STAND_INS = re.compile("(?<=ﬂ)(?=°)|(?<=¶)(?=ß)")
+# Some marks act even after the codes are read: those of an icon, mathematics, a line break, and
+# Mermaid's own stand-ins for "&" and ";". An unseen joiner parts each.
+_LATE = re.compile(r"(?<=:)(?=fa-)|(?<=\$)(?=\$)|(?<=\\)(?=n)|(?<=ﬂ)(?=°)|(?<=¶)(?=ß)")
 
 
 def as_mermaid(graph: Graph) -> str:
@@ -45,7 +46,7 @@ def as_mermaid(graph: Graph) -> str:
 
 
 def _quoted(*lines: str) -> str:
-    lines = tuple(_STAND_INS.sub("\u2060", line) for line in lines)
+    lines = tuple(_LATE.sub("\u2060", line) for line in lines)
     coded = (_ACTIVE.sub(lambda found: f"#{ord(found[0])};", visible(line)) for line in lines)
     return f'"{"<br>".join(coded) or " "}"'
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rbd_cli.model.components import Component, OwnChain, Probabilities
-from rbd_cli.model.place import Source
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.series import Series
 from rbd_cli.output import numbers
@@ -28,14 +27,10 @@ def command_for(study: Study, file: str, settings: Sequence[str], choices: Choic
     return shlex.join(line)
 
 
-def sources_of(plant: Plant) -> list[Source]:
-    return list(dict.fromkeys(plant.sources))
-
-
 def files_table(plant: Plant) -> Table:
     digests = {
         source.name: hashlib.sha256(source.text.encode(errors="replace")).hexdigest()
-        for source in sources_of(plant)
+        for source in plant.sources
     }
     digests |= {series.file: series.digest for series in _series(plant) if series.file}
     rows = [{"file": file, "digest": digest} for file, digest in digests.items()]

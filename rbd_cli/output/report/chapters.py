@@ -56,7 +56,7 @@ def _sensitivity(plant: Plant, choices: Choices) -> Document:
 
     result = sensitivity(plant, event=choices.event, top=_RANKED, max_states=choices.max_states)
     document = present(result, shown=_RANKED)
-    cut = [Note(f"Only the first {_RANKED} parts are listed.")] * (len(result.ranking) == _RANKED)
+    cut = [Note(f"At most {_RANKED} parts are listed here.")] * (len(result.ranking) == _RANKED)
     return document._replace(view=[*document.view, *cut])
 
 

@@ -19,8 +19,8 @@ from rbd_cli.output.report.requirements import Judgement
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _ROWS, _LISTED_LINES, _WARNINGS = 60, 400, 50
-# Past this width a diagram scrolls on a screen and takes a landscape page in print.
-_PAGE_WIDTH = 1250
+# Past this width a diagram scrolls on a screen and, past these proportions, is printed sideways.
+_PAGE_WIDTH, _LANDSCAPE = 1250, 1.25
 
 
 class Report(NamedTuple):
@@ -106,7 +106,9 @@ def _diagram(outline: Outline | str) -> str:
     if isinstance(outline, str):
         return tag("p", f"Not drawn: {outline}", "alert")
     picture = block_picture(outline)
-    kind = "diagram broad" if picture.width > _PAGE_WIDTH else "diagram"
+    kind = "broad" if picture.width > _PAGE_WIDTH else "diagram"
+    if kind == "broad" and picture.width > _LANDSCAPE * picture.height:
+        kind += " landscape"
     return f'<figure class="{kind}">\n{as_svg(picture, outline.title)}</figure>'
 
 
@@ -162,7 +164,7 @@ def _inputs(plant: Plant) -> Iterator[str]:
         yield tag("p", "There are more warnings; rbd check lists them all.", "alert")
     tables = (audit.components_table(plant), audit.files_table(plant))
     yield html.sections(table for table in tables if table.rows)
-    for source in audit.sources_of(plant):
+    for source in plant.sources:
         lines = source.text.rstrip("\n").split("\n")
         yield tag("h3", source.name)
         yield html.listing("\n".join(lines[:_LISTED_LINES]))

@@ -58,7 +58,9 @@ def test_in_mermaid(plant):
     assert text.count('"') == 2 * len(labels)
     assert not re.search(r"[<>&`*$:{\[\\]|%%", "".join(labels))
     read = {re.sub(r"#(\d+;)", lambda code: html.unescape(f"&#{code[1]}"), x) for x in labels}
-    assert {*NAMES, BLOCK, "<s>"} <= read
+    # Mermaid draws an icon or a formula from these even when they come as character codes.
+    assert not re.search(r"fa:fa-|\$\$", " ".join(read))
+    assert {*NAMES, BLOCK, "<s>"} <= {label.replace("\u2060", "") for label in read}
 
 
 @pytest.mark.parametrize("name", ["W" * 40, "a_b-c.d/e f " * 5, "主变压器" * 9, "___", "x"])
