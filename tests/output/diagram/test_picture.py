@@ -70,7 +70,15 @@ def test_the_wires_of_a_random_plant_conduct_exactly_when_it_works(seed):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_tangled_network_is_wired_as_it_was_written(seed):
     rng = random.Random(seed)
-    assert_true_to(random_network(rng, 4, 7, 0), NAMES, some_failures(rng))
+    system = random_network(rng, 4, 7, 0)
+    links = [link for link in system["network"]["links"] if "via" in link]
+    for number, link in enumerate(links):
+        link["via"] += str(number)
+    parts = [link["via"] for link in links]
+    # With few links left, each one's wiring decides the outcome.
+    left = [each for size in (1, 2, 3) for each in combinations(parts, size)]
+    left += [rng.sample(parts, rng.randint(4, 8)) for _ in range(100)]
+    assert_true_to(system, parts, [set(parts) - set(each) for each in left])
 
 
 @pytest.mark.parametrize("kind", ["series", "parallel"])
