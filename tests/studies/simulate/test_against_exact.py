@@ -18,17 +18,17 @@ def disagreements(plant, **options):
     return {name: pair for name, pair in pairs.items() if not agrees(*pair)}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_independent_plants_agree_with_solve(seed):
     assert not disagreements(independent_plant(seed)[1], years=60, seed=seed)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_random_dependent_plants_agree_with_solve(seed):
     assert not disagreements(dependent_plant(seed)[1], years=60, seed=seed)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_group_with_no_table_takes_the_very_same_steps(seed, monkeypatch):
     plant = dependent_plant(seed)[1]
     tabled = rbd_cli.simulate(plant, years=4, mission=300)

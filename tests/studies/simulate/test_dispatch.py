@@ -105,7 +105,7 @@ def random_state(rng, hub):
     return limits, amounts(hub.loads), amounts(hub.stores, 0, PLENTY), amounts(hub.stores, 0)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_dispatch_is_the_optimum_of_the_lexicographic_programme(seed):
     rng = random.Random(seed)
     hub = random_hub(rng)

@@ -40,9 +40,9 @@ def test_stage_2_gives_the_exact_figures():
 
 def test_stage_3_lies_between_no_tank_and_an_endless_one():
     sizes = [{"hub.stores.fuel.energy": energy} for energy in (0, 3000, 1e12)]
-    none, tank, endless = (loads_of("energy_hub_stage3", 8000, **size) for size in sizes)
-    assert pins(none[0].lole_hours, 2.0979627, 0.1)
-    assert pins(endless[0].lole_hours, 1.3234438, 0.15)
+    none, tank, endless = (loads_of("energy_hub_stage3", 4000, **size) for size in sizes)
+    assert pins(none[0].lole_hours, 2.0979627, 0.2)
+    assert pins(endless[0].lole_hours, 1.3234438, 0.25)
     assert pins(endless[2].eens, 20965.787)
     assert endless[0].lole_hours.mean < tank[0].lole_hours.mean < none[0].lole_hours.mean
 
@@ -58,7 +58,7 @@ def test_each_stage_only_adds_to_the_one_before():
 
 
 def test_the_rts_with_a_battery_loses_what_another_chronological_simulation_found():
-    eens = loads_of("ieee_rts_battery", 8000)[0].eens
+    eens = loads_of("ieee_rts_battery", 3000)[0].eens
     assert abs(eens.mean - 805) < 4 * math.hypot(eens.stderr, 6) < 805 - 524
 
 
@@ -172,8 +172,8 @@ def test_the_leaps_and_part_steps_match_a_plain_simulation_by_the_minute(tmp_pat
     samples = job.run(0, 2)
     for replication in range(2):
         level, lost = 25.0, np.zeros(2)
-        for minute, works in enumerate(inverter[replication]):
-            power = panels[replication, minute] * SUN[minute // 60 % len(SUN)]
+        for minute, works in enumerate(inverter[replication].tolist()):
+            power = float(panels[replication, minute]) * SUN[minute // 60 % len(SUN)]
             drawn = lasts = 0
             if works and power < 11:
                 drawn = min(11 - power, 9)

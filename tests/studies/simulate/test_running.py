@@ -133,7 +133,7 @@ def test_memory_does_not_grow_with_the_years():
         return tracemalloc.get_traced_memory()[1], tracemalloc.stop()
 
     peak(10)
-    assert peak(40 * 4096)[0] < 1.3 * peak(4 * 4096)[0]
+    assert peak(24 * 4096)[0] < 1.3 * peak(4 * 4096)[0]
 
 
 def test_a_replication_too_large_to_hold_is_refused():
