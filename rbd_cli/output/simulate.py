@@ -110,8 +110,9 @@ def _how_it_ran(result: Simulation) -> str:
         ran = f"{counted(result.replications, 'mission')} of {length} from new, {years} in all"
     else:
         ran = f"{years} of the long run"
-    reached = f" Precision reached: ±{percent(result.precision)}." * (result.stopped == "precision")
-    return f"{ran}, seed {result.seed}.{reached}"
+    if result.stopped == "precision":
+        ran += f", to within {percent(result.precision)}"
+    return f"{ran}, seed {result.seed}."
 
 
 def _legend(result: Simulation) -> str:
@@ -221,12 +222,9 @@ def _shares_for_people(result: Simulation) -> Table:
         row = rows.setdefault((kind, name, figure), {"name": name if first else ""})
         column = hazards.setdefault(hazard, Column(f"under {hazard}", hazard))
         row["figure"], row[column.key] = FIGURES[figure][0], with_error(share, 100)
-    return Table(
-        "hazard_shares",
-        "Share that falls while each hazard is active (%)",
-        [Column("name", "Of", words), Column("figure", "Figure", words), *hazards.values()],
-        list(rows.values()),
-        "A repair that outlasts its hazard counts only while the hazard does."
-        + f" {UNDEFINED} is a share of next to nothing."
-        * any(UNDEFINED in r.values() for r in rows.values()),
-    )
+    caption = "A repair that outlasts its hazard counts only while the hazard does."
+    if any(UNDEFINED in row.values() for row in rows.values()):
+        caption += f" {UNDEFINED} marks a figure seen too seldom to be shared out."
+    columns = [Column("name", "Of", words), Column("figure", "Figure", words), *hazards.values()]
+    title = "Share that falls while each hazard is active (%)"
+    return Table("hazard_shares", title, columns, list(rows.values()), caption)

@@ -34,7 +34,7 @@ def estimates_chart(result: Simulation) -> Figure:
         axes.set_xlabel(label(heading(result, name)))
     panels[0].set_yticks(range(len(rows)), [label(name, 24) for name, _ in rows])
     panels[0].set_ylim(len(rows) - 0.4, -0.6)
-    shown = f"; the first {_MOST_ROWS} loads" * (len(loads) > _MOST_ROWS)
+    shown = f"; the first {_MOST_ROWS} loads" if len(loads) > _MOST_ROWS else ""
     title = f"{label(result.name or 'Simulation')}: mean ± standard error, and 95 % interval{shown}"
     figure.suptitle(title, x=0.01, ha="left", fontsize=11)
     return figure

@@ -125,8 +125,10 @@ def _refuse_a_plant(root: Node, reading: Reading) -> None:
 def _names_in(table: Fields | None) -> dict[str, Place]:
     """Each name, with the place where it first stands."""
     found: dict[str, Place] = {}
-    for row, others in (table or {}).items():
-        found.setdefault(row, table.key_place(row))  # type: ignore[union-attr]
+    if table is None:
+        return found
+    for row, others in table.items():
+        found.setdefault(row, table.key_place(row))
         for other in others:
             found.setdefault(other, others.key_place(other))
     return found

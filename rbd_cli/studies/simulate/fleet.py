@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
+from rbd_cli.errors import LimitError
 from rbd_cli.model.components import Component, Rates
 from rbd_cli.studies.simulate import laws
 from rbd_cli.studies.simulate.streams import keys_of, uniform
@@ -62,7 +63,9 @@ class Fleet:
             return Trace.constant(self.ceiling if self.spare >= 0 else 0.0)
         length = frame.layout.length
         events = self.size + self.events_per_hour * length / TICKS
-        at_once = max(1, min(int(_EVENTS_AT_ONCE / events), (1 << 62 - self.bits) // length))
+        if not (fitting := (1 << 62 - self.bits) // length):
+            raise LimitError("the mission is too long for so many sizes of unit. Shorten it.")
+        at_once = max(1, min(int(_EVENTS_AT_ONCE / events), fitting))
         times, values = [], []
         for done in range(0, frame.count, at_once):
             part = replace(frame, first=frame.first + done, count=min(at_once, frame.count - done))

@@ -39,9 +39,8 @@ class Job:
         self.system = self._system_study(plant, plant.system) if plant.system else None
         self.hub = Operation(plant.hub) if plant.hub else None
         self.hub_in_order = self._in_order(plant, hub_blocks, bool(plant.hub and plant.hub.stores))
-        cycles = (self.hub.inputs.cycles if self.hub else []) or (
-            self.system.cycles if self.system else []
-        )
+        cycles = [*self.hub.inputs.cycles] if self.hub else []
+        cycles += self.system.cycles if self.system else []
         year = cycles[0].year if cycles else ticks(HOURS_PER_YEAR)
         # The week before a year shows whether a loss in its first hour is a new one.
         self.layout = Layout(0, ticks(mission), year, True) if mission else Layout(WEEK, year, year)
