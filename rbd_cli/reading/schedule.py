@@ -6,10 +6,10 @@ from pathlib import Path
 
 from rbd_cli.errors import InputError, Problem, did_you_mean
 from rbd_cli.model.maintenance import Maintenance, Task
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place
 from rbd_cli.reading.numbers import parse_number
 from rbd_cli.reading.tables import Cell, Table, read_table
-from rbd_cli.reading.text import normal_name
 
 _Row = Sequence[tuple[str, Place | None]]
 _MOST_PROBLEMS = 50

@@ -64,13 +64,13 @@ class _Search:
         if not self.now.relaxation.prices[LABOUR].any():
             yield from self._cores()
         else:
-            for stage in (self._beams(), self._pack()):
-                if self._worth_having().sum() > FEW_ARCS // 5:
-                    yield from stage
             brief, long = map(self._polish, _PATIENCE)
-            for stage in (brief, self._openings(), self._pack(), long):
-                if self._worth_having().sum() > FEW_ARCS:
-                    yield from stage
+            quick = self._beams(), self._openings(1, 2), self._pack(), brief, self._pack()
+            slow = self._openings(4, self.paths.periods // 2), long
+            for stages, few in ((quick, FEW_ARCS // 4), (slow, FEW_ARCS)):
+                for stage in stages:
+                    if self._worth_having().sum() > few:
+                        yield from stage
         yield from self._solve(self._worth_having())
 
     def _worth_having(self) -> Flags:
@@ -88,7 +88,9 @@ class _Search:
     def _solve(self, arcs: Flags) -> Iterator[None]:
         from rbd_cli.studies.schedule.programme import solve
 
-        plan, bound = solve(self.paths, spanned(self.paths.cost, arcs), self.gap / 2, self.deadline)
+        plan, bound = solve(
+            self.paths, spanned(self.paths.cost, arcs), 0.95 * self.gap, self.deadline
+        )
         by_other_arcs = self.now.relaxation.bound + self.detour.min(where=~arcs, initial=math.inf)
         self.now = self.now.with_plan(self.paths, plan).with_bound(min(bound, by_other_arcs))
         yield
@@ -135,13 +137,12 @@ class _Search:
             self.now = self.now.with_prices(packed, relaxation)
         yield from self._price()
 
-    def _openings(self) -> Iterator[None]:
+    def _openings(self, periods: int, longest: int) -> Iterator[None]:
         """Ever longer openings, for as long as they tell."""
         from rbd_cli.studies.schedule.programme import opening
 
         prices, gap = self.now.relaxation.prices, max(self.gap / 10, 1e-5)
-        periods = 1
-        while periods <= self.paths.periods // 2:
+        while periods <= min(longest, self.paths.periods - 1):
             before = self.now
             bound = opening(self.paths, self._worth_having(), prices, periods, gap, self.deadline)
             self.now = before.with_bound(bound)
