@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -61,14 +61,6 @@ def requirements_from(texts: Sequence[str]) -> list[Requirement]:
         return [parse_requirement(text) for text in texts]
     except ValueError as error:
         raise InputError(f"--require: {error}") from None
-
-
-def spare_inputs(outputs: Iterable[Path | None], inputs: Iterable[str]) -> None:
-    """Refuse to write a result over a file that it was made from."""
-    read = {Path(name).resolve() for name in inputs if name != "-"}
-    for path in filter(None, outputs):
-        if path.is_file() and path.resolve() in read:
-            raise InputError(f"'{path}' is an input of this run. Write to another file.")
 
 
 def deliver(document: Document, how: Delivery, standing: Sequence[Requirement] = ()) -> None:

@@ -10,7 +10,7 @@ import click
 from click.core import ParameterSource
 
 from rbd_cli.cli import options
-from rbd_cli.cli.delivery import emit, spare_inputs, to_terminal
+from rbd_cli.cli.delivery import emit, to_terminal
 from rbd_cli.cli.progress_bar import progress_bar
 from rbd_cli.errors import InputError
 from rbd_cli.output.files import check_writable
@@ -111,7 +111,6 @@ def command(
         # `rbd draw --chain pumps.yaml` names the file, not a block.
         file, chain = chain, ""
     plant = options.open_plant(file, settings)
-    spare_inputs([output], (source.name for source in plant.sources))
     with progress_bar():
         if chain is not None:
             text = _chain(plant, chain or block, states, max_states, format, output)

@@ -85,7 +85,8 @@ def open_plant(file: str, settings: Iterable[str] = ()) -> Plant:
 def spare_inputs(inputs: Iterable[str] = ()) -> None:
     """Refuse to write a result over one of `inputs`, or over a file that an argument reads."""
     context = click.get_current_context()
-    read, written = [*inputs], []
+    read = list(inputs)
+    written: list[str] = []
     for parameter in context.command.params:
         if isinstance(parameter.type, click.Path) and (
             given := context.params[parameter.name or ""]

@@ -76,7 +76,6 @@ def command(
     _check_output(output)
     asked, choices = delivery.requirements_from(require), Choices(**flags)
     plant = options.open_plant(file, settings)
-    delivery.spare_inputs([output], (source.name for source in plant.sources))
     studies = studies_for(plant, [each.figure for each in (*plant.requirements, *asked)])
     _refuse_idle_flags(studies)
     with progress_bar():

@@ -23,13 +23,12 @@ _POINTS_OF_A_CURVE = 100
 @click.option(
     "--times",
     metavar="LIST",
-    default="1h,10h,100h,1000h,1yr,10yr",
-    show_default=True,
-    help="A list of times, or log-spaced as 1h:40yr:20. A bare number is in the file's time_unit.",
+    help="A list of times, or log-spaced as 1h:40yr:20. A bare number is in the file's time_unit.  "
+    "[default: from 1 h to 10 yr]",
 )
 @click.option("--block", metavar="NAME", help="Follow this block instead of the system.")
 @state_limit(limits.TRANSIENT_STATES)
-def command(plant: Plant, times: str, block: str | None, max_states: int) -> Document:
+def command(plant: Plant, times: str | None, block: str | None, max_states: int) -> Document:
     """Probabilities, mean availability and reliability over time, starting with all working.
 
     Reliability is the chance of no outage at all up to a time, with repairs going on. FILE defaults
@@ -44,9 +43,10 @@ def command(plant: Plant, times: str, block: str | None, max_states: int) -> Doc
 
     from rbd_cli.output.transient import present
     from rbd_cli.reading.quantities import parse_time
-    from rbd_cli.studies.transient import transient
+    from rbd_cli.studies.transient import DEFAULT_TIMES, transient
 
-    hours = numbers_from("--times", times, lambda text: parse_time(text, plant.time_unit))
+    parse = partial(parse_time, time_unit=plant.time_unit)
+    hours = DEFAULT_TIMES if times is None else numbers_from("--times", times, parse)
     at = partial(transient, plant, block=block, max_states=max_states)
     last = max(hours) or 1.0
     first = min([last / 100, *filter(None, hours)])

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
@@ -25,9 +25,9 @@ from rbd_cli.compiler.leaves import component_part, resource_part
 from rbd_cli.compiler.modules import Module, modules_of
 from rbd_cli.compiler.outputs import rated_outputs
 from rbd_cli.compiler.parts import Part, TwoLevel, simplest
-from rbd_cli.compiler.profile import Profile, constant, least, profile_of
 from rbd_cli.compiler.structure import structure_of
 from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.plant import Plant
 
 if TYPE_CHECKING:
@@ -35,9 +35,6 @@ if TYPE_CHECKING:
     from rbd_cli.compiler.rules.rule import Unit
     from rbd_cli.compiler.tied import SolvedChain, SolvedGroup
     from rbd_cli.model.components import Component
-
-# Up to this many items a decision diagram is as quick as conditioning on shared supports.
-_LARGE_PLANT = 40
 
 
 def root_of(plant: Plant, block: str | None = None) -> str:
@@ -49,6 +46,7 @@ def root_of(plant: Plant, block: str | None = None) -> str:
                 "in `system: {series: [a, b]}`, or name a block with --block where it is offered."
             )
         return plant.system
+    block = normal_name(block)
     if block == "system" and plant.system and block not in plant.items:
         return plant.system
     if block not in plant.items:
@@ -65,16 +63,18 @@ class Compiled:
     blocks of one plant share solved groups.
     """
 
+    timed = True
+    """False if the frequencies that come out mean nothing."""
+
     def __init__(
         self,
         plant: Plant,
         root: str,
         *,
         max_states: int = limits.STATES,
-        frequencies: bool = True,
         chains: dict[object, SolvedChain] | None = None,
     ) -> None:
-        self.root, self.max_states, self.frequencies = root, max_states, frequencies
+        self.root, self.max_states = root, max_states
         self.plant, self.insides = self._prepared(plant)
         self.items = self.plant.below([root])
         structure = structure_of(self.plant, self.items, self._groups())
@@ -97,7 +97,6 @@ class Compiled:
         }
         self.modules = modules_of(gates | structure.gates, self._unrated_leaves)
         self.layers: dict[str, Layers] = {}
-        self.profiles: dict[str, Profile] = {}
 
     def _prepared(self, plant: Plant) -> tuple[Plant, Mapping[str, list[Component]]]:
         return collapsed(plant, [self.root])
@@ -124,68 +123,27 @@ class Compiled:
         """The rated output of the root and of everything below it."""
         return rated_outputs(self.items)
 
-    def profile(self) -> Profile:
-        return self.profiles_of([self.root])[0]
+    def reduce_all(self) -> None:
+        """Give every module its levels and their probabilities."""
+        self._reduce(self.modules, frequencies=False)
 
-    def profiles_of(self, tops: Sequence[str]) -> list[Profile]:
-        """The profiles of some leaves or modules.
-
-        The series and sums at the top of a plant are where levels multiply, so this spine is
-        combined as profiles if its levels allow. Anything else needs its inputs' jumps in full.
-        """
-        below, reached, spine = set(tops), set(tops), set()
-        for module in reversed(self.modules):
-            if module.name in below:
-                below.update(module.inputs)
-                if module.name in reached and (inputs := self._profile_inputs(module)):
-                    spine.add(module.name)
-                    reached.update(inputs)
-        for module in self.modules:
-            if module.name in below and module.name not in self.parts:
-                if self._reduce_simply(module):
-                    continue
-                if module.name in spine and (profile := self._combined_profile(module)):
-                    self.profiles[module.name] = profile
-                else:
-                    self._reduce(self._unreduced_from(module))
-        return [self.profile_of(name) for name in tops]
-
-    def _profile_inputs(self, module: Module) -> Sequence[str]:
-        """The inputs of which a profile would do, if the module can be combined as profiles."""
-        if not module.inner:
-            return module.inputs if module.gate.kind in ("series", "parallel") else ()
-        if module.gate.kind != "parallel" or len(self.items) < _LARGE_PLANT:
-            return ()
-        from rbd_cli.compiler.supports import terms_of
-
-        return [term.own for term in terms_of(module) or () if term.own]
-
-    def _unreduced_from(self, module: Module) -> list[Module]:
-        """The module and those under it that have no more than a profile, inner ones first."""
-        found = [module]
-        for each in found:
-            found += [self._by_name[name] for name in each.inputs if name not in self.parts]
-        return found[::-1]
+    def reduce_with_frequencies(self, top: Module) -> None:
+        """Reduce a module, and all that it needs, with every jump. Comes before `reduce_all`."""
+        wanted = [top]
+        for module in wanted:
+            wanted += [self._by_name[name] for name in module.inputs if name not in self.parts]
+        self._reduce(reversed(wanted), frequencies=True)
 
     @cached_property
     def _by_name(self) -> dict[str, Module]:
         return {module.name: module for module in self.modules}
 
-    def profile_of(self, name: str) -> Profile:
-        """The profile of a leaf, or of a module that has been reduced."""
-        return self.profiles.get(name) or profile_of(self.parts[name])
-
-    def reduce_all(self) -> None:
-        self._reduce(self.modules)
-
-    def _reduce(self, modules: Iterable[Module]) -> None:
+    def _reduce(self, modules: Iterable[Module], *, frequencies: bool) -> None:
         for module in modules:
-            if module.name not in self.parts and not self._reduce_simply(module):
+            if module.name not in self.parts and not self.reduce_simply(module):
                 layers = self.layers[module.name] = self._layers(module)
                 inputs = [self.parts[name] for name in layers.inputs]
-                self.parts[module.name] = simplest(
-                    layers.reduced(inputs, frequencies=self.frequencies)
-                )
+                self.parts[module.name] = simplest(layers.reduced(inputs, frequencies=frequencies))
 
     def _layers(self, module: Module) -> Layers:
         levels = {name: self.parts[name].levels for name in module.inputs}
@@ -195,7 +153,7 @@ class Compiled:
 
         return shared_layers(module.inner, levels, self._ports)
 
-    def _reduce_simply(self, module: Module) -> bool:
+    def reduce_simply(self, module: Module) -> bool:
         """Reduce the module in plain floats if it, and all its inputs, are all or nothing."""
         name, gate, inputs, inner = module
         if inner or not gate.capacity or not (k := needed(module)):
@@ -211,25 +169,6 @@ class Compiled:
                 capacity = member.capacity
         self.parts[name] = two_level.combined(members, k, capacity)
         return True
-
-    def _combined_profile(self, module: Module) -> Profile | None:
-        inputs = self._profile_inputs(module)
-        profiles = [self.profile_of(name) for name in inputs]
-        total: Profile | None
-        if module.inner:
-            from rbd_cli.compiler.supports import supported_sum
-
-            total = supported_sum(module, dict(zip(inputs, profiles, strict=True)), self.parts)
-        elif module.gate.kind == "series":
-            total = reduce(least, profiles)
-        else:
-            from rbd_cli.compiler.lattice import common_step, lattice_sum
-
-            step = common_step(profiles)
-            total = lattice_sum(profiles, step) if step else None
-        if total and module.gate.capacity < total.levels[-1]:
-            return least(total, constant(module.gate.capacity))
-        return total
 
     def probabilities_with(self, leaves: Mapping[str, Floats]) -> Floats:
         """The probabilities of the root's levels, were some leaves to have other probabilities.
@@ -270,23 +209,3 @@ def needed(module: Module) -> int:
 
 def _top(part: Part) -> float:
     return part.capacity if isinstance(part, TwoLevel) else float(part.levels[-1])
-
-
-def reduce_plant(
-    plant: Plant, root: str | None = None, *, max_states: int = limits.STATES
-) -> tuple[Profile, float]:
-    """The profile of a block, by default the system, and its rated output."""
-    compiled = Compiled(plant, root_of(plant, root), max_states=max_states)
-    return compiled.profile(), compiled.rated[compiled.root]
-
-
-def summands(plant: Plant, *, max_states: int = limits.STATES) -> list[Profile]:
-    """The profiles of independent terms whose sum is the system's output."""
-    compiled = Compiled(plant, root_of(plant), max_states=max_states)
-    terms = {compiled.root: None}
-    for name, gate, inputs, inner in reversed(compiled.modules):
-        adds = gate.kind == "parallel" or (gate.kind == "series" and len(inputs) == 1)
-        if name in terms and adds and not inner and gate.capacity == math.inf:
-            del terms[name]
-            terms.update(dict.fromkeys(inputs))
-    return compiled.profiles_of(list(terms))

@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.compiler.groups import Group, group_around, listed_units, tied_groups
-from rbd_cli.compiler.profile import Profile
 from rbd_cli.compiler.rules.rule import Unit
 from rbd_cli.model.components import Component, OwnChain, Probabilities, Transition
 from rbd_cli.model.plant import Item, Plant
@@ -18,7 +17,7 @@ from rbd_cli.model.plant import Item, Plant
 class Flat(Compiled):
     def _prepared(self, plant: Plant) -> tuple[Plant, Mapping[str, list[Component]]]:
         plant, insides = super()._prepared(plant)
-        self._timed = not any(map(_has_no_rates, plant.below([self.root])))
+        self.timed = not any(map(_has_no_rates, plant.below([self.root])))
         items = {name: _with_rates(item) for name, item in plant.items.items()}
         return dataclasses.replace(plant, items=items), insides
 
@@ -27,10 +26,6 @@ class Flat(Compiled):
 
     def _units(self, group: Group) -> Sequence[Unit]:
         return listed_units(self.plant, group)
-
-    def profile(self) -> Profile:
-        profile = super().profile()
-        return profile if self._timed else profile._replace(flows=None)
 
 
 def whole_group(plant: Plant, *roots: str) -> Group:

@@ -29,7 +29,8 @@ def smallest(gates: Gates, build: Callable[[Forest, list[str]], Built]) -> Built
                 return build(forest, order)
             except TooLargeError:
                 finished[tuple(order)] = forest.finished
-    return build(Forest(), list(max(finished, key=finished.__getitem__)))
+    furthest = max(finished, key=finished.__getitem__)
+    return build(Forest(), list(furthest))
 
 
 class _Walk:

@@ -27,6 +27,7 @@ def with_groups(layers: Layers, ports: Mapping[str, Port]) -> Layers:
     # A row for each node: the old node, and for each group a class that stands for its future.
     nodes: Ints = np.zeros((1, 1 + len(leaves)), np.int32)
     inputs: list[str] = []
+    read: Ints
     tables: list[Ints] = []
     for name, table in zip(layers.inputs, layers.tables, strict=True):
         port = ports.get(name)

@@ -20,8 +20,8 @@ Lines = dict[str, list[SweepPoint]]
 def sweep_charts(result: Sensitivity) -> Figure:
     lines = _leading(result)
     rates = [r for r in _RATES if any(p.rate == r for points in lines.values() for p in points)]
-    # A plant that is never derated has nothing to show there, so its down takes that place.
-    figures = ("p_full", "p_derated" if result.base.p_derated else "p_down")
+    # A state that the plant is never in has nothing to show, so the next one takes its place.
+    figures = ([key for key in _FIGURES if getattr(result.base, key)] + [*_FIGURES][2:])[:2]
     bars = min(_BARS, len(result.ranking))
     heights = (1.3 + 0.25 * bars, 0.8 + 3 * len(rates))
     figure = new_figure(10, sum(heights))

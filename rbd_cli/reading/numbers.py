@@ -9,7 +9,7 @@ import re
 import unicodedata
 from functools import cache
 
-from rbd_cli.reading.text import INVISIBLE
+from rbd_cli.model.names import INVISIBLE
 
 _SIGNS = {
     **dict.fromkeys(map(ord, "−‐‑‒–—﹣"), "-"),

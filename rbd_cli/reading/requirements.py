@@ -2,10 +2,10 @@
 
 import re
 
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.requirements import Requirement
 from rbd_cli.reading.numbers import literal, quoted, split_number
 from rbd_cli.reading.quantities import hours_in, parse_time
-from rbd_cli.reading.text import normal_name
 
 _SPELLINGS = {"≥": ">=", "=>": ">=", "≤": "<=", "=<": "<=", "=": "==", "≠": "!=", "<>": "!="}
 

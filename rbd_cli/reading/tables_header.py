@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from rbd_cli.errors import InputError
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place
 from rbd_cli.reading.tables_cells import is_datum, is_missing, is_number, is_unit
 from rbd_cli.reading.tables_layout import Layout, Record
-from rbd_cli.reading.text import normal_name
 
 _BRACKETED = re.compile(r"(?P<name>[^(\[]*)[(\[](?P<unit>(?:[^()\[\]]|\([^()]*\))*+)[)\]]")
 _WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")

@@ -7,7 +7,6 @@ is not valid UTF-8 is Windows-1252, which is what Western spreadsheets write.
 import codecs
 import re
 import sys
-import unicodedata
 from pathlib import Path
 
 from rbd_cli.errors import InputError, LimitError, did_you_mean
@@ -30,11 +29,6 @@ _NOT_TEXT = (
     (b"\x1f\x8b", "is compressed. Unpack it first"),
     (b"%PDF-", "is a PDF file. Copy its content into a text file"),
 )
-
-INVISIBLE = dict.fromkeys(
-    (0xAD, 0x61C, 0x200B, 0x200E, 0x200F, *range(0x202A, 0x202F), 0x2060, *range(0x2066, 0x206A))
-) | {0xFEFF: None}
-"""For `str.translate`: the soft hyphens, zero-width spaces and direction marks of pasted text."""
 
 
 def read_source(
@@ -60,13 +54,6 @@ def source_of(name: str, text: str) -> Source:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Source(name, text.lstrip("\ufeff").removesuffix("\x1a"))
-
-
-def normal_name(text: str) -> str:
-    """The form in which names are compared: NFKC, without invisible marks or outer spaces."""
-    if text.isascii():
-        return text.strip()
-    return unicodedata.normalize("NFKC", text.translate(INVISIBLE)).strip()
 
 
 def _standard_input(most_bytes: int) -> bytes:

@@ -13,6 +13,7 @@ from rbd_cli.compiler import profile as rows
 from rbd_cli.compiler.engine import Compiled, root_of
 from rbd_cli.compiler.levels import tidy
 from rbd_cli.compiler.profile import Profile
+from rbd_cli.compiler.spine import Profiles
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Plant
@@ -104,7 +105,8 @@ def solve(
     root = root_of(plant, block)
     chains: dict[object, SolvedChain] = {}
     compiled = _compiler(method)(plant, root, max_states=max_states, chains=chains)
-    profile, rated = compiled.profile(), compiled.rated[root]
+    profiles = Profiles(compiled)
+    profile, rated = profiles[root], compiled.rated[root]
     figures = shares(profile.probabilities @ measures(profile.levels, rated))
     p_full, p_derated, p_down, availability, equivalent = map(float, figures)
     outages = _outages(profile)
@@ -134,7 +136,7 @@ def solve(
         groups=tuple(map(_group, compiled.groups)),
         hazards=hazards[0],
         conditions=hazards[1],
-        blocks=_blocks(plant, compiled, chains) if blocks else None,
+        blocks=_blocks(plant, profiles, chains) if blocks else None,
     )
 
 
@@ -204,25 +206,22 @@ def _group(solved: SolvedGroup) -> GroupSummary:
 
 
 def _blocks(
-    plant: Plant, compiled: Compiled, chains: dict[object, SolvedChain]
+    plant: Plant, whole: Profiles, chains: dict[object, SolvedChain]
 ) -> tuple[BlockSummary, ...]:
-    """A block that is a module is solved already; any other is compiled on its own."""
+    """A block that is a module of one solved already needs no more work; any other is compiled."""
+    compiled = whole.compiled
     named = [i.name for i in plant.below([compiled.root]) if isinstance(i, Block) and i.named]
+    solved = {compiled.root: whole}
     summaries: dict[str, BlockSummary] = {}
-    wanted = set(named)
     for name in reversed(named):
-        if name in summaries:
-            continue
         progress.report("Solving blocks", len(summaries), len(named))
-        if name != compiled.root:
-            compiled = type(compiled)(plant, name, max_states=compiled.max_states, chains=chains)
-        summaries[name] = _summary(name, compiled.profile(), compiled.rated[name])
-        if type(compiled) is Compiled:
-            for inner in wanted.intersection([*compiled.parts, *compiled.profiles]):
-                if inner not in summaries:
-                    summaries[inner] = _summary(
-                        inner, compiled.profile_of(inner), compiled.rated[inner]
-                    )
+        if name not in solved:
+            alone = type(compiled)(plant, name, max_states=compiled.max_states, chains=chains)
+            solved[name] = Profiles(alone)
+        profiles = solved.pop(name)
+        if name == profiles.compiled.root and profiles.compiled.timed:
+            solved |= {inner: profiles for inner in profiles.compiled.rated if inner in profiles}
+        summaries[name] = _summary(name, profiles[name], profiles.compiled.rated[name])
     return tuple(summaries[name] for name in named)
 
 

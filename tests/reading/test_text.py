@@ -6,8 +6,9 @@ import sys
 import pytest
 
 from rbd_cli.errors import InputError, LimitError
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place, Source
-from rbd_cli.reading.text import normal_name, read_source
+from rbd_cli.reading.text import read_source
 
 TEXT = "name: Pompe à eau – 5 €\nsystem: a\n"
 

@@ -94,3 +94,11 @@ def test_a_group_too_large_to_list_gives_sets_without_probabilities():
     result = rbd_cli.cutsets(rbd_cli.loads(text), top=1)
     assert (result.count, result.cut_sets[0].probability) == (780, None)
     assert "crew 'crew'" in result.notes[0]
+
+
+def test_what_never_fails_is_in_no_cut_set():
+    parts = "components: {dam: {failure_rate: 0}, a: {availability: 0.9}, b: {availability: 0.9}}"
+    system = "system: {series: [dam, {parallel: [a, b]}]}"
+    result = rbd_cli.cutsets(rbd_cli.loads(f"{parts}\n{system}"))
+    assert ([each.members for each in result.cut_sets], result.single_points) == ([("a", "b")], ())
+    assert rbd_cli.cutsets(rbd_cli.loads(f"{parts}\nsystem: dam")).count == 0

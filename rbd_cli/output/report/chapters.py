@@ -74,7 +74,7 @@ def _transient(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.output.transient import present
     from rbd_cli.studies.transient import transient
 
-    result = transient(plant, _TIMES, max_states=min(choices.max_states, limits.TRANSIENT_STATES))
+    result = transient(plant, max_states=min(choices.max_states, limits.TRANSIENT_STATES))
     return present(result, lambda: result)._replace(chart=None)
 
 
@@ -100,9 +100,8 @@ def _schedule(plant: Plant, choices: Choices) -> Document:
 
 
 _RANKED, _NAMED_IN_CUT_SETS = 20, 100
-# The default times of `rbd transient`, so that a requirement means the same there and here.
-_TIMES = (1.0, 10.0, 100.0, 1000.0, 8760.0, 87600.0)
 _RISKS = ("lolp", "lole_hours", "eens", "lolf_per_year")
+
 
 SOLVE = Study(
     "solve",

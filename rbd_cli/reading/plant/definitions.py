@@ -11,12 +11,12 @@ from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, NamedTuple
 
 from rbd_cli.errors import LimitError
+from rbd_cli.model.names import normal_name
 from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.components import Traits, overridden
 from rbd_cli.reading.plant.keys import COPIES, COPIES_KEYS, ITEM, MEMBERS
 from rbd_cli.reading.plant.sizes import ONE_ITEM, Size, Total, size_of_block
-from rbd_cli.reading.text import normal_name
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields, folded
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Scalar

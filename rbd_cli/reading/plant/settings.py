@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place, Source
 from rbd_cli.model.plant import Plant
 from rbd_cli.reading.numbers import quoted
@@ -19,7 +20,6 @@ from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import overridden
 from rbd_cli.reading.plant.keys import CATALOGUES, COPIES, ITEM, MEMBERS, PLANT
 from rbd_cli.reading.plant.unused import roots_of
-from rbd_cli.reading.text import normal_name
 from rbd_cli.reading.yamlfile.compose import compose
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields, folded

@@ -10,10 +10,10 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.quantities import InverseError
-from rbd_cli.reading.text import normal_name
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Pair, Scalar, map_of
 

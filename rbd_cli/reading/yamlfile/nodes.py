@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place, Source
-from rbd_cli.reading.text import normal_name
 
 
 class Units:

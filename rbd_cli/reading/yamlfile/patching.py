@@ -6,8 +6,8 @@ The nodes on the path are copied, never changed, since an alias may share them w
 from collections.abc import Sequence
 
 from rbd_cli.errors import did_you_mean
+from rbd_cli.model.names import normal_name
 from rbd_cli.reading.numbers import quoted
-from rbd_cli.reading.text import normal_name
 from rbd_cli.reading.yamlfile.keys import Either, Form, Kind, Later, ListOf, Named
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Scalar, map_of
 

@@ -5,8 +5,9 @@ import re
 from yaml import MarkedYAMLError
 
 from rbd_cli.errors import InputError
+from rbd_cli.model.names import INVISIBLE
 from rbd_cli.model.place import Place, Source
-from rbd_cli.reading.text import INVISIBLE, place_after
+from rbd_cli.reading.text import place_after
 
 # U+0085, U+2028 and U+2029 end a line for YAML, but for no editor.
 _SPACES = "[\x85\xa0\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]"

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli import limits
-from rbd_cli.compiler.engine import Compiled, root_of, summands
+from rbd_cli.compiler.engine import Compiled, root_of
 from rbd_cli.compiler.gates import made_up
 from rbd_cli.compiler.lattice import common_step
 from rbd_cli.compiler.levels import distinct_levels
 from rbd_cli.compiler.outputs import rated_outputs
 from rbd_cli.compiler.profile import Profile
+from rbd_cli.compiler.spine import summands
 from rbd_cli.errors import LimitError
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.blocks import Block

@@ -60,7 +60,8 @@ def cutsets(
     structure, rated = structure_of(plant, items, ()), rated_outputs(items)
     require_output(rated[root])
     parts = {component.name: component_part(component) for component in structure.components}
-    levels = {name: part.levels.tolist() for name, part in parts.items()}
+    chances = Chances(plant, parts, max_states)
+    levels = {n: p.levels[0 if chances.can_fail(n) else -1 :].tolist() for n, p in parts.items()}
     needed = ANY_OUTPUT if event == "down" else rated[root]
     diagram, top_node, stages = event_diagram(structure, root, needed, rated, levels)
     # A component counts once toward the order of a set, however far it has dropped.
@@ -69,7 +70,6 @@ def cutsets(
     family = families.minimal(diagram, top_node)
     if max_order is not None:
         family = families.up_to(family, max_order, sizes)
-    chances = Chances(plant, parts, max_states)
     costs = [chances.cost(stage) for stage in stages]
     lister = _Lister(stages, levels, chances, {name: i for i, name in enumerate(parts)})
     singles = lister.likeliest(

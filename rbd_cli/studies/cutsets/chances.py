@@ -43,6 +43,11 @@ class Chances:
                     self._chains.append(None)
                     self.unsolved.append(str(group))
 
+    def can_fail(self, name: str) -> bool:
+        if name in self._home:
+            return self._joint((name,)) != 0
+        return any(self._at_most[name][:-1])
+
     def cost(self, stage: Stage) -> float:
         """Costs of a set add up to −ln of its probability, or with tied members to no more.
 

@@ -175,7 +175,7 @@ def two_states(down: Floats | float, up: Floats | float, factors: Floats) -> Flo
 
 
 def _compiled(plant: Plant, max_states: int) -> Compiled:
-    compiled = Compiled(plant, root_of(plant), max_states=max_states, frequencies=False)
+    compiled = Compiled(plant, root_of(plant), max_states=max_states)
     compiled.reduce_all()
     return compiled
 

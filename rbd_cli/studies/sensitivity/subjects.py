@@ -1,7 +1,7 @@
 """What a sweep varies: a part, a type, a block, a hazard or a common cause."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
@@ -12,6 +12,7 @@ from rbd_cli.compiler.parts import TwoLevel
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities, Rates
+from rbd_cli.model.names import normal_name
 from rbd_cli.model.plant import Plant
 
 Rate = Literal["failure", "repair"]
@@ -65,22 +66,21 @@ def _stopping_around(plant: Plant, name: str) -> str:
 
 
 def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> list[Subject]:
-    """A pattern is tried on the parts, hazards and common causes, and only then on other names."""
+    """A pattern is tried on the parts, hazards and common causes, and only then on other names.
+
+    Of an item and a hazard or a cause with one name, the item is meant.
+    """
     leading = {part.name: part for part in parts}
-    for hazard in plant.hazards:
-        rates = Rates(hazard.onset_rate, hazard.end_rate)
-        leading.setdefault(hazard.name, Subject(hazard.name, (), rates, hazard=hazard.name))
-    for cause in plant.common_causes:
-        shock = None if cause.rate is None else Rates(cause.rate, 0.0)
-        leading.setdefault(cause.name, Subject(cause.name, (), shock, cause=cause.name))
+    leading |= {event.name: event for event in _events(plant) if event.name not in plant.items}
     types: dict[str, list[str]] = {}
     for item in plant.items.values():
         for kind in item.types:
             types.setdefault(kind, []).append(item.name)
     others = [*(i.name for i in plant.items.values() if getattr(i, "named", True)), *types]
     chosen = {}
-    for pattern in patterns:
-        for name in _matches(pattern, list(leading), others):
+    for pattern in map(normal_name, patterns):
+        exact = pattern in leading or pattern in plant.items or pattern in types
+        for name in [pattern] if exact else _matches(pattern, list(leading), others):
             if name in leading:
                 chosen[name] = leading[name]
             elif name in plant.items:
@@ -90,9 +90,15 @@ def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> li
     return list(chosen.values())
 
 
+def _events(plant: Plant) -> Iterator[Subject]:
+    for cause in plant.common_causes:
+        shock = None if cause.rate is None else Rates(cause.rate, 0.0)
+        yield Subject(cause.name, (), shock, cause=cause.name)
+    for name, onset, end, *_ in plant.hazards:
+        yield Subject(name, (), Rates(onset, end), hazard=name)
+
+
 def _matches(pattern: str, leading: list[str], others: list[str]) -> list[str]:
-    if pattern in leading or pattern in others:
-        return [pattern]
     for names in (leading, others):
         if found := [name for name in names if fnmatchcase(name, pattern)]:
             return found
@@ -106,7 +112,7 @@ def _item(plant: Plant, name: str) -> Subject:
 
 
 def _together(plant: Plant, name: str, items: Sequence[str]) -> Subject:
-    components = [c for c in plant.components_in(*items) if _can_vary(c)]
+    components = [c for c in plant.components_in(*items) if can_vary(c)]
     if not components:
         raise InputError(
             f"'{name}' has only a table of levels, so no failure or repair rate to vary. Give it "
@@ -118,7 +124,8 @@ def _together(plant: Plant, name: str, items: Sequence[str]) -> Subject:
     )
 
 
-def _can_vary(component: Component) -> bool:
+def can_vary(component: Component) -> bool:
+    """A table of levels has no failure to make more or less likely."""
     behaviour = component.behaviour
     return not isinstance(behaviour, Probabilities) or behaviour.capacities[1:] == (0,)
 

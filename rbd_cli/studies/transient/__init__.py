@@ -17,6 +17,8 @@ from rbd_cli.studies.transient.availability import Uncollapsed, measures_over_ti
 from rbd_cli.studies.transient.quadrature import integrals
 from rbd_cli.studies.transient.reliability import Survival
 
+DEFAULT_TIMES = (1.0, 10.0, 100.0, 1000.0, 8760.0, 87600.0)
+
 _LATEST = 1e30
 
 
@@ -47,14 +49,14 @@ class Transient:
 
 def transient(
     plant: Plant,
-    times: Sequence[float],
+    times: Sequence[float] = DEFAULT_TIMES,
     *,
     block: str | None = None,
     max_states: int = limits.TRANSIENT_STATES,
 ) -> Transient:
     """The probabilities, mean availability and reliability at each of the `times`, in hours."""
     hours = _checked(times)
-    compiled = Uncollapsed(plant, root_of(plant, block), max_states=max_states, frequencies=False)
+    compiled = Uncollapsed(plant, root_of(plant, block), max_states=max_states)
     curve, fastest = measures_over_time(compiled)
     now = curve(hours)
     mean = now.copy()
