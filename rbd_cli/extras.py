@@ -6,7 +6,7 @@ from rbd_cli.errors import InputError
 
 _PACKAGES = {
     "plot": ("matplotlib",),
-    "opf": ("pypower", "matpowercaseframes"),
+    "opf": ("pypower",),
     "cluster": ("distributed",),
 }
 

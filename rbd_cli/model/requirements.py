@@ -21,7 +21,7 @@ FIGURES = frozenset(
         *("mean_up_hours", "mean_down_hours", "downtime_hours_per_year"),
         *("count", "single_points_of_failure", "mttf_hours", "mean_availability", "reliability"),
         *("lolp", "lole_hours", "lole_days", "eens", "lolf_per_year", "ecuc", "iplcc"),
-        *("total_cost", "gap"),
+        *("total_cost", "gap", "violation_count"),
     }
 )
 """What a plant file may set a requirement on. A dotted path, such as `loads.critical.eens`, must
