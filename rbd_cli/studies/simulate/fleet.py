@@ -20,7 +20,7 @@ from rbd_cli.studies.simulate.streams import keys_of, uniform
 from rbd_cli.studies.simulate.timeline import TICKS, Frame, Trace, last_at_each
 
 # Both are chosen so that the arrays in use stay in the processor's cache.
-_EVENTS_AT_ONCE = 200_000
+_EVENTS_AT_ONCE = 450_000
 _DRAWS_AT_ONCE = 8_000
 
 
@@ -66,6 +66,8 @@ class Fleet:
         if not (fitting := (1 << 62 - self.bits) // length):
             raise LimitError("the mission is too long for so many sizes of unit. Shorten it.")
         at_once = max(1, min(int(_EVENTS_AT_ONCE / events), fitting))
+        if frame.count <= at_once:
+            return self._trace(frame)
         times, values = [], []
         for done in range(0, frame.count, at_once):
             part = replace(frame, first=frame.first + done, count=min(at_once, frame.count - done))

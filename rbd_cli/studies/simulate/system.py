@@ -56,7 +56,10 @@ class SystemStudy:
         trace, hazards = history.outputs[self.name], history.hazards.values()
         begins = merged([frame.edges, trace.times, *(each.times for each in hazards)])
         active = np.array([each.on(begins) for each in hazards], bool).reshape(-1, len(begins))
-        intervals = _Intervals(begins, np.diff(begins, append=frame.end), trace.on(begins), active)
+        lengths = np.empty_like(begins)
+        np.subtract(begins[1:], begins[:-1], out=lengths[:-1])
+        lengths[-1] = frame.end - begins[-1]
+        intervals = _Intervals(begins, lengths, trace.on(begins), active)
         samples = self._states(frame, intervals, list(history.hazards))
         if self.load:
             samples |= self._adequacy(frame, intervals, list(history.hazards), self.load)
