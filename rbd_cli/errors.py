@@ -46,10 +46,10 @@ class LimitError(RbdError):
     """The question is past a stated limit, is infeasible, or did not converge."""
 
 
-def did_you_mean(word: str, known: Iterable[str]) -> str:
+def did_you_mean(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     """A sentence to append to a message, offering the nearest known word; empty if none is near."""
     from difflib import get_close_matches
 
     by_folded = {name.casefold(): name for name in known}
-    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=likeness)
     return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""

@@ -35,6 +35,9 @@ def _check(file: str, overrides: dict[str, object], *, strict: bool) -> int:
     try:
         plant = load(file, overrides)
     except RbdError as error:
+        if not overrides and _holds_judgements(file):
+            emit(visible(f"{file}: ok (comparisons for rbd judge)") + "\n")
+            return 0
         say_problems(error.problems)
         return BAD_INPUT if isinstance(error, InputError) else PAST_LIMIT
     for warning in plant.warnings:
@@ -46,3 +49,12 @@ def _check(file: str, overrides: dict[str, object], *, strict: bool) -> int:
     verdict = counted(len(plant.warnings), "warning") if plant.warnings else "ok"
     emit(visible(f"{file}: {verdict} ({', '.join(found)})") + "\n")
     return BAD_INPUT if strict and plant.warnings else 0
+
+
+def _holds_judgements(file: str) -> bool:
+    from rbd_cli.reading.judgement import read_judgements
+
+    try:
+        return file != "-" and not read_judgements(file).warnings
+    except RbdError:
+        return False

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 FORMATS = ("table", "json", "csv", "markdown")
 _FORMAT_BY_SUFFIX = {".json": "json", ".csv": "csv", ".md": "markdown"}
 _PICTURES = (".png", ".svg", ".pdf")
+_NOT_WRITTEN = (*_PICTURES, ".html", ".xlsx", ".xls", ".ods", ".docx")
 REQUIREMENT_MISSED = 1
 
 
@@ -48,6 +49,13 @@ def plan_delivery(
         if plot.suffix.lower() not in _PICTURES:
             raise InputError(f"--plot '{plot}' must end in .png, .svg or .pdf.")
         extras.require("plot", "--plot")
+        if output and plot.resolve() == output.resolve():
+            raise InputError("--plot and --output name the same file. Give each its own.")
+    if not format and output and output.suffix.lower() in _NOT_WRITTEN:
+        raise InputError(
+            f"--output cannot write {output.suffix}. End it in .txt, .json, .csv or .md; "
+            "--plot draws pictures, and `rbd report` writes a web page."
+        )
     format = format or _FORMAT_BY_SUFFIX.get(output.suffix.lower() if output else "", "table")
     return Delivery(format, output, table, requirements_from(require), plot)
 

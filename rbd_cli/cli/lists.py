@@ -1,5 +1,6 @@
 """A flag's list of numbers: `0.5,1,2`, or the log-spaced range `0.1:10:21`."""
 
+import re
 from collections.abc import Callable
 
 from rbd_cli import limits
@@ -8,6 +9,8 @@ from rbd_cli.errors import InputError, LimitError
 
 def numbers_from(flag: str, text: str, parse: Callable[[str], float]) -> list[float]:
     try:
+        if re.search(r",0\d\d", text):
+            raise ValueError("commas divide the list, so write a number such as 1000 without one.")
         return [number for entry in text.split(",") for number in _entry(entry.strip(), parse)]
     except ValueError as error:
         raise InputError(f"{flag} '{text}': {error}") from None

@@ -7,11 +7,14 @@ from typing import TYPE_CHECKING
 import click
 
 from rbd_cli.cli.analysis import analysis
+from rbd_cli.cli.flag_values import parsed
 from rbd_cli.cli.options import READ_PATH
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
     from rbd_cli.output.document import Document
+
+_SECOND = 1 / 3600
 
 
 @analysis(plot=True)
@@ -23,15 +26,13 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--time-limit",
-    type=float,
     metavar="SECONDS",
-    help="Stop the search then, with the best schedule so far and its proven gap.",
+    help="Stop the search then, with the best schedule so far and its proven gap. Or 2min.",
 )
 @click.option(
     "--gap",
-    type=float,
     metavar="FRACTION",
-    default=1e-6,
+    default="1e-6",
     show_default=True,
     help="Stop once the cost is proved to be this close to the least.",
 )
@@ -42,7 +43,7 @@ if TYPE_CHECKING:
     help="Power flows to run at once.  [default: one on each core]",
 )
 def command(
-    plant: Plant, evaluate: str | None, time_limit: float | None, gap: float, jobs: int | None
+    plant: Plant, evaluate: str | None, time_limit: str | None, gap: str, jobs: int | None
 ) -> Document:
     """When to maintain each part of each asset, at the least expected cost.
 
@@ -57,6 +58,16 @@ def command(
       rbd schedule --evaluate mine.csv --require 'violation_count == 0'
     """
     from rbd_cli.output.schedule import present
+    from rbd_cli.reading.numbers import parse_number
+    from rbd_cli.reading.quantities import parse_time
     from rbd_cli.studies.schedule import schedule
 
-    return present(schedule(plant, evaluate=evaluate, gap=gap, time_limit=time_limit, jobs=jobs))
+    hours = None if time_limit is None else parsed("--time-limit", parse_time, time_limit, _SECOND)
+    result = schedule(
+        plant,
+        evaluate=evaluate,
+        gap=parsed("--gap", parse_number, gap),
+        time_limit=hours and hours / _SECOND,
+        jobs=jobs,
+    )
+    return present(result)

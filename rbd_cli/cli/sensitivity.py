@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -26,16 +27,16 @@ if TYPE_CHECKING:
 @click.option(
     "--rate",
     type=click.Choice(["failure", "repair", "both"]),
-    default="both",
-    show_default=True,
-    help="Which rates to sweep.",
+    help="Which rates to sweep.  [default: both, or failure with --values]",
 )
 @click.option(
     "--factors",
     metavar="LIST",
     help="Factors on the rate: a list, or log-spaced as 0.1:10:21.  [default: 0.25,0.5,1,2,4]",
 )
-@click.option("--values", metavar="LIST", help="Absolute rates instead, such as 1/yr,2/yr,5/yr.")
+@click.option(
+    "--values", metavar="LIST", help="Absolute rates, or mean times: 1/yr,2/yr or 8h,24h."
+)
 @event_option
 @click.option(
     "--sort",
@@ -54,7 +55,8 @@ def command(
 ) -> Document:
     """Rank the parts by importance, and sweep each failure rate λ and repair rate μ.
 
-    FILE defaults to plant.yaml; - is standard input. Tables: ranking, sweeps, targets.
+    FILE defaults to plant.yaml; - is standard input. Tables: ranking, sweeps, shared_causes,
+    targets.
 
     \b
     Example:
@@ -64,14 +66,22 @@ def command(
     """
     from rbd_cli.output.sensitivity import present
     from rbd_cli.reading.numbers import parse_number
-    from rbd_cli.reading.quantities import parse_rate
     from rbd_cli.studies.sensitivity import sensitivity
 
     if factors is not None:
         options["factors"] = numbers_from("--factors", factors, parse_number)
     if values is not None:
-        options["values"] = numbers_from(
-            "--values", values, lambda v: parse_rate(v, plant.time_unit)
-        )
+        options["values"] = numbers_from("--values", values, partial(_rate, plant.time_unit))
     result = sensitivity(plant, sort=sort.lower().replace("-", "_"), **options)
     return present(result, shown=options["top"])
+
+
+def _rate(time_unit: float, text: str) -> float:
+    from rbd_cli.reading.numbers import split_number
+    from rbd_cli.reading.quantities import hours_in, parse_rate, parse_time
+
+    if not hours_in(split_number(text)[1]):
+        return parse_rate(text, time_unit)
+    if not (hours := parse_time(text)):
+        raise ValueError("a mean time must be above 0.")
+    return 1 / hours

@@ -32,7 +32,6 @@ class Operation(NamedTuple):
 
 LEAST = Operation("least", min, UNLIMITED, ZERO, idempotent=True)
 GREATEST = Operation("greatest", max, ZERO, UNLIMITED, idempotent=True)
-SUM = Operation("sum", lambda a, b: a + b, ZERO, UNLIMITED)
 PRODUCT = Operation("product", lambda a, b: a * b, absorbing=ZERO)
 
 

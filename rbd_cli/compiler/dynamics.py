@@ -85,8 +85,13 @@ class Dynamics:
         return math.prod(variable.size for variable in self.variables)
 
     def likely_states(self) -> int:
-        """The size of the chain, without building it: exact, or else a low estimate."""
+        """The size of the chain, without building it. Only an estimate if `restricted`."""
         factors = [rule.state_factor for rule in self.rules]
         restricting = [factor for factor in factors if factor < 1]
-        moving = math.prod(variable.size for variable in self.variables if variable.speed)
-        return math.ceil(moving * math.prod(restricting or factors))
+        units = self.roster.units
+        sizes = [len(unit.members) + 1 for unit in units if unit.rates.failure]
+        sizes += [variable.size for variable in self.variables[len(units) :] if variable.speed]
+        return math.ceil(math.prod(sizes) * math.prod(restricting or factors))
+
+    def restricted(self) -> bool:
+        return any(rule.restricts for rule in self.rules)

@@ -123,6 +123,14 @@ class Compiled:
         """The rated output of the root and of everything below it."""
         return rated_outputs(self.items)
 
+    def caveats(self) -> tuple[str, ...]:
+        """What a reader of the full, derated and down probabilities must know."""
+        if not self.resources:
+            return ()
+        from rbd_cli.compiler.resources import lost_ends
+
+        return tuple(lost_ends(self.plant.resources[name] for name in self.resources.values()))
+
     def reduce_all(self) -> None:
         """Give every module its levels and their probabilities."""
         self._reduce(self.modules, frequencies=False)

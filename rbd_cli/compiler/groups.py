@@ -48,11 +48,11 @@ def listed_units(plant: Plant, group: Group) -> list[Unit]:
     ]
 
 
-def counted_units(plant: Plant, group: Group, apart: Collection[str] = ()) -> list[Unit]:
+def counted_units(plant: Plant, group: Group, apart: Collection[str]) -> list[Unit]:
     """Units of alike components that can trade places without anything changing.
 
     They have the same rates and capacity, the same blocks over them and the same ties, and stand
-    side by side wherever order matters. Those named in `apart` are never counted with others.
+    side by side wherever order matters. Whatever is looked at by itself must be in `apart`.
     """
     traits: dict[str, list[Hashable]] = {name: [] for name in group.components}
     positions: dict[str, list[int]] = {name: [] for name in group.components}

@@ -80,8 +80,8 @@ def require_room(cells: int, most: int = limits.JUMPS) -> None:
     if cells > most:
         raise LimitError(
             f"a block has more than {most:,} combinations of outputs to work through. Round its "
-            "capacities to a common step, split a wide network into blocks, or use `rbd adequacy` "
-            "or `rbd simulate`."
+            "capacities to a common step, split a wide network into blocks, or use `rbd simulate`. "
+            "`rbd adequacy` rounds a `parallel` of independent members by itself."
         )
 
 

@@ -20,7 +20,8 @@ def distinct_levels(outputs: Floats) -> tuple[Floats, Ints]:
     if len(levels) > limits.LEVELS:
         raise LimitError(
             f"a block has more than {limits.LEVELS:,} output levels. Round its capacities to a "
-            "common step, or use `rbd adequacy` or `rbd simulate`."
+            "common step, or use `rbd simulate`. `rbd adequacy` rounds a `parallel` of independent "
+            "members by itself."
         )
     return levels, np.searchsorted(levels, outputs, side="right") - 1
 

@@ -5,12 +5,13 @@ share of the samples. The rate from i to j is the number of steps from i to j ov
 which i was watched, so a step into or across a gap counts neither as a change nor as a stay.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
-from rbd_cli.arrays import Floats
+from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.fuzzy_means import Clusters, Points, clusters_of, points_of
 from rbd_cli.errors import LimitError
 from rbd_cli.model.resources import Resource
@@ -33,6 +34,8 @@ class ResourceStates:
     fractions: Floats
     probabilities: Floats
     rates: Floats | None
+    sequence: Ints | None = None
+    """The state of each sample of a series."""
 
 
 def resource_states(resource: Resource) -> ResourceStates:
@@ -44,7 +47,7 @@ def resource_states(resource: Resource) -> ResourceStates:
                 f"{MOST_STATES}. About ten are usually enough.",
                 resource.place,
             )
-        return _counted(data, resource.full_output_at, resource.states)
+        return _counted(data, resource.full_output_at, resource.states, resource.exact_ends)
     probabilities = np.array(data.probabilities)
     met = fractions_of(np.array(data.values), resource.full_output_at)[probabilities > 0]
     fractions, state = np.unique(met, return_inverse=True)
@@ -64,19 +67,42 @@ def objectives(series: Series, full_output_at: float, most: int) -> list[float]:
 
 
 @lru_cache(maxsize=32)
-def _counted(series: Series, full_output_at: float, count: int | None) -> ResourceStates:
+def _counted(
+    series: Series, full_output_at: float, count: int | None, exact_ends: bool
+) -> ResourceStates:
     samples = fractions_of(series.values, full_output_at)
-    points = points_of(samples)
-    centres = _clusters(points, count or _levelled_off(points)).centres
-    nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, samples)
-    visited, state = np.unique(nearest, return_inverse=True)
+    clustered = (samples > 0) & (samples < 1) if exact_ends else np.ones(len(samples), bool)
+    if clustered.any():
+        points = points_of(samples[clustered])
+        centres = _clusters(points, count or _levelled_off(points)).centres
+        nearest = np.searchsorted((centres[1:] + centres[:-1]) / 2, samples[clustered])
+        samples[clustered] = np.clip(centres[nearest], 0.0, 1.0)
+    visited, state = np.unique(samples, return_inverse=True)
     size = len(visited)
     pairs = (state[:-1] * size + state[1:])[series.follows[1:]]
     steps = np.bincount(pairs, minlength=size * size).reshape(size, size)
     rates = steps / (np.maximum(steps.sum(axis=1, keepdims=True), 1) * series.step)
     np.fill_diagonal(rates, 0.0)
-    fractions = np.clip(centres[visited], 0.0, 1.0)
-    return ResourceStates(fractions, np.bincount(state) / len(state), rates)
+    return ResourceStates(visited, np.bincount(state) / len(state), rates, state)
+
+
+def lost_ends(resources: Iterable[Resource]) -> Iterator[str]:
+    """A warning wherever clustering hides that a series reaches no output, or full output.
+
+    That hardly moves the mean, but it decides what counts as down and as full.
+    """
+    for resource in resources:
+        if isinstance(resource.data, Series):
+            samples = fractions_of(resource.data.values, resource.full_output_at)
+            lowest, highest = resource_states(resource).fractions[[0, -1]]
+            for end, centre in ((0, lowest), (1, highest)):
+                output, state = ("full", "full") if end else ("no", "down")
+                if centre != end and (share := np.mean(samples == end)):
+                    yield (
+                        f"'{resource.name}' gives {output} output in {100 * share:.3g} % of its "
+                        f"samples, but their state is {centre:.6g} of full, so they count as "
+                        f"derated, not {state}. `exact_ends: true` on it keeps them apart."
+                    )
 
 
 def _levelled_off(points: Points) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from rbd_cli import limits
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler import decision
-from rbd_cli.compiler.decision import GREATEST, LEAST, UNLIMITED, Forest, Operation
+from rbd_cli.compiler.decision import GREATEST, LEAST, UNLIMITED, ZERO, Forest, Operation
 from rbd_cli.compiler.folds import folded
 from rbd_cli.compiler.gates import Gate, Gates
 from rbd_cli.compiler.layers import Layers, ending_in, require_room
@@ -64,7 +64,7 @@ class Builder:
             case "parallel":
                 # For unrated members the sum is the greatest, which has more short cuts.
                 unrated = self.unrated.issuperset(gate.members)
-                return forest.fold(GREATEST if unrated else decision.SUM, members)
+                return forest.fold(GREATEST if unrated else self._sum_up_to(gate.capacity), members)
             case "product":
                 return forest.fold(decision.PRODUCT, members)
             case "threshold":
@@ -73,6 +73,11 @@ class Builder:
                 return self._network(gate)
             case _:
                 return self._counted(gate, members)
+
+    def _sum_up_to(self, cap: float) -> Operation:
+        return Operation(
+            ("sum", cap), lambda a, b: min(a + b, cap), ZERO, self.forest.terminal(cap)
+        )
 
     def _counted(self, gate: Gate, members: list[int]) -> int:
         """A k-of-n or a standby, through pairs of the sum so far and the number working."""

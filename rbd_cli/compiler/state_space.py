@@ -19,6 +19,7 @@ from rbd_cli.errors import InputError, LimitError
 from rbd_cli.markov.chain import Chain, plainly_irreducible, reachable
 
 _BATCH_CELLS = 1 << 20
+_FIRST_LOOK = 20_000
 _TRANSITIONS_PER_STATE = 40
 
 Transitions = tuple[Ints, Ints, Floats]
@@ -62,10 +63,17 @@ def state_space(
 ) -> StateSpace:
     """The states that the start leads to. The chain stops for good where `ends` is true."""
     _require_exponential(dynamics)
-    if not ends and (likely := dynamics.likely_states()) > max_states:
-        raise too_large(dynamics, f"about {_rounded(likely)}", max_states)
-    keys = _Keys(dynamics)
-    if ends or dynamics.combinations() > min(max_states, 4 * dynamics.likely_states()):
+    keys, likely = _Keys(dynamics), dynamics.likely_states()
+    if not ends and likely > max_states:
+        refusal = too_large(dynamics, f"about {_rounded(likely)}", max_states)
+        if not dynamics.restricted():
+            raise refusal
+        # The estimate may be far out, so look before refusing.
+        try:
+            states, chain = _explored(dynamics, keys, min(max_states, _FIRST_LOOK), None)
+        except LimitError:
+            raise refusal from None
+    elif ends or dynamics.combinations() > min(max_states, 4 * likely):
         states, chain = _explored(dynamics, keys, max_states, ends)
     else:
         states, chain = _enumerated(dynamics, keys, max_states)

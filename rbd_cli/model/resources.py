@@ -17,6 +17,7 @@ class Resource(NamedTuple):
     """Its fraction is min(1, value / `full_output_at`).
 
     `states` is the number of states a series is reduced to, or None to choose it from the data.
+    With `exact_ends`, samples of no output and of full output are two further states.
     """
 
     name: str
@@ -24,3 +25,4 @@ class Resource(NamedTuple):
     full_output_at: float = 1.0
     states: int | None = None
     place: Place | None = None
+    exact_ends: bool = False

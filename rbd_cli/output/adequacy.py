@@ -5,7 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from rbd_cli.output.document import Column, Document, Fact, Facts, Note, Section, Table, plain
-from rbd_cli.output.numbers import capacity, counted, number, percent, probability, with_unit
+from rbd_cli.output.numbers import (
+    capacity,
+    counted,
+    energy_unit,
+    number,
+    percent,
+    probability,
+    with_unit,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,13 +62,6 @@ def present(result: Adequacy) -> Document:
     )
 
 
-def energy_unit(result: Adequacy) -> str:
-    unit = result.capacity_unit
-    if unit.endswith("/h"):
-        return f"{unit[:-2]}/yr"
-    return f"{unit}h/yr" if unit.endswith("W") else f"{unit or 'capacity'}·h/yr"
-
-
 def _data(result: Adequacy) -> dict[str, Any]:
     """What was not asked for is left out, so that null always means undefined."""
     data: dict[str, Any] = plain(result)
@@ -95,7 +96,7 @@ def _summary(result: Adequacy) -> Facts:
 
 
 def _units(result: Adequacy) -> dict[str, str]:
-    units = (result.capacity_unit, "", "h/yr", "d/yr", energy_unit(result), "1/yr")
+    units = (result.capacity_unit, "", "h/yr", "d/yr", energy_unit(result.capacity_unit), "1/yr")
     return dict(zip(_MEANINGS, units, strict=True))
 
 

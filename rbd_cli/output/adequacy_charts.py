@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rbd_cli.output.adequacy import energy_unit
 from rbd_cli.output.charts import COLOURS, label, line_styles, new_figure
-from rbd_cli.output.numbers import with_unit
+from rbd_cli.output.numbers import energy_unit, with_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +26,7 @@ def risk_chart(result: Adequacy) -> Figure:
     if len(result.results) > 1:
         panels += [
             partial(_against_peak, figure="lole_hours", unit="h/yr"),
-            partial(_against_peak, figure="eens", unit=energy_unit(result)),
+            partial(_against_peak, figure="eens", unit=energy_unit(result.capacity_unit)),
             _credit if result.credit else _load,
         ]
     elif result.results:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from rbd_cli.output.document import Column, Document, Note, Table, plain, words
-from rbd_cli.output.numbers import UNDEFINED, number, with_unit
+from rbd_cli.output.numbers import UNDEFINED, energy_unit, number, with_unit
 from rbd_cli.output.solve import HEADLINES, shown
 from rbd_cli.studies.compare import Comparison
 
@@ -42,10 +42,7 @@ def _labels(result: Comparison) -> dict[str, str]:
     unit = result.capacity_unit
     labels = {"rated_capacity": with_unit("Rated capacity", unit)}
     labels |= {figure: with_unit(*label) for figure, label in HEADLINES.items()}
-    labels |= {
-        "lole_hours": "LOLE (h a year)",
-        "eens": f"EENS ({unit}·h a year)".replace("(·", "("),
-    }
+    labels |= {"lole_hours": "LOLE (h/yr)", "eens": f"EENS ({energy_unit(unit)})"}
     return {key: label for key, label in labels.items() if key in result.designs[0].figures}
 
 

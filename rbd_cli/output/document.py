@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rbd_cli.output.numbers import UNDEFINED, number
@@ -45,6 +45,7 @@ class Table(NamedTuple):
     """`name` is the JSON name, by which `--table` picks it. `caption` stands under it.
 
     `for_people` words cells that cannot be shown one at a time; JSON and CSV never see its work.
+    `more_keys` are columns for CSV alone.
     """
 
     name: str
@@ -53,6 +54,7 @@ class Table(NamedTuple):
     rows: Sequence[Row]
     caption: str = ""
     for_people: Callable[[Table], Table] | None = None
+    more_keys: Sequence[str] = ()
 
     def cells(self) -> list[list[str]]:
         """The rows as people read them. A cell that is text already is left as it is."""
@@ -101,7 +103,8 @@ class Document(NamedTuple):
     `data` is the JSON; an infinite number in it is written as null. `view` is what people see, in
     a terminal or in Markdown. `tables` are the whole tables, for CSV and `--table`, the main one
     first. `--require` looks for a figure at the top of `data`, then under each key in `scopes`.
-    `chart` draws the picture for `--plot`. `warnings` go to standard error.
+    `chart` draws the picture for `--plot`. `warnings` go to standard error. `passing` names figures
+    that hold only at some moment here, and so do not answer a plant file's requirements.
     """
 
     title: str
@@ -111,6 +114,7 @@ class Document(NamedTuple):
     scopes: Sequence[str] = ()
     chart: Callable[[], Figure] | None = None
     warnings: Sequence[str] = ()
+    passing: Collection[str] = ()
 
 
 _SCALARS = frozenset({float, int, str, bool, type(None)})

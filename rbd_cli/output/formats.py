@@ -50,8 +50,9 @@ def _finite(value: Any) -> Any:
 def as_csv(table: Table) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_csv_cell(column.key) for column in table.columns)
-    writer.writerows([_csv_cell(row.get(c.key)) for c in table.columns] for row in table.rows)
+    keys = [*(column.key for column in table.columns), *table.more_keys]
+    writer.writerow(map(_csv_cell, keys))
+    writer.writerows([_csv_cell(row.get(key)) for key in keys] for row in table.rows)
     return text.getvalue()
 
 

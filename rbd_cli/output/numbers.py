@@ -70,3 +70,14 @@ def with_unit(heading: str, unit: str) -> str:
 
 def duration(hours: float) -> str:
     return f"{number(hours / 8760)} yr" if hours >= 8760 else f"{number(hours)} h"
+
+
+def energy_unit(capacity_unit: str) -> str:
+    """The unit of an output summed over a year."""
+    if capacity_unit.endswith("/h"):
+        return f"{capacity_unit[:-2]}/yr"
+    return (
+        f"{capacity_unit}h/yr"
+        if capacity_unit.endswith("W")
+        else f"{capacity_unit or 'capacity'}·h/yr"
+    )

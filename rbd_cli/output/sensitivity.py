@@ -21,9 +21,11 @@ _POINTS_SHOWN = 42
 
 def present(result: Sensitivity, shown: int | None = None) -> Document:
     data = plain(result)
+    few = not shown and len(result.ranking) <= 2
     shown = shown or _PARTS_SHOWN
     ranking, sweeps = _ranking(result, data), _sweeps(data)
-    tables = [ranking, sweeps]
+    causes, targets = _causes(data), _targets(result, data)
+    tables = [ranking, sweeps, causes, targets]
     base = f"As it stands: {outcome(result)} {probability(result.p_event)}, availability"
     view: list[Section] = [
         Note(f"{base} {figure_shown('availability', data['base'])}.", ""),
@@ -33,35 +35,50 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
         view.append(
             Note("– is a measure with no meaning for a tied part, or for several parts together.")
         )
-    if len(result.ranking) <= 2 and 0 < len(result.sweeps) <= _POINTS_SHOWN:
+    if result.shared_causes:
+        view.append(causes.first(shown))
+    view += [Note(warning, "yellow") for warning in result.warnings]
+    if few and 0 < len(result.sweeps) <= _POINTS_SHOWN:
         view.append(sweeps)
     elif bars := swings(result, shown):
         view.append(_tornado(result, bars))
     if result.target:
-        tables.append(_targets(result, data))
-        view.append(_remedies(result, tables[-1], shown))
+        view.append(_remedies(result, targets, shown))
 
     def chart() -> Figure:
         from rbd_cli.output.sensitivity_charts import sweep_charts
 
         return sweep_charts(result)
 
-    return Document(f"{title_of(result.name)}: sensitivity", data, view, tables, ("base",), chart)
+    return Document(
+        f"{title_of(result.name)}: sensitivity", data, view, tables, ("base", "ranking"), chart
+    )
+
+
+def _short(value: float | None) -> str:
+    return number(value, 3)
+
+
+def _causes(data: dict[str, Any]) -> Table:
+    columns = [
+        Column("name", "Name", words),
+        Column("elasticity_failure", "Elasticity of its onset", _short),
+        Column("elasticity_repair", "of its end", _short),
+    ]
+    title, caption = "Common causes and hazards", "--vary NAME sweeps one of these."
+    return Table("shared_causes", title, columns, data["shared_causes"], caption)
 
 
 def _ranking(result: Sensitivity, data: dict[str, Any]) -> Table:
-    def short(value: float | None) -> str:
-        return number(value, 3)
-
     columns = [
         Column("name", "Part", words),
-        Column("lambda_over_mu", "λ/μ", short),
-        Column("birnbaum", "Birnbaum", short),
-        Column("criticality", "Criticality", short),
+        Column("lambda_over_mu", "λ/μ", _short),
+        Column("birnbaum", "Birnbaum", _short),
+        Column("criticality", "Criticality", _short),
         Column("raw", "RAW", brief),
         Column("rrw", "RRW", brief),
-        Column("elasticity_failure", "Elasticity λ", short),
-        Column("elasticity_repair", "Elasticity μ", short),
+        Column("elasticity_failure", "Elasticity λ", _short),
+        Column("elasticity_repair", "Elasticity μ", _short),
     ]
     by = next(column.heading for column in columns if column.key == result.sort)
     columns = [c._replace(style="bold cyan") if c.key == result.sort else c for c in columns]
@@ -112,7 +129,8 @@ def _targets(result: Sensitivity, data: dict[str, Any]) -> Table:
         Column("failure_factor", "Factor on λ", factor),
         Column("repair_factor", "Factor on μ", factor),
     ]
-    return Table("targets", f"To reach {result.target} by one rate alone", columns, data["targets"])
+    title = f"To reach {result.target or 'a --target'} by one rate alone"
+    return Table("targets", title, columns, data["targets"])
 
 
 def _cautious(factor: float) -> str:
@@ -127,11 +145,9 @@ def _remedies(result: Sensitivity, table: Table, shown: int) -> Section:
     able = [row for row in table.rows if row["failure_factor"] or row["repair_factor"]]
     if not able:
         return Note(f"No one rate of these can reach {result.target} alone.", "bold yellow")
-    # A rate that was not swept has no factor for any part, and its column would only mislead.
-    columns = [column for column in table.columns if any(row[column.key] for row in able)]
     unable = [
         row["name"] for row in table.rows if not (row["failure_factor"] or row["repair_factor"])
     ]
     rest = words(unable) if len(unable) <= _PARTS_SHOWN else f"the other {len(unable):,}"
     caption = f"No factor is enough for: {rest}." if unable else ""
-    return table._replace(columns=columns, rows=able, caption=caption).first(shown)
+    return table._replace(rows=able, caption=caption).first(shown)

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from rbd_cli.output.adequacy import energy_unit
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, plain, words
 from rbd_cli.output.estimates import interval, to_error, with_error
-from rbd_cli.output.numbers import UNDEFINED, counted, number, percent, with_unit
+from rbd_cli.output.numbers import UNDEFINED, counted, energy_unit, number, percent, with_unit
 from rbd_cli.studies.simulate.results import Estimate
 
 if TYPE_CHECKING:
@@ -78,7 +77,7 @@ def present(result: Simulation) -> Document:
 
 def heading(result: Simulation, figure: str) -> str:
     label, unit = FIGURES[figure]
-    return with_unit(label, energy_unit(result) if unit == _ENERGY else unit)  # type: ignore[arg-type]
+    return with_unit(label, energy_unit(result.capacity_unit) if unit == _ENERGY else unit)
 
 
 def estimates_of(part: Part) -> dict[str, Estimate]:

@@ -41,6 +41,7 @@ def present(result: Solution) -> Document:
     groups, hazards, conditions = _groups(data), _hazards(data), _conditions(data)
     tables = [levels, _summary(data), transitions, groups, hazards, conditions]
     view: list[Section] = [headline_facts(data), _likeliest(levels)]
+    view += [Note(warning, "yellow") for warning in result.warnings]
     if result.outages_per_year is None:
         view.append(Note("Some parts have probabilities but no rates: no frequencies or times."))
     elif transitions.rows:
@@ -167,7 +168,15 @@ def _blocks(data: dict[str, Any]) -> Table:
         Column("p_down", "Down", probability),
     ]
     caption = "Each block as one two-state item, up while it gives any output."
-    return Table("blocks", "Blocks", columns, data["blocks"], caption, with_probabilities_shown)
+    return Table(
+        "blocks",
+        "Blocks",
+        columns,
+        data["blocks"],
+        caption,
+        with_probabilities_shown,
+        ("p_full", "p_derated"),
+    )
 
 
 def _groups(data: dict[str, Any]) -> Table:

@@ -15,7 +15,6 @@ from rbd_cli.output.escaping import visible
 
 _FILE_WIDTH = 100
 _NARROWEST_TEXT = 16
-_GAP = 3
 
 
 def as_text(document: Document, *, terminal: bool) -> str:
@@ -66,8 +65,13 @@ def _facts(section: Facts) -> Grid:
 
 def _grid(table: Table, room: int) -> Grid:
     cells = [[visible(cell) for cell in row] for row in table.cells()]
-    widths = _widths(table, cells, room)
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, width=sum(widths) + _GAP * len(widths) - 1)
+    # Columns close up before they run past the edge.
+    for padding in ((0, 1, 0, 1), (0, 0, 0, 1), (0, 0, 0, 0)):
+        gaps = len(table.columns) * (1 + sum(padding)) - 1
+        widths = _widths(table, cells, room - gaps)
+        if sum(widths) + gaps <= room:
+            break
+    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, padding=padding, width=sum(widths) + gaps)
     for column, width in zip(table.columns, widths, strict=True):
         grid.add_column(
             Text(visible(column.heading)),
@@ -94,7 +98,7 @@ def _widths(table: Table, cells: list[list[str]], room: int) -> list[int]:
     ]
     for floor in (wrapped, folded):
         for i in sorted(range(len(widths)), key=lambda i: floor[i] - widths[i]):
-            excess = sum(widths) + _GAP * len(widths) - 1 - room
+            excess = sum(widths) - room
             if excess > 0:
                 widths[i] = floor[i] if floor is wrapped else max(floor[i], widths[i] - excess)
     return widths

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from rbd_cli.output.document import Column, Document, Fact, Facts, Note, Row, Section, Table, plain
 from rbd_cli.output.numbers import duration, number, probability
-from rbd_cli.output.solve import title_of, with_probabilities_shown
+from rbd_cli.output.solve import HEADLINES, title_of, with_probabilities_shown
 from rbd_cli.studies.transient import Transient
 
 if TYPE_CHECKING:
@@ -29,7 +29,9 @@ def present(result: Transient, in_detail: Callable[[], Transient]) -> Document:
         Column("reliability", "Reliability"),
     ]
     caption = "The mean is from time 0. Reliability is the chance of no outage so far."
-    points = Table("points", "", columns, data["points"], caption, _for_people)
+    points = Table(
+        "points", "", columns, data["points"], caption, _for_people, [*_COMPLEMENTS.values()]
+    )
     mttf = result.mttf_hours
     years = f" ({duration(mttf)})" if mttf and duration(mttf).endswith("yr") else ""
     facts = Facts("", [Fact("Mean time to first outage", number(mttf), f"h{years}")])
@@ -41,7 +43,7 @@ def present(result: Transient, in_detail: Callable[[], Transient]) -> Document:
         return curves(title, result, in_detail())
 
     view: list[Section] = [facts, points, *map(Note, result.notes)]
-    return Document(title, data, view, [points], ("points",), chart)
+    return Document(title, data, view, [points], ("points",), chart, passing=HEADLINES)
 
 
 def _for_people(table: Table) -> Table:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rbd_cli.errors import InputError, did_you_mean
-from rbd_cli.model.requirements import Requirement
+from rbd_cli.model.requirements import FIGURES, Requirement
 from rbd_cli.output.document import Column, Document, Note, Section, Table, words
 from rbd_cli.output.numbers import number
 
@@ -70,8 +70,9 @@ def judged(
     for requirement in asked:
         if requirement.figure not in known:
             raise InputError(_no_such_figure(requirement.figure, list(known)))
-    verdicts = [_verdict(r, known[r.figure]) for r in (*standing, *asked) if r.figure in known]
-    unchecked = [str(r) for r in standing if r.figure not in known]
+    answered = [r for r in standing if r.figure in known and r.figure not in document.passing]
+    verdicts = [_verdict(r, known[r.figure]) for r in (*answered, *asked)]
+    unchecked = [str(r) for r in standing if r not in answered]
     table = _table(verdicts)
     data = {**document.data, "requirements": table.rows}
     view: list[Section] = [*document.view]
@@ -80,12 +81,25 @@ def judged(
     if unchecked:
         data["requirements_not_checked"] = unchecked
         view.append(Note(f"Not checked, as another command gives the figure: {words(unchecked)}."))
-    return document._replace(data=data, view=view, tables=[*document.tables, table]), verdicts
+    warnings = [*document.warnings, *_unsettled(verdicts, known)]
+    tables = [*document.tables, table]
+    return document._replace(data=data, view=view, tables=tables, warnings=warnings), verdicts
+
+
+def _unsettled(verdicts: list[Verdict], known: Mapping[str, list[float | None]]) -> Iterator[str]:
+    for requirement, *_ in verdicts:
+        ends = [x for end in ("low", "high") for x in known.get(f"{requirement.figure}.{end}", ())]
+        if len({requirement.met_by(end) for end in ends if end is not None}) > 1:
+            yield (
+                f"this run does not settle '{requirement}': its 95 % interval reaches across the "
+                "bound, and the verdict is on the mean. Simulate more years."
+            )
 
 
 def _no_such_figure(figure: str, known: list[str]) -> str:
     short = [name for name in known if "." not in name] or known
-    mend = did_you_mean(figure, known) or f" It gives: {', '.join(short[:24])}."
+    mend = "" if figure in FIGURES else did_you_mean(figure, known)
+    mend = mend or f" It gives: {', '.join(short[:24])}."
     return f"--require names '{figure}', which is not a figure of this result.{mend}"
 
 

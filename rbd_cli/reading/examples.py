@@ -11,13 +11,13 @@ FOLDER = _PACKAGE / "plants" if (_PACKAGE / "plants").is_dir() else _PACKAGE.par
 
 
 def names() -> list[str]:
-    return sorted(file.stem for file in FOLDER.glob("*.yaml"))
+    return sorted(file.stem for file in FOLDER.rglob("*.yaml"))
 
 
 def description(name: str) -> str:
     import yaml
 
-    text = (FOLDER / f"{name}.yaml").read_text(encoding="utf-8")
+    text = files_of(name)[0].read_text(encoding="utf-8")
     loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
     return " ".join(yaml.load(text, loader).get("description", "").split())
 
@@ -29,7 +29,7 @@ def files_of(name: str) -> list[Path]:
         raise InputError(
             f"there is no example '{name}'.{did_you_mean(stem, names())} `rbd example` lists them."
         )
-    shipped = {file.name: file for file in FOLDER.iterdir()}
+    shipped = {file.name: file for file in FOLDER.rglob("*.*")}
     files = [shipped[f"{stem}.yaml"]]
     for file in files:
         if file.suffix == ".yaml":

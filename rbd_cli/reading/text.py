@@ -89,7 +89,8 @@ def _way_on(missing: Path, named_at: Place | None) -> str:
         beside = [file.name for file in missing.parent.iterdir()]
     except OSError:
         beside = []
-    if suggestion := did_you_mean(missing.name, beside):
+    # Their endings make any two file names somewhat alike.
+    if suggestion := did_you_mean(missing.name, beside, likeness=0.8):
         return suggestion
     if named_at:
         return " A path is relative to the file that names it."

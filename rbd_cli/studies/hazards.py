@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -10,8 +11,9 @@ import numpy as np
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.compiler.rules.hazard import Hazards
-from rbd_cli.compiler.tied import SolvedGroup
+from rbd_cli.compiler.tied import SolvedChain, SolvedGroup
 from rbd_cli.markov.chain import totals
+from rbd_cli.model.blocks import Block
 from rbd_cli.model.dependence import Hazard
 from rbd_cli.model.units import HOURS_PER_YEAR
 
@@ -36,14 +38,14 @@ class Condition(NamedTuple):
 
 
 def under_hazards(
-    compiled: Compiled, p_down: float
+    compiled: Compiled, p_down: float, chains: dict[object, SolvedChain]
 ) -> tuple[tuple[HazardShare, ...], tuple[Condition, ...]]:
     chances = {hazard.name: _chances(hazard) for hazard in compiled.plant.hazards}
     alone = [{name: True} for name in chances]
     together = [{name: name in active for name in chances} for active in _combinations([*chances])]
     cases = alone + together
     times = [math.prod(chances[name][on] for name, on in case.items()) for case in cases]
-    downs = (np.array(times) * _down_given(compiled, cases)).tolist()
+    downs = (np.array(times) * _down_given(_up_or_down(compiled, chains), cases)).tolist()
     shares = (
         HazardShare(name, time, down / p_down if p_down else None, down * HOURS_PER_YEAR)
         for name, time, down in zip(chances, times, downs, strict=False)
@@ -71,6 +73,18 @@ def _combinations(names: list[str]) -> list[tuple[str, ...]]:
             break
         found += combinations(names, count)
     return found
+
+
+def _up_or_down(compiled: Compiled, chains: dict[object, SolvedChain]) -> Compiled:
+    """The plant with every rated block capped low: down just as often, but with few levels."""
+    rated = {name: output for name, output in compiled.rated.items() if 0 < output < math.inf}
+    cap = min(rated.values(), default=math.inf)
+    items = {
+        name: replace(item, capacity=cap) if isinstance(item, Block) and name in rated else item
+        for name, item in compiled.plant.items.items()
+    }
+    plant = replace(compiled.plant, items=items)
+    return type(compiled)(plant, compiled.root, max_states=compiled.max_states, chains=chains)
 
 
 def _down_given(compiled: Compiled, cases: Sequence[Mapping[str, bool]]) -> Floats:

@@ -87,6 +87,7 @@ class Solution:
     hazards: tuple[HazardShare, ...]
     conditions: tuple[Condition, ...]
     blocks: tuple[BlockSummary, ...] | None
+    warnings: tuple[str, ...]
 
 
 def solve(
@@ -114,7 +115,7 @@ def solve(
     if plant.hazards:
         from rbd_cli.studies.hazards import under_hazards
 
-        hazards = under_hazards(compiled, p_down)
+        hazards = under_hazards(compiled, p_down, chains)
     unrated = math.isinf(rated)
     return Solution(
         name=plant.name,
@@ -137,6 +138,7 @@ def solve(
         hazards=hazards[0],
         conditions=hazards[1],
         blocks=_blocks(plant, profiles, chains) if blocks else None,
+        warnings=compiled.caveats(),
     )
 
 

@@ -4,8 +4,6 @@ import pytest
 
 from rbd_cli.reading import examples
 
-PLANTS = [name for name in examples.names() if not name.startswith("judge_")]
-
 
 def test_the_list_has_every_example_with_a_description(rbd):
     shown = rbd("example").stdout
@@ -16,7 +14,7 @@ def test_a_printed_example_can_be_piped_into_solve(rbd):
     assert "0.801177" in rbd("solve", "-", stdin=rbd("example", "foyers").stdout).stdout
 
 
-@pytest.mark.parametrize("name", PLANTS)
+@pytest.mark.parametrize("name", examples.names())
 def test_an_example_written_to_a_folder_is_whole_and_free_of_warnings(rbd, name):
     assert rbd("example", name, "--into", "study").exit_code == 0
     run = rbd("check", "--strict", f"study/{name}.yaml")

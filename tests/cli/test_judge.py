@@ -6,7 +6,7 @@ import yaml
 import rbd_cli
 from tests.studies.simulate.checks import PLANTS
 
-EXAMPLE = PLANTS / "judge_attack.yaml"
+EXAMPLE = PLANTS / "judgements" / "judge_attack.yaml"
 HEAD = """
 hazard: {name: storm, onset_rate: 0.2/yr, duration: 24 h}
 reference: {equipment: a, failure_rate: 12/yr}

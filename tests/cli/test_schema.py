@@ -7,7 +7,7 @@ from jsonschema import Draft7Validator
 
 ROOT = Path(__file__).parents[2]
 FILES = [
-    *(file for file in sorted(ROOT.glob("plants/*.yaml")) if not file.name.startswith("judge_")),
+    *sorted(ROOT.glob("plants/*.yaml")),
     *sorted(ROOT.glob("tests/fuzz/seeds/*.yaml")),
 ]
 

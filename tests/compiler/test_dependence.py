@@ -1,3 +1,4 @@
+import itertools
 import math
 from fractions import Fraction
 
@@ -101,6 +102,48 @@ def test_one_crew_across_many_trains_equals_a_sum_over_its_states():
     weights = [math.factorial(n) * each for n, each in enumerate(np.poly([-each for each in odds]))]
     down = sum(weight * valve ** (count - n) for n, weight in enumerate(weights)) / sum(weights)
     assert result.p_down == close(down)
+
+
+@pytest.mark.parametrize("unused", [{"series": None, "stop_on_failure": True}, {"standby": None}])
+def test_a_block_that_is_not_in_use_ties_nothing_that_is(unused):
+    written = pumps(2, {"parallel": None})
+    written["blocks"]["old"] = pumps(2, unused)["blocks"]["pumps"]
+    plant = loaded(written)
+    assert rbd_cli.solve(plant).p_down == close(1 / 51**2)
+    assert any("is left out" in warning.message for warning in plant.warnings)
+
+
+@pytest.mark.parametrize(("trains", "parts"), [(2, 12), (6, 4)])
+def test_cold_trains_have_one_failure_each_and_so_few_states(trains, parts):
+    train = {
+        "series": [{"failure_rate": 0.001 * (i + 1), "repair_rate": 0.5} for i in range(parts)]
+    }
+    result = rbd_cli.solve(loaded({"system": {"standby": [{"copies": trains, "of": train}]}}))
+    # With a repairer each this is Erlang's loss model, with the working trains as servers.
+    load = 0.001 * math.comb(parts + 1, 2) / 0.5
+    terms = [load**n / math.factorial(n) for n in range(trains + 1)]
+    assert result.groups[0].states == (parts + 1) ** trains
+    assert result.p_down == close(terms[-1] / sum(terms))
+
+
+def test_spares_that_few_states_can_hold_are_not_refused_on_an_estimate():
+    written = pumps(30, {"standby": None})
+    for number, part in enumerate(written["components"].values()):
+        part["failure_rate"] += number
+    written["crews"] = {"crew": {"size": 1, "repairs": [*written["components"]][::-1]}}
+    assert rbd_cli.solve(loaded(written)).groups[0].states == 31
+
+
+def test_a_hazard_on_a_large_sum_with_shared_supports_has_its_share():
+    supports = {f"s{i}": dict(PUMP) for i in range(8)}
+    pairs = list(itertools.combinations(supports, 2))
+    units = [{"series": [PUMP | {"capacity": 5 + i % 7}, *pairs[i % 28]]} for i in range(120)]
+    units[0]["series"][0] = "first"
+    storm = {"onset_rate": 1, "end_rate": 3, "rates": {"first": {"failure_rate": 0.01}}}
+    parts = supports | {"first": PUMP | {"capacity": 5}}
+    written = {"components": parts, "system": {"parallel": units}, "hazards": {"storm": storm}}
+    # This storm changes no rate, so it has as much of the downtime as of the time.
+    assert rbd_cli.solve(loaded(written)).hazards[0].share_of_downtime == close(0.25)
 
 
 def test_an_item_outside_the_system_still_keeps_the_crew_busy():

@@ -230,3 +230,26 @@ def test_each_factor_found_for_a_target_just_reaches_it(foyers, target):
 def test_a_bad_option_is_refused_with_its_mend(foyers, options, message):
     with pytest.raises(rbd_cli.InputError, match=message):
         rbd_cli.sensitivity(foyers, **options)
+
+
+def test_a_block_that_cannot_be_held_alone_has_no_birnbaum():
+    text = """
+    resources: {w: {levels: [{value: 0, probability: 0.5}, {value: 1, probability: 0.5}]}}
+    components: {a: &part {availability: 0.9}, b: *part, p: *part, q: *part}
+    blocks:
+      x: {series: [a, b]}
+      y: {series: [a, b]}
+      z: {series: [*part], capacity: 5, driven_by: w}
+    system: {series: [z, {parallel: [{series: [x, p]}, {series: [y, q]}]}]}
+    """
+    rows = rbd_cli.sensitivity(rbd_cli.loads(text), vary=["x", "y", "z"]).ranking
+    assert [row.birnbaum for row in rows] == [None] * 3
+
+
+def test_a_target_on_derated_is_found_near_its_peak():
+    pump = {"failure_rate": 0.01, "repair_rate": 0.1, "capacity": 10}
+    crews = {"crew": {"size": 1, "repairs": ["system"], "policy": "shared"}}
+    plant = loaded({"system": {"parallel": [{"copies": 2, "of": pump}]}, "crews": crews})
+    (remedy,) = rbd_cli.sensitivity(plant, vary=["system"], target="p_derated>=0.41").targets
+    load = remedy.failure_factor / 10
+    assert 2 * load / (1 + 2 * load + 2 * load**2) == close(0.41, 1e-8)

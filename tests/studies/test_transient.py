@@ -96,3 +96,13 @@ def test_where_the_full_chain_is_too_large_the_rest_is_still_given():
 def test_a_part_without_exponential_rates_is_refused(part, message):
     with pytest.raises(rbd_cli.InputError, match=message):
         rbd_cli.transient(rbd_cli.loads(f"system: {{series: [{part}]}}"), [1])
+
+
+def test_one_of_two_alike_tied_components_has_its_own_reliability():
+    text = """
+    components: {a: &pump {mttf: 1000 h, mttr: 10 h}, b: *pump}
+    system: {parallel: [a, b]}
+    crews: {crew: {size: 1, repairs: [a, b], policy: shared}}
+    """
+    result = rbd_cli.transient(rbd_cli.loads(text), [1000], block="a")
+    assert (result.mttf_hours, result.points[0].reliability) == close((1000, math.exp(-1)))

@@ -4,6 +4,7 @@ Rules see many states at once. `states` has a row for each variable and a column
 The first rows hold how many members of each unit are failed; a rule may claim more rows for itself.
 """
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -66,6 +67,11 @@ class Roster:
     def count(self, row: int) -> int:
         return len(self.units[row].members)
 
+    def one_failure_at_a_time(self, components: Iterable[str]) -> Fraction:
+        """The share of these components' combinations in which at most one is failed."""
+        rows = self.rows(components)
+        return Fraction(len(rows) + 1, math.prod(self.count(row) + 1 for row in rows))
+
     def works(self, component: str, states: Ints) -> Flags:
         """Within a unit the failed members are taken to be the last; any choice would do."""
         row, from_end = self._seats[component]
@@ -118,8 +124,11 @@ class Rule:
     reacts = False
     """Whether it has a `settle` or a `branch`."""
 
+    restricts = False
+    """Whether it may keep the chain out of most combinations of the units."""
+
     state_factor = Fraction(1)
-    """The states it allows, as a multiple of all the combinations of the units."""
+    """About how many states it allows, as a multiple of all the combinations of the units."""
 
     def adjust(self, states: Ints, pace: Pace) -> None:
         """Change the pace of failures and repairs."""

@@ -46,6 +46,16 @@ class Dormancy(Rule):
         topmost = inside - {member for block in self.blocks for member in block.members}
         used = {*roots, *topmost, *(member for block in outside for member in block.members)}
         self.always_on = [item.name for item in plant.below(standbys) if item.name in used]
+        for block in self.blocks:
+            if block.standby and not block.standby.dormant_factor:
+                self.restricts = True
+                # A cold train stops ageing with the failure that takes it out.
+                for train in (
+                    m for m in block.members if getattr(plant.items[m], "kind", "") == "series"
+                ):
+                    self.state_factor *= roster.one_failure_at_a_time(
+                        c.name for c in plant.components_in(train)
+                    )
 
     def adjust(self, states: Ints, pace: Pace) -> None:
         outputs = self.members.outputs(partial(self.roster.output, states=states))

@@ -1,8 +1,6 @@
 """In a series that stops on failure, nothing can fail while one member is down."""
 
-import math
 from collections.abc import Iterable
-from fractions import Fraction
 
 import numpy as np
 
@@ -27,10 +25,12 @@ def _build(roster: Roster, names: list[str]) -> Iterable[Rule]:
 
 
 class Stop(Rule):
+    restricts = True
+
     def __init__(self, roster: Roster, series: str) -> None:
-        self.rows = roster.rows(c.name for c in roster.plant.components_in(series))
-        combinations = math.prod(roster.count(row) + 1 for row in self.rows)
-        self.state_factor = Fraction(len(self.rows) + 1, combinations)
+        components = [component.name for component in roster.plant.components_in(series)]
+        self.rows = roster.rows(components)
+        self.state_factor = roster.one_failure_at_a_time(components)
 
     def adjust(self, states: Ints, pace: Pace) -> None:
         running = ~states[self.rows].any(axis=0)

@@ -37,7 +37,7 @@ def shortened(text: str, most: int) -> str:
 def wrapped(text: str, room: float, size: float, bold: bool = False) -> list[str]:
     """Lines that fit the room, broken after a space or a separator if there is one."""
     lines = [""]
-    for word in re.findall(r"[^ _./-]*[ _./-]*", text):
+    for word in re.findall(r"(?:[^ _./-]|\.(?=\d+\b(?!\.)))*[ _./-]*", text):
         for piece in [word] if width_of(word.rstrip(), size, bold) <= room else word:
             if lines[-1] and width_of((lines[-1] + piece).rstrip(), size, bold) > room:
                 lines.append("")

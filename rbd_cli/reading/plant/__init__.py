@@ -21,7 +21,7 @@ from rbd_cli.reading.plant.expansion import Expansion
 from rbd_cli.reading.plant.outline import Files, may_lack
 from rbd_cli.reading.plant.sums import check_sums
 from rbd_cli.reading.plant.tied_blocks import check_tied_blocks
-from rbd_cli.reading.plant.unused import warn_of_unused
+from rbd_cli.reading.plant.unused import warn_of_unused, without_stray_ties
 from rbd_cli.reading.text import STANDARD_INPUT, read_source, source_of
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import Units
@@ -95,6 +95,7 @@ def _plant(source: Source, directory: Path, overrides: Mapping[str, object] | No
         settings.check_effect(plant, assembly)
     if not reading.failed:
         warn_of_unused(plant, assembly)
+        plant = without_stray_ties(plant, assembly)
     return replace(plant, warnings=reading.finish(), sources=tuple(reading.sources.values()))
 
 
@@ -116,10 +117,12 @@ def _with_studies(plant: Plant, assembly: Assembly, rated: set[str]) -> Plant:
 
         plant = replace(plant, maintenance=read_maintenance(top["maintenance"], assembly))
     if "requirements" in top:
-        from rbd_cli.reading.plant.conditions import REQUIREMENTS
+        from rbd_cli.reading.plant.conditions import REQUIREMENTS, check_requirements
 
         conditions = REQUIREMENTS.read(top["requirements"], reading, "requirements")
         plant = replace(plant, requirements=tuple(conditions or ()))
+        if not reading.failed:
+            check_requirements(plant, reading)
     return plant
 
 

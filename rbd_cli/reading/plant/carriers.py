@@ -43,6 +43,7 @@ def check_carriers(hub: Hub, fields: Fields, reading: Reading) -> None:
                 f"Give it refill, or a supply of '{store.carrier}'.",
                 store.place,
             )
+    _warn_of_dead_ends(hub, arrows, reading)
     if gaining := _gaining(hub.converters, arrows):
         names = ", ".join(f"'{converter.name}'" for converter in gaining)
         reading.error(
@@ -50,6 +51,18 @@ def check_carriers(hub: Hub, fields: Fields, reading: Reading) -> None:
             "nothing. Check the efficiencies.",
             gaining[0].place,
         )
+
+
+def _warn_of_dead_ends(hub: Hub, arrows: list[tuple[str, str]], reading: Reading) -> None:
+    """A misspelt carrier would otherwise cut its equipment off without a word."""
+    backward = [(b, a) for a, b in arrows] + [(_OUTSIDE, load.carrier) for load in hub.loads]
+    wanted = reachable(_OUTSIDE, backward) - {_OUTSIDE}
+    given = [(p.name, p.carrier, p.place, False) for p in hub.supplies + hub.stores]
+    given += [(c.name, carrier, c.place, True) for c in hub.converters for carrier, _ in c.outputs]
+    for name, carrier, place, may_be_waste in given:
+        mend = reading.suggestion(carrier, wanted) if carrier not in wanted else None
+        if mend or (mend is not None and not may_be_waste):
+            reading.warn(f"no load can use the '{carrier}' that '{name}' gives.{mend}", place)
 
 
 def _gaining(converters: tuple[Converter, ...], arrows: list[tuple[str, str]]) -> list[Converter]:

@@ -1,5 +1,8 @@
 """The `requirements` of a plant file."""
 
+import re
+
+from rbd_cli.model.plant import Plant
 from rbd_cli.model.requirements import FIGURES, Requirement
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.requirements import parse_requirement
@@ -8,6 +11,9 @@ from rbd_cli.reading.yamlfile.keys import ListOf, Value
 from rbd_cli.reading.yamlfile.nodes import Scalar
 
 _SHARES = {"p_full", "p_derated", "p_down", "lolp", "reliability"}
+_OF_A_LOAD = {"lolp", "lole_hours", "lole_days", "eens", "lolf_per_year"}
+_OF_A_SCHEDULE = {"total_cost", "gap", "violation_count"}
+_SCOPES = {"", "system", "base", "results", "points"}
 
 
 def _requirement(node: Scalar, reading: Reading) -> Requirement:
@@ -28,3 +34,20 @@ REQUIREMENTS = ListOf(
     "a list of conditions",
     least=0,
 )
+
+
+def check_requirements(plant: Plant, reading: Reading) -> None:
+    """A requirement that no command could ever check must not pass unnoticed."""
+    hub = plant.hub
+    names = [load.name for load in hub.loads] if hub else []
+    for figure, *_, place in plant.requirements:
+        path, _, last = figure.rpartition(".")
+        owner = re.sub(r"^(hub\.)?loads\.", "", path)
+        if path not in _SCOPES and path not in names and owner not in names:
+            mend = reading.suggestion(owner, names) or " Write the figure's name alone."
+            reading.error(f"there is no load '{owner}' in a hub to have this figure.{mend}", place)
+        elif path in _SCOPES and last in _OF_A_LOAD and not plant.load:
+            mend = f"Name a load of the hub, as in {names[0]}.{last}." if names else "Add a load."
+            reading.warn(f"this file has no `load`, so {last} is not checked. {mend}", place)
+        elif last in _OF_A_SCHEDULE and not plant.maintenance:
+            reading.warn(f"this file has no `maintenance`, so {last} is not checked.", place)

@@ -47,6 +47,13 @@ RESOURCE = Form(
         _AUTO,
         needs="file",
     ),
+    Key(
+        "exact_ends",
+        values.FLAG,
+        "Keeps samples of no output, and of full output, as two further states.",
+        False,
+        needs="file",
+    ),
     Key("full_output_at", values.factor(zero=False), "The value that gives full output.", 1.0),
     DESCRIPTION,
     one_of=("data",),
@@ -96,7 +103,9 @@ def read_resources(node: Node, assembly: Assembly) -> Fields:
         if data:
             states = None if fields["states"] == _AUTO else fields["states"]
             place = section.key_place(name)
-            assembly.resources[name] = Resource(name, data, fields["full_output_at"], states, place)
+            assembly.resources[name] = Resource(
+                name, data, fields["full_output_at"], states, place, fields["exact_ends"]
+            )
     return section
 
 

@@ -10,6 +10,7 @@ from rbd_cli.reading.yamlfile.values import bare
 
 _ONCE_A_DAY = 1 / 24
 _IN_TEN_MINUTES = 6.0
+_IN_TWO_YEARS = 1 / (2 * HOURS_PER_YEAR)
 # Tables give a forced outage rate to two digits or so.
 _ROUNDED = 0.05
 
@@ -35,12 +36,19 @@ def in_rates(
             node.place,
             once="quick",
         )
+    elif 0 < repair < _IN_TWO_YEARS and (node := _bare(fields, "mttr")) and _in_years(node):
+        reading.warn(
+            f"mttr: {node.text} means that {fields.label} takes {node.text} years to repair. "
+            f"Is it {node.text} h? Write its unit to settle this.",
+            node.place,
+            once="slow",
+        )
 
 
 def too_frequent(rate: float, fields: Fields, key: str, reading: Reading) -> bool:
     """Warn of what looks like a figure in years, in a file whose unit is shorter."""
     node = _bare(fields, key) if rate > _ONCE_A_DAY else None
-    if node is None or node.origin.units.time >= HOURS_PER_YEAR:
+    if node is None or _in_years(node):
         return False
     meant = f"{node.text} yr" if key == "mttf" else f"{node.text}/yr"
     reading.warn(
@@ -77,3 +85,7 @@ def in_chain(chain: OwnChain, states: Fields, reading: Reading) -> None:
 def _bare(fields: Fields, key: str) -> Scalar | None:
     node = fields.pairs[key][1] if key in fields else None
     return node if isinstance(node, Scalar) and bare(node) else None
+
+
+def _in_years(node: Scalar) -> bool:
+    return node.origin.units.time >= HOURS_PER_YEAR

@@ -1,4 +1,6 @@
-"""Warnings for what a file defines and then never uses."""
+"""What a file defines and then never uses."""
+
+from dataclasses import replace
 
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Plant
@@ -34,3 +36,29 @@ def warn_of_unused(plant: Plant, assembly: Assembly) -> None:
                 resource.place,
                 once="unused",
             )
+
+
+def without_stray_ties(plant: Plant, assembly: Assembly) -> Plant:
+    """An unused standby, or series that stops, must not change the components that are in use.
+
+    Such a block is most likely another design of the same equipment, so it is left out.
+    """
+    tying = [
+        i for i in plant.items.values() if isinstance(i, Block) and (i.standby or i.stop_on_failure)
+    ]
+    live = {item.name for item in plant.below(roots_of(plant))} if tying else set()
+    stray = set()
+    for block in (block for block in tying if block.name not in live):
+        if used := next((c.name for c in plant.components_in(block.name) if c.name in live), None):
+            stray.add(block.name)
+            assembly.reading.warn(
+                f"'{block.name}' is left out: it is not in use, and would change how '{used}' "
+                f"fails. To solve it in place of the system, give --set system={block.name}.",
+                block.place,
+            )
+    if not stray:
+        return plant
+    for item in plant.items.values():
+        if isinstance(item, Block) and not stray.isdisjoint(item.members):
+            stray.add(item.name)
+    return replace(plant, items={n: item for n, item in plant.items.items() if n not in stray})

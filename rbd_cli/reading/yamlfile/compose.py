@@ -154,10 +154,10 @@ def _cut_number(value: Node | None, key: Scalar, reading: Reading) -> bool:
         return False
     typed, decimal = f"{value.text},{key.text}", f"{value.text}.{key.text}"
     thousands = len(key.text) >= 3 and key.text[:3].isdigit() and not key.text[3:4].isdigit()
-    choice = f" or {value.text}{key.text}" if thousands and value.text != "0" else ""
+    choice = f"{value.text}{key.text} or " if thousands and value.text != "0" else ""
     reading.error(
         f"inside braces a comma ends a value, so it cuts {quoted(typed)} in two. "
-        f"If that is a decimal comma or a thousands mark, write {decimal}{choice}.",
+        f"If that is a thousands mark or a decimal comma, write {choice}{decimal}.",
         value.place._replace(width=len(typed)),
     )
     return True

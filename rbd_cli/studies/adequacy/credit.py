@@ -33,6 +33,7 @@ class Candidate:
         self.plant, self.name, self._solve = plant, root_of(plant, name), solve
         self.rated = rated_capacity(plant, self.name)
         self._paths = _blocks_above(plant, self.name)
+        self.is_driven = any(block.driven_by for block in self._paths)
         self._check()
 
     def _check(self) -> None:
@@ -115,7 +116,10 @@ def ecuc(
 
     if without <= target:
         return 0.0
-    return None if too_small(most) else _tidy(_last(too_small, 0.0, most), most)
+    # A resource over the unit scales it down, so it may have to be far larger than the load.
+    sizes = (most * 4**n for n in range(11 if candidate.is_driven else 1))
+    enough = next((size for size in sizes if not too_small(size)), None)
+    return enough and _tidy(_last(too_small, 0.0, enough), enough)
 
 
 def iplcc(candidate: Candidate, present: Outages, risk: Measure, peak: float) -> float | None:

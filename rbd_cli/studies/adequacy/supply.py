@@ -10,9 +10,10 @@ import numpy as np
 
 from rbd_cli import limits
 from rbd_cli.compiler.engine import Compiled, root_of
-from rbd_cli.compiler.gates import made_up
+from rbd_cli.compiler.gates import made_up, real_name
 from rbd_cli.compiler.lattice import common_step
 from rbd_cli.compiler.levels import distinct_levels
+from rbd_cli.compiler.modules import Module
 from rbd_cli.compiler.outputs import rated_outputs
 from rbd_cli.compiler.profile import Profile
 from rbd_cli.compiler.spine import summands
@@ -152,13 +153,16 @@ def _rounded(terms: Sequence[Outages], step: float, way: Way) -> Outages:
 def _independent_sums(plant: Plant, max_states: int) -> list[str]:
     """The rated sums that share nothing with the rest of the plant, innermost first."""
     compiled = Compiled(plant, root_of(plant), max_states=max_states)
-    return [
-        module.name
-        for module in compiled.modules
-        if isinstance(block := plant.items.get(module.name), Block)
-        and block.kind == module.gate.kind == "parallel"
-        and 0 < compiled.rated[block.name] < UNRATED
-    ]
+    names = dict.fromkeys(_own_sum(plant, module) for module in compiled.modules)
+    return [name for name in names if name and 0 < compiled.rated[name] < UNRATED]
+
+
+def _own_sum(plant: Plant, module: Module) -> str | None:
+    """The `parallel` block that a module is, before any resource drives it."""
+    block = plant.items.get(name := real_name(module.name))
+    if not isinstance(block, Block) or not block.kind == module.gate.kind == "parallel":
+        return None
+    return name if module.name in (name, made_up(name, "undriven")) else None
 
 
 def _rounded_inside(plant: Plant, sums: list[str], step: float, way: Way, most: int) -> Outages:
@@ -166,7 +170,10 @@ def _rounded_inside(plant: Plant, sums: list[str], step: float, way: Way, most: 
     for name in sums:
         block = plant.items[name]
         assert isinstance(block, Block)
-        uncapped = {**plant.items, name: dataclasses.replace(block, capacity=UNRATED)}
+        uncapped = {
+            **plant.items,
+            name: dataclasses.replace(block, capacity=UNRATED, driven_by=None),
+        }
         terms = _terms(dataclasses.replace(plant, items=uncapped, system=name), most)
         if _log_combinations(terms) > math.log(_INNER_STEPS):
             plant = _with_table_for(plant, block, _rounded(terms, step, way))

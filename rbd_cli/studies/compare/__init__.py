@@ -58,7 +58,10 @@ def compare(
         )
     for name, plant in zip(names, plants, strict=True):
         if plant.system is None:
-            raise InputError(f"'{name}' has no `system`, so nothing to compare. Add one.")
+            raise InputError(
+                f"'{name}' has no `system`, so no exact figures to compare. Add one; for a hub, "
+                "run `rbd simulate` on each design with the same --seed."
+            )
     loaded = all(plant.load for plant in plants)
     base, *others = (_figures(plant, max_states, loaded=loaded) for plant in plants)
     designs = [Design(names[0], base, None)]

@@ -9,7 +9,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.studies.sensitivity.ranking import ranked
 from rbd_cli.studies.sensitivity.response import Response
 from rbd_cli.studies.sensitivity.results import Base, Sensitivity
-from rbd_cli.studies.sensitivity.subjects import Rate, Subject, all_parts, named
+from rbd_cli.studies.sensitivity.subjects import Rate, Subject, all_parts, named, shared_causes
 from rbd_cli.studies.sensitivity.sweeps import DEFAULT_FACTORS, check_points, swept
 from rbd_cli.studies.sensitivity.targets import remedies, target_from
 from rbd_cli.studies.states import Event, shares
@@ -25,7 +25,7 @@ def sensitivity(
     plant: Plant,
     *,
     vary: Sequence[str] = (),
-    rate: Literal["failure", "repair", "both"] = "both",
+    rate: Literal["failure", "repair", "both"] | None = None,
     factors: Sequence[float] | None = None,
     values: Sequence[float] | None = None,
     event: Event = "down",
@@ -37,10 +37,12 @@ def sensitivity(
     """Rank the parts by their importance to the `event`, and sweep their rates one at a time.
 
     `vary` names parts, types, blocks, hazards or common causes, with shell-style patterns; by
-    default every part. A sweep goes by `factors` on the rate, or by absolute `values` per hour; an
-    empty `factors` gives the ranking alone. `top` keeps the first of the ranking. With a `target`
-    such as "availability >= 0.98", the result has the factor by which each would reach it.
+    default every part. A sweep goes by `factors`, by default on both rates, or by absolute `values`
+    per hour, by default of the failure rate; an empty `factors` gives the ranking alone. `top`
+    keeps the first of the ranking. With a `target` such as "availability >= 0.98", the result has
+    the factor on each rate that would reach it.
     """
+    rate = rate or ("both" if values is None else "failure")
     if rate not in _RATES:
         raise InputError(f"the rate '{rate}' is not 'failure', 'repair' or 'both'.")
     if top is not None and top < 1:
@@ -60,6 +62,7 @@ def sensitivity(
         check_points("--factors", factors, sweeps)
     subjects, ranking = ranked(response, subjects, sort)
     subjects, ranking = subjects[:top], ranking[:top]
+    causes = [] if vary else list(shared_causes(plant))
     return Sensitivity(
         name=plant.name,
         event=event,
@@ -67,10 +70,12 @@ def sensitivity(
         sort=sort,
         base=Base(*map(float, shares(response.base))),
         ranking=tuple(ranking),
+        shared_causes=tuple(ranked(response, causes, "criticality")[1]),
         sweeps=swept(response, subjects, rates, factors, values) if factors or values else (),
         target=aim.text if aim else None,
         target_met=bool(aim.shortfall(response.base) <= 0) if aim else None,
-        targets=remedies(response, subjects, rates, aim) if aim else (),
+        targets=remedies(response, subjects, aim) if aim else (),
+        warnings=response.compiled.caveats(),
     )
 
 

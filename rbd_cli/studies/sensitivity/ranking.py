@@ -41,8 +41,11 @@ def _order(subjects: Sequence[Subject], table: Floats, sort: str) -> list[int]:
     columns = dict(zip(SORTS[1:], table, strict=True))
     weights = columns[sort]
     if sort == "criticality":
-        # For an independent part the two differ only by its availability, so they rank alike.
-        weights = np.where(np.isnan(weights), columns["elasticity_failure"], weights)
+        # For an independent part these differ only by its availability, so they rank alike.
+        elasticity = np.fmax(
+            np.abs(columns["elasticity_failure"]), np.abs(columns["elasticity_repair"])
+        )
+        weights = np.where(np.isnan(weights), elasticity, weights)
     # Rounded, so that twins keep the order of the file.
     mantissas, exponents = np.frexp(np.abs(weights))
     rounded = np.ldexp(mantissas.round(11), exponents)
@@ -67,11 +70,11 @@ def _responses(response: Response, subjects: Sequence[Subject]) -> Floats:
 def _held(response: Response, subject: Subject) -> tuple[float, ...]:
     """With the subject held at its lowest level, and at its highest.
 
-    Holding a tied part would change its neighbours too, so it has no such measures.
+    What cannot be held without changing anything else has no such measures.
     """
     if subject.node and not response.leaves(subject):
         return 0.0, 0.0, *[float(response.base @ response.event)] * 2
-    if subject.node not in response.effects or response.is_tied(subject):
+    if subject.node not in response.effects or not response.can_be_held(subject):
         return (math.nan,) * 4
     given, critical = response.effect(subject.node)
     excess = critical @ response.compiled.parts[subject.node].probabilities.cumsum()[:-1]

@@ -18,6 +18,7 @@ from rbd_cli.compiler.groups import counted_units
 from rbd_cli.compiler.leaves import component_part
 from rbd_cli.compiler.parts import TwoLevel
 from rbd_cli.compiler.ranges import tail_sums
+from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, OwnChain
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.sensitivity.scaling import scaled_component, scaled_plant
@@ -74,8 +75,17 @@ class Response:
         _, down, up, _ = zip(*map(self.compiled.parts.__getitem__, nodes), strict=True)
         return np.array(down), np.array(up), *stacked_effects([self.effects[n] for n in nodes])
 
-    def is_tied(self, subject: Subject) -> bool:
-        return any(leaf in self._groups for leaf in self.leaves(subject))
+    def can_be_held(self, subject: Subject) -> bool:
+        """Whether it is tied to nothing, shares no part, and has no resource inside it."""
+        plant = self.compiled.plant
+        *inner, top = plant.below([subject.node or ""])
+        blocks = {item.name: item for item in (*inner, top) if isinstance(item, Block)}
+        outside = {user.name for item in inner for user, _ in plant.uses[item.name]} - {*blocks}
+        return not (
+            any(name in self.compiled.rated for name in outside)
+            or any(block.driven_by for block in blocks.values())
+            or any(leaf in self._groups for leaf in self.leaves(subject))
+        )
 
     def leaves(self, subject: Subject) -> list[str]:
         if subject.components:

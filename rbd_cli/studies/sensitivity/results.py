@@ -47,7 +47,10 @@ class Remedy(NamedTuple):
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """`sweeps` and `targets` are in the order of the ranking."""
+    """`sweeps` and `targets` are in the order of the ranking.
+
+    When every part is varied, `shared_causes` ranks the common causes and hazards beside them.
+    """
 
     name: str
     event: str
@@ -55,7 +58,9 @@ class Sensitivity:
     sort: str
     base: Base
     ranking: tuple[Importance, ...]
+    shared_causes: tuple[Importance, ...]
     sweeps: tuple[SweepPoint, ...]
     target: str | None
     target_met: bool | None
     targets: tuple[Remedy, ...]
+    warnings: tuple[str, ...]

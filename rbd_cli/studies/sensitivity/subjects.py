@@ -71,7 +71,9 @@ def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> li
     Of an item and a hazard or a cause with one name, the item is meant.
     """
     leading = {part.name: part for part in parts}
-    leading |= {event.name: event for event in _events(plant) if event.name not in plant.items}
+    leading |= {
+        event.name: event for event in shared_causes(plant) if event.name not in plant.items
+    }
     types: dict[str, list[str]] = {}
     for item in plant.items.values():
         for kind in item.types:
@@ -90,7 +92,7 @@ def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> li
     return list(chosen.values())
 
 
-def _events(plant: Plant) -> Iterator[Subject]:
+def shared_causes(plant: Plant) -> Iterator[Subject]:
     for cause in plant.common_causes:
         shock = None if cause.rate is None else Rates(cause.rate, 0.0)
         yield Subject(cause.name, (), shock, cause=cause.name)
@@ -102,7 +104,7 @@ def _matches(pattern: str, leading: list[str], others: list[str]) -> list[str]:
     for names in (leading, others):
         if found := [name for name in names if fnmatchcase(name, pattern)]:
             return found
-    known = [*leading, *others]
+    known = list(dict.fromkeys([*leading, *others]))
     mend = did_you_mean(pattern.strip("*?"), known) or f" Some names are: {', '.join(known[:8])}."
     raise InputError(f"--vary '{pattern}' matches no part, type, block, hazard or cause.{mend}")
 

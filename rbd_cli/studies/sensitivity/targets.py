@@ -15,6 +15,7 @@ from rbd_cli.reading.requirements import parse_requirement
 from rbd_cli.studies.sensitivity.response import Response
 from rbd_cli.studies.sensitivity.results import Remedy
 from rbd_cli.studies.sensitivity.subjects import Rate, Subject
+from rbd_cli.studies.states import DERATED, DOWN
 
 # Each figure as weights on the measures (full, derated, down, output), and whether the figure is 1
 # less that. An availability is worked with as its small complement, which keeps its digits.
@@ -41,6 +42,11 @@ class Target(NamedTuple):
     weights: Floats
     bound: float
 
+    @property
+    def may_peak(self) -> bool:
+        """P(derated) can rise and then fall as a rate grows; the other figures go one way."""
+        return bool(self.weights[DERATED] and not self.weights[DOWN])
+
     def shortfall(self, expected: Floats) -> Floats:
         return expected @ self.weights - self.bound
 
@@ -63,14 +69,12 @@ def target_from(text: str) -> Target:
     return Target(str(requirement), sign * np.array(weights, float), sign * bound)
 
 
-def remedies(
-    response: Response, subjects: Sequence[Subject], rates: Sequence[Rate], target: Target
-) -> tuple[Remedy, ...]:
+def remedies(response: Response, subjects: Sequence[Subject], target: Target) -> tuple[Remedy, ...]:
     found: list[Remedy] = []
     for subject in subjects:
         progress.report("Seeking the target", len(found), len(subjects))
-        factors = {r: _factor(response, subject, r, target) for r in filter(subject.has, rates)}
-        found.append(Remedy(subject.name, factors.get("failure"), factors.get("repair")))
+        repair = _factor(response, subject, "repair", target) if subject.has("repair") else None
+        found.append(Remedy(subject.name, _factor(response, subject, "failure", target), repair))
     return tuple(found)
 
 
@@ -87,7 +91,8 @@ def _factor(response: Response, subject: Subject, rate: Rate, target: Target) ->
             return float(target.shortfall(expected)[0])
 
         better = -1 if rate == "failure" else 1
-        factor = _by_search(shortfall, better) or _by_search(shortfall, -better)
+        searches = (_by_search(shortfall, way, target.may_peak) for way in (better, -better))
+        factor = next(filter(None, searches), None)
     return factor and factor * (1 + math.copysign(_MARGIN, factor - 1))
 
 
@@ -100,12 +105,16 @@ def _by_formula(response: Response, node: str, target: Target) -> float | None:
     return float(-working / failed * up / down)
 
 
-def _by_search(shortfall: Callable[[float], float], direction: int) -> float | None:
-    from scipy.optimize import brentq
+def _by_search(shortfall: Callable[[float], float], direction: int, may_peak: bool) -> float | None:
+    from scipy.optimize import brentq, minimize_scalar
 
     near, missing = 0.0, shortfall(0.0)
     for far in (direction * math.log(factor) for factor in _SEARCHED):
-        if (still := shortfall(far)) <= 0:
+        still = shortfall(far)
+        if may_peak and still > max(missing, 0):
+            best = minimize_scalar(shortfall, bounds=sorted((0.0, far)), method="bounded")
+            near, far, still, missing = 0.0, best.x, best.fun, -math.inf
+        if still <= 0:
             return math.exp(brentq(shortfall, near, far, xtol=_MARGIN / 10))
         if not still < missing:
             break

@@ -15,6 +15,7 @@ from contextlib import closing
 from typing import Literal
 
 from rbd_cli import progress
+from rbd_cli.compiler.resources import lost_ends
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
@@ -97,7 +98,7 @@ def simulate(
         least_precise=widest,
         system=gathered.system(job.system.rated) if job.system else None,
         hub=gathered.hub(plant.hub) if plant.hub else None,
-        notes=tuple(job.notes),
+        notes=(*job.notes, *lost_ends(plant.resources.values())),
         warnings=(*job.warnings, *gathered.doubts(watched)),
     )
 

@@ -7,7 +7,7 @@ drawn afresh every few days, which is right for averages and for nothing else.
 
 import numpy as np
 
-from rbd_cli.compiler.resources import fractions_of, resource_states
+from rbd_cli.compiler.resources import resource_states
 from rbd_cli.model.resources import Resource
 from rbd_cli.model.series import Series
 from rbd_cli.studies.simulate.streams import choice, keys_of, uniform
@@ -23,11 +23,9 @@ class Weather:
         self.record: Trace | None = None
         self.events_per_hour = TICKS / _BETWEEN_DRAWS
         if isinstance(series := resource.data, Series):
-            samples = fractions_of(series.values, resource.full_output_at)
-            nearest = np.searchsorted((states.fractions[1:] + states.fractions[:-1]) / 2, samples)
-            times = np.arange(len(samples)) * ticks(series.step)
-            self.record = Trace(times, states.fractions[nearest]).changes()
-            self.loop = len(samples) * ticks(series.step)
+            times = np.arange(len(series.values)) * ticks(series.step)
+            self.record = Trace(times, states.fractions[states.sequence]).changes()
+            self.loop = len(times) * ticks(series.step)
             self.events_per_hour = len(self.record.times) / series.hours
 
     @property

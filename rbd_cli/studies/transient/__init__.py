@@ -70,7 +70,7 @@ def transient(
     at, over = shares(now.T), shares(mean.T)
     columns = (hours, *at[:4], over.availability, over.p_down)
     points = map(Point._make, zip(*(c.tolist() for c in columns), *survival, strict=True))
-    return Transient(plant.name, block, mttf, tuple(points), tuple(notes))
+    return Transient(plant.name, block, mttf, tuple(points), (*notes, *compiled.caveats()))
 
 
 def _checked(times: Sequence[float]) -> Floats:

@@ -52,7 +52,7 @@ class Survival:
             if alone and isinstance(item, Component) and isinstance(item.behaviour, Rates):
                 failure += item.behaviour.failure
             else:
-                chains.append(_stopped_chain(plant, names, group, max_states))
+                chains.append(_stopped_chain(plant, names, group, [root], max_states))
         if failure or not chains:
             chains.append(chain_of(2, [(0, 1, failure)]))
         keys = [(c.size, *(array.tobytes() for array in c[1:4])) for c in chains]
@@ -108,8 +108,10 @@ def _stretches(plant: Plant, root: str, groups: Sequence[Group]) -> list[tuple[l
     return stretches
 
 
-def _stopped_chain(plant: Plant, names: list[str], group: Group, max_states: int) -> Chain:
-    dynamics = Dynamics(plant, group, counted_units(plant, group))
+def _stopped_chain(
+    plant: Plant, names: list[str], group: Group, watched: list[str], max_states: int
+) -> Chain:
+    dynamics = Dynamics(plant, group, counted_units(plant, group, watched))
     diagram = Diagram(plant, names)
     fractions = dict.fromkeys(plant.resources, np.ones(1))
 

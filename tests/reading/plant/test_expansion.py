@@ -179,7 +179,7 @@ def test_a_file_that_is_no_plant_is_refused(text):
 
 
 def test_requirements_are_checked_against_the_figures():
-    plant = read(with_parts("system: a\nrequirements: [availability >= 97 %, loads.x.eens < 2]"))
-    assert list(map(str, plant.requirements)) == ["availability >= 0.97", "loads.x.eens < 2"]
+    plant = read(with_parts("system: a\nrequirements: [availability >= 97 %, system.eens < 2]"))
+    assert list(map(str, plant.requirements)) == ["availability >= 0.97", "system.eens < 2"]
     assert "Did you mean 'p_down'" in problem(with_parts("system: a\nrequirements: [pdown < 1]"))
     assert "write 97 %" in problem(with_parts("system: a\nrequirements: [availability > 97]"))

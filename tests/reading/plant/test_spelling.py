@@ -75,7 +75,7 @@ def test_a_merged_key_gives_way_to_any_key_that_says_the_same():
     ("text", "message"),
     [
         (CLEAN.replace("0.0023", "0,0023"), "2:21: inside braces a comma ends a value"),
-        (CLEAN.replace("24", "1,500"), "write 1.500 or 1500"),
+        (CLEAN.replace("24", "1,500"), "write 1500 or 1.500"),
         (CLEAN.replace("0.98", "1,000"), "could mean 1000 or 1"),
         (CLEAN.replace("24", "1:30"), "1 h 30 min"),
         (CLEAN.replace("  b:", "\tb:"), "3:1: this line is indented with a tab"),
