@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rbd_cli.cli.analysis import analysis
-from rbd_cli.cli.lists import numbers_from
+from rbd_cli.cli.flag_values import numbers_from
 from rbd_cli.cli.options import event_option, max_states_option
 
 if TYPE_CHECKING:

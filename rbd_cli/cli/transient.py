@@ -9,7 +9,7 @@ import click
 
 from rbd_cli import limits
 from rbd_cli.cli.analysis import analysis
-from rbd_cli.cli.lists import numbers_from
+from rbd_cli.cli.flag_values import numbers_from
 from rbd_cli.cli.options import state_limit
 
 if TYPE_CHECKING:

@@ -1,8 +1,7 @@
 """Solvers in processes of their own, where they can be stopped at any moment and print unseen.
 
-`multiprocessing` would import the caller's main script again, or fork a process with threads. A
-worker here is a fresh interpreter. It is sent one generator to run, and sends back each item. It
-ends itself when its input closes, so it cannot outlive its parent, however that dies.
+A worker is sent one generator to run, and sends back each item. It ends itself when its input
+closes, so it cannot outlive its parent, however that dies.
 """
 
 import math
@@ -15,17 +14,16 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from rbd_cli.errors import LimitError
+from rbd_cli.studies.processes import start_worker
 
 _Item = TypeVar("_Item")
 _Inbox = SimpleQueue[tuple[str, Any]]
 
 _TICK = 0.25
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def cores() -> int:
@@ -62,18 +60,7 @@ def _items(inbox: _Inbox, busy: int, deadline: float) -> Iterator[Any]:
 
 @contextmanager
 def _worker(job: bytes, inbox: _Inbox) -> Iterator[None]:
-    homes = [*filter(None, sys.path), str(Path(__file__).parents[3])]
-    try:
-        # -P keeps a stray numpy.py in the user's folder from being imported.
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, **_ONE_THREAD, "PYTHONPATH": os.pathsep.join(homes)},
-        )
-    except OSError as error:
-        raise LimitError(f"cannot start a solver: {error.strerror}. Try a lower --jobs.") from error
+    process = start_worker("-c", f"from {__name__} import serve; serve()", silent=True)
     courier = threading.Thread(target=_carry, args=(job, process, inbox), daemon=True)
     try:
         courier.start()

@@ -4,10 +4,7 @@ A batch depends only on the job and on which replications it holds, and batches 
 so the numbers are the same wherever they ran.
 """
 
-import os
 import pickle
-import subprocess
-import sys
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +14,7 @@ from typing import Any
 
 from rbd_cli import extras
 from rbd_cli.errors import InputError, LimitError
+from rbd_cli.studies.processes import start_worker
 from rbd_cli.studies.simulate.job import Job
 from rbd_cli.studies.simulate.ledger import Samples
 
@@ -34,8 +32,6 @@ def here(job: Job, batches: Iterable[Batch]) -> Results:
 
 
 def in_processes(job: Job, batches: Iterable[Batch], jobs: int) -> Results:
-    """Workers are fresh interpreters. Unlike `multiprocessing`, they do not run the caller's script
-    again, so it needs no `__main__` guard."""
     idle: SimpleQueue[_Worker] = SimpleQueue()
 
     def run(batch: Batch) -> Samples:
@@ -106,16 +102,8 @@ def _in_order(
 
 class _Worker:
     def __init__(self, pickled_job: bytes) -> None:
-        one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-        path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         self.unsent = pickled_job
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "rbd_cli.studies.simulate.worker"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | one_thread | path,
-            start_new_session=True,  # Ctrl-C is for the parent, which then stops its workers.
-        )
+        self.process = start_worker("-m", "rbd_cli.studies.simulate.worker")
 
     def run(self, batch: Batch) -> Samples:
         orders, answers = self.process.stdin, self.process.stdout

@@ -8,9 +8,8 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError
-from rbd_cli.reading import dates
-from rbd_cli.reading.dates import DATE, DAY, MONTH, BadDate
-from rbd_cli.reading.series_columns import (
+from rbd_cli.reading.series import dates
+from rbd_cli.reading.series.columns import (
     CLOCK,
     DAY_NAME,
     HOUR_NAME,
@@ -22,8 +21,9 @@ from rbd_cli.reading.series_columns import (
     Finder,
     holds_dates,
 )
-from rbd_cli.reading.series_sheet import Sheet
-from rbd_cli.reading.tables_header import folded
+from rbd_cli.reading.series.dates import DATE, DAY, MONTH, BadDate
+from rbd_cli.reading.series.sheet import Sheet
+from rbd_cli.reading.tables.header import folded
 
 _LENGTHS = {
     f"h|{HOUR_NAME}": 3600,

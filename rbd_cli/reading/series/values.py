@@ -11,8 +11,8 @@ from rbd_cli.model.place import Remark
 from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import parse_number
 from rbd_cli.reading.quantities import parse_capacity
-from rbd_cli.reading.series_sheet import Sheet
-from rbd_cli.reading.tables_cells import (
+from rbd_cli.reading.series.sheet import Sheet
+from rbd_cli.reading.tables.cells import (
     POINT_OR_THOUSANDS,
     decimal_comma_in,
     is_datum,
@@ -20,7 +20,7 @@ from rbd_cli.reading.tables_cells import (
     is_unit,
     point_in_doubt,
 )
-from rbd_cli.reading.tables_header import Column
+from rbd_cli.reading.tables.header import Column
 
 NO_READING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 """What loggers and gauging stations write for a missing sample."""

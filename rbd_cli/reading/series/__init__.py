@@ -9,13 +9,13 @@ from rbd_cli.arrays import Floats, Ints
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.place import Place, Remark
 from rbd_cli.model.series import Series
-from rbd_cli.reading.series_columns import holds_dates, tells_time
-from rbd_cli.reading.series_sheet import Sheet, sheet_of
-from rbd_cli.reading.series_steps import Timeline, timeline_of, untimed
-from rbd_cli.reading.series_times import times_of
-from rbd_cli.reading.series_values import factor_to, unit_of, values_of
-from rbd_cli.reading.tables_cells import is_datum
-from rbd_cli.reading.tables_header import folded, name_and_unit
+from rbd_cli.reading.series.columns import holds_dates, tells_time
+from rbd_cli.reading.series.sheet import Sheet, sheet_of
+from rbd_cli.reading.series.steps import Timeline, timeline_of, untimed
+from rbd_cli.reading.series.times import times_of
+from rbd_cli.reading.series.values import factor_to, unit_of, values_of
+from rbd_cli.reading.tables.cells import is_datum
+from rbd_cli.reading.tables.header import folded, name_and_unit
 from rbd_cli.reading.text import read_source
 
 

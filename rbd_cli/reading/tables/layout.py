@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from rbd_cli.errors import LimitError
 from rbd_cli.model.place import Place, Source
-from rbd_cli.reading.tables_cells import is_datum, is_unit
+from rbd_cli.reading.tables.cells import is_datum, is_unit
 
 SPACES, ALIGNED, ONE_COLUMN = " ", "  ", "\n"
 """In place of a delimiter: any spaces, two or more spaces, and none at all."""

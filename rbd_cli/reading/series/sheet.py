@@ -8,9 +8,9 @@ from itertools import compress, repeat
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.place import Place, Source
 from rbd_cli.reading.tables import checked_rows, first_rows
-from rbd_cli.reading.tables_cells import is_datum
-from rbd_cli.reading.tables_header import Column, Header, header_of_series
-from rbd_cli.reading.tables_layout import ONE_COLUMN, SPACES, Layout, Record, is_row, layout_of
+from rbd_cli.reading.tables.cells import is_datum
+from rbd_cli.reading.tables.header import Column, Header, header_of_series
+from rbd_cli.reading.tables.layout import ONE_COLUMN, SPACES, Layout, Record, is_row, layout_of
 
 MOST_SAMPLES = 5_000_000
 MOST_CELLS = 20_000_000

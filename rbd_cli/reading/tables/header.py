@@ -7,8 +7,8 @@ from typing import NamedTuple
 from rbd_cli.errors import InputError
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place
-from rbd_cli.reading.tables_cells import is_datum, is_missing, is_number, is_unit
-from rbd_cli.reading.tables_layout import Layout, Record
+from rbd_cli.reading.tables.cells import is_datum, is_missing, is_number, is_unit
+from rbd_cli.reading.tables.layout import Layout, Record
 
 _BRACKETED = re.compile(r"(?P<name>[^(\[]*)[(\[](?P<unit>(?:[^()\[\]]|\([^()]*\))*+)[)\]]")
 _WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")

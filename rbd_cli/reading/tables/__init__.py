@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.place import Place, Source
-from rbd_cli.reading.tables_cells import POINT_OR_THOUSANDS, decimal_comma_in, point_in_doubt
-from rbd_cli.reading.tables_header import Column, Header, header_of_table
-from rbd_cli.reading.tables_layout import SAMPLE, Layout, Record, layout_of
+from rbd_cli.reading.tables.cells import POINT_OR_THOUSANDS, decimal_comma_in, point_in_doubt
+from rbd_cli.reading.tables.header import Column, Header, header_of_table
+from rbd_cli.reading.tables.layout import SAMPLE, Layout, Record, layout_of
 from rbd_cli.reading.text import read_source
 
 __all__ = ["Cell", "Column", "Table", "checked_rows", "first_rows", "read_table"]

@@ -11,9 +11,9 @@ import numpy as np
 from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.errors import InputError
 from rbd_cli.model.place import Place, Remark
-from rbd_cli.reading.dates import DAY, MONTH, calendar_date
-from rbd_cli.reading.series_sheet import Sheet
-from rbd_cli.reading.series_times import Times
+from rbd_cli.reading.series.dates import DAY, MONTH, calendar_date
+from rbd_cli.reading.series.sheet import Sheet
+from rbd_cli.reading.series.times import Times
 
 _HOUR = 3600
 _MONDAY, _SUNDAY = 0, 6

@@ -8,10 +8,10 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError
-from rbd_cli.reading.dates import DATE
-from rbd_cli.reading.series_sheet import Sheet
-from rbd_cli.reading.tables_cells import is_number
-from rbd_cli.reading.tables_header import folded
+from rbd_cli.reading.series.dates import DATE
+from rbd_cli.reading.series.sheet import Sheet
+from rbd_cli.reading.tables.cells import is_number
+from rbd_cli.reading.tables.header import folded
 
 STAMP_NAME = (
     r"(?:local|utc)?(?:date|time|datetime|timestamp|datum|zeit|fecha|تاریخ)(?:utc|local)?|t"

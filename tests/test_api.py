@@ -1,0 +1,48 @@
+"""What has been released. Names may be added here, but none may ever be removed or moved."""
+
+import inspect
+from pathlib import Path
+
+import pytest
+
+import rbd_cli
+from rbd_cli.cli.main import rbd as command_line
+
+ARGUMENTS = {
+    "load": ("path overrides", ""),
+    "loads": ("text", "name directory overrides"),
+    "solve": ("plant", "block blocks method max_states"),
+    "sensitivity": ("plant", "vary rate factors values event sort top target max_states"),
+    "cutsets": ("plant", "event max_order top max_states"),
+    "transient": ("plant times", "block max_states"),
+    "compare": ("plants", "names max_states"),
+    "adequacy": ("plant", "peak credit by reference_outage_rate step copt max_states"),
+    "levels": ("path", "column full_output_at states step date_order"),
+    "simulate": (
+        "plant",
+        "years precision max_years watch mission seed jobs scheduler keep_if_interrupted",
+    ),
+    "judge": ("path", ""),
+    "schedule": ("plant", "evaluate gap time_limit jobs"),
+}
+FLAGS = Path(__file__).with_name("released_flags.txt").read_text().splitlines()
+
+
+@pytest.mark.parametrize("name", ARGUMENTS)
+def test_a_function_keeps_its_arguments(name):
+    in_order, by_name = map(str.split, ARGUMENTS[name])
+    taken = list(inspect.signature(getattr(rbd_cli, name)).parameters)
+    assert taken[: len(in_order)] == in_order
+    assert {*by_name} <= {*taken}
+
+
+def test_nothing_is_public_by_accident():
+    assert {*rbd_cli.__all__} == {*ARGUMENTS, "Plant", "RbdError", "InputError", "LimitError"}
+    assert {*rbd_cli.RbdError.__subclasses__()} >= {rbd_cli.InputError, rbd_cli.LimitError}
+
+
+@pytest.mark.parametrize("line", FLAGS, ids=lambda line: line.split()[0])
+def test_a_command_keeps_its_flags(line):
+    name, *flags = line.split()
+    command = command_line.get_command(None, name)
+    assert {*flags} <= {flag for parameter in command.params for flag in parameter.opts}
