@@ -17,9 +17,7 @@ from rbd_cli.studies.simulate.timeline import TICKS, WEEK, Frame, Layout, ticks
 MOST_EVENTS = 5_000_000
 """Events in one replication."""
 
-# Lockstep wants many replications at each step; all else is quicker in batches that stay in cache.
-_LOCKSTEP_EVENTS = 1_500_000
-_BATCH_EVENTS = 400_000
+_BATCH_EVENTS = 1_500_000
 _BATCH_STEPS = 8_000_000
 _BATCH_SLOTS = 40_000
 _BATCH_REPLICATIONS = 4096
@@ -72,9 +70,8 @@ class Job:
 
     def _batch_size(self, layout: Layout) -> int:
         hours = layout.length / TICKS
-        events = _LOCKSTEP_EVENTS if self.hub or self.equipment.groups else _BATCH_EVENTS
         bounds = (
-            events / (1 + self.equipment.events_per_hour * hours),
+            _BATCH_EVENTS / (1 + self.equipment.events_per_hour * hours),
             _BATCH_STEPS / (1 + self._steps_per_hour * hours),
             _BATCH_SLOTS / (1 + layout.years),
             _BATCH_REPLICATIONS,
