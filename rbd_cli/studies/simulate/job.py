@@ -13,6 +13,7 @@ from rbd_cli.studies.simulate.hub.operation import Operation
 from rbd_cli.studies.simulate.ledger import Samples
 from rbd_cli.studies.simulate.system import SystemStudy
 from rbd_cli.studies.simulate.timeline import TICKS, WEEK, Frame, Layout, ticks
+from rbd_cli.studies.simulate.warm_up import provoked
 
 MOST_EVENTS = 5_000_000
 """Events in one replication."""
@@ -47,7 +48,7 @@ class Job:
         self._steps_per_hour = 0.0
         self._require_room()
         if self.hub:
-            self._try_hub(self.hub, years)
+            self._try_hub(plant, self.hub, years)
             self._require_room()
 
     @property
@@ -113,17 +114,18 @@ class Job:
             self.notes += [note] if note not in self.notes else []
         return not tables
 
-    def _try_hub(self, hub: Operation, years: float) -> None:
+    def _try_hub(self, plant: Plant, hub: Operation, years: float) -> None:
         """Run a few replications to see how much work the hub is, and how long a lead it needs."""
         year = self.layout.year
         never_filled = ~hub.stores.charges[:, 0] & (hub.stores.refill[:, 0] == 0)
         needs_lead = bool(hub.hub.stores) and not self.layout.from_new
         spans = [n * year for n in _TRIAL_YEARS] if needs_lead else [min(WEEK, self.layout.span)]
+        tried = Equipment(provoked(plant), hub.hub.blocks, False) if needs_lead else self.equipment
         for span in spans:
             progress.report("Trying the hub", 0)
             layout = self.layout._replace(lead=0, span=span)
             frame = Frame(layout, 0, 0, min(_TRIAL_REPLICATIONS, self._batch_size(layout)))
-            spells, drained, steps = trial(hub, frame, self.equipment.history(frame))
+            spells, drained, steps = trial(hub, frame, tried.history(frame))
             self._steps_per_hour = steps / (frame.end / TICKS)
             if not needs_lead:
                 return

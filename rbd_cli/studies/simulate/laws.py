@@ -39,7 +39,7 @@ def remaining(law: Law, draws: Floats, phases: Floats) -> Floats:
         return phases * met
     if isinstance(law, Lognormal):
         return phases * whole(law, draws) * math.exp(law.sigma**2)
-    return phases * law.mean if law else whole(law, draws)
+    return phases * whole(law, draws) if law else whole(law, draws)
 
 
 def normal(draws: Floats) -> Floats:

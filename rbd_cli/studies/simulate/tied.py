@@ -80,7 +80,7 @@ class TiedGroup:
         life = max((1 / r.failure for r in rates.values() if r.failure_law), default=0.0)
         wanted = warm_up.MEMORIES * warm_up.memory(plant, group)
         wanted = max(wanted, min(3 * life, _AGEING_EVENTS * between_events))
-        if rows := self.dynamics.roster.rows(warm_up.cut_short(plant, group)):
+        if rows := self.dynamics.roster.rows(warm_up.out_of_step(plant, group)):
             while wanted <= most and self._renewals(rows, wanted) < _RENEWALS:
                 wanted *= 2
         self.warm_up = min(wanted, most)

@@ -5,15 +5,22 @@ happens in that time is the rules' business.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from rbd_cli.compiler.groups import Group
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Rates
 from rbd_cli.model.dependence import Crew
 from rbd_cli.model.plant import Plant
+from rbd_cli.model.units import HOURS_PER_YEAR
 
 MEMORIES = 10
 """Memories to wait: what is left of the start is then about e⁻¹⁰ of it."""
+
+# The share of a spare's life that one spell of duty takes. Its start is biased by about half that.
+_NOTABLE_WEAR = 0.01
+# A rate of ending. A shorter outage seldom outlasts the week for which every store is run first.
+_LONG_OUTAGE = 1 / 48
 
 
 def rates_in(plant: Plant, group: Group) -> dict[str, Rates]:
@@ -59,17 +66,38 @@ def _wait(crew: Crew, rates: Mapping[str, Rates], repairs: Mapping[str, float]) 
     return longest
 
 
-def cut_short(plant: Plant, group: Group) -> list[str]:
-    """Ageing items whose lives a shock or a failure to start can end early.
+def out_of_step(plant: Plant, group: Group) -> list[str]:
+    """Ageing items whose age in the long run is not what their own law makes it.
 
-    They are younger in the long run than their own law makes them, and only renewal shows how much.
+    A shock or a failure to start ends lives early. A spare's life ends during a spell of duty, and
+    the next begins out of step with those spells. Only renewal shows how much.
     """
+    rates = rates_in(plant, group)
+    duty = max((1 / each.repair for each in rates.values() if each.repair), default=0.0)
     exposed = {name for cause in plant.common_causes for name in cause.members}
     for tie in group.ties:
         block = plant.items.get(tie.name)
-        if isinstance(block, Block) and block.standby and block.standby.start_failure:
-            exposed.update(block.members[block.standby.running :])
-    ageing = rates_in(plant, group).items()
+        if isinstance(block, Block) and block.standby:
+            for spare in plant.components_in(*block.members[block.standby.running :]):
+                worn = duty * rates[spare.name].failure * (1 - block.standby.dormant_factor)
+                if block.standby.start_failure or worn > _NOTABLE_WEAR:
+                    exposed.add(spare.name)
     return [
-        name for name, rates in ageing if rates.failure_law and rates.repair and name in exposed
+        name for name, each in rates.items() if each.failure_law and each.repair and name in exposed
     ]
+
+
+def provoked(plant: Plant) -> Plant:
+    """The plant with its rare, long outages made yearly, so that a short trial meets them."""
+
+    def often(onset: float, end: float) -> float:
+        return (
+            max(onset, min(1 / HOURS_PER_YEAR, end / 4)) if onset and end < _LONG_OUTAGE else onset
+        )
+
+    items = dict(plant.items)
+    for name, item in items.items():
+        if isinstance(item, Component) and isinstance(rates := item.behaviour, Rates):
+            items[name] = replace(item, behaviour=rates._replace(failure=often(*rates[:2])))
+    hazards = tuple(h._replace(onset_rate=often(h.onset_rate, h.end_rate)) for h in plant.hazards)
+    return replace(plant, items=items, hazards=hazards)

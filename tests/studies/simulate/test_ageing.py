@@ -123,3 +123,20 @@ def test_a_rule_about_a_constant_rate_is_refused_where_there_is_none(tie, cause)
     item = "{failure: {weibull: {scale: 90, shape: 2}}, repair: {fixed: 5}}"
     with pytest.raises(rbd_cli.InputError, match=cause):
         run(f"components: {{a: {item}, b: {item}}}\nsystem: {{parallel: [a, b]}}\n{tie}")
+
+
+def test_an_independent_item_may_have_a_fixed_life():
+    assert pins(
+        run("system: {failure: {fixed: 900 h}, mttr: 100 h}", years=2000).system.p_down, 0.1
+    )
+
+
+def test_a_cold_spare_settles_into_step_with_its_spells_of_duty():
+    text = """
+    components:
+      a: {failure: {fixed: 900 h}, repair: {fixed: 100 h}}
+      b: {failure: {fixed: 990 h}, repair: {fixed: 100 h}}
+    system: {standby: [a, b]}
+    """
+    # The spare covers nine repairs and 90 h of the tenth, so 10 h of every 10,000 are lost.
+    assert pins(run(text, years=2000).system.p_down, 0.001)

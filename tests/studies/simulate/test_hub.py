@@ -231,3 +231,16 @@ def test_a_store_behind_a_table_of_levels_is_refused():
     assert site.lolf_per_year is None
     with pytest.raises(rbd_cli.InputError, match="no order in time"):
         run(text + "      stores: {battery: {carrier: power, energy: 9}}")
+
+
+def test_a_large_store_behind_a_rare_long_outage_does_not_start_full_in_it():
+    text = """
+    components: {grid: {capacity: 100, failure_rate: 0.01/yr, mttr: 4000 h}}
+    hub:
+      supplies: {mains: {carrier: power, block: grid}}
+      stores: {battery: {carrier: power, energy: 20000}}
+      loads: {ward: {carrier: power, demand: 10}}
+    """
+    # Load is lost in the part of an outage that is more than 2,000 h old.
+    exact = 8760 * 40 / 8800 * math.exp(-0.5)
+    assert pins(run(text, years=300_000).hub.loads["ward"].lole_hours, exact, 0.03)
