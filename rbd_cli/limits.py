@@ -9,7 +9,7 @@ LEVELS = 2_000_000
 JUMPS = 20_000_000
 """Jumps between levels worked on at once."""
 
-DIAGRAM_NODES = 1_000_000
+DIAGRAM_NODES = 600_000
 """Branches written while building the decision diagram of one module with shared parts."""
 
 DIAGRAM_CELLS = 100_000_000
@@ -35,3 +35,8 @@ TIMES = 10_000
 
 EXPORTED_STATES = 300_000
 """States of a chain that is written out: the default of `--max-states` there."""
+
+
+def diagram_nodes(max_states: int) -> int:
+    """Raising `--max-states` raises the limit on decision diagrams in proportion."""
+    return max(DIAGRAM_NODES, DIAGRAM_NODES * max_states // STATES)

@@ -84,16 +84,16 @@ def deliver(document: Document, how: Delivery, standing: Sequence[Requirement] =
     if how.plot:
         _save_chart(document, how.plot)
     emit(text, how.output)
-    exit_if_missed(verdicts)
+    exit_if_missed(verdicts, document.exit_code)
 
 
-def exit_if_missed(verdicts: Sequence[Verdict]) -> None:
+def exit_if_missed(verdicts: Sequence[Verdict], graver: int = 0) -> None:
     missed = [verdict for verdict in verdicts if not verdict.met]
     for verdict in missed:
         line = f"requirement missed: {verdict.requirement} (it is {verdict.shown})"
         click.echo(visible(line), err=True)
-    if missed:
-        raise click.exceptions.Exit(REQUIREMENT_MISSED)
+    if missed or graver:
+        raise click.exceptions.Exit(graver or REQUIREMENT_MISSED)
 
 
 def to_terminal(output: Path | None) -> bool:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import click
 
 from rbd_cli.cli.analysis import analysis
-from rbd_cli.cli.delivery import plan_delivery
 from rbd_cli.cli.options import READ_PATH
 
 if TYPE_CHECKING:
@@ -30,6 +29,4 @@ def command(judgements: str) -> Document:
     from rbd_cli.output.judge import present
     from rbd_cli.studies.judge import judge
 
-    flags = click.get_current_context().params
-    how = plan_delivery(flags["format"], flags["output"], None, (), None)
-    return present(judge(judgements), one_line=how.format == "markdown")
+    return present(judge(judgements))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -64,22 +62,7 @@ def command(
         keep_if_interrupted=True,
         **rest,
     )
-    document = present(result)
-    if code := _EXIT_CODES.get(result.stopped):
-        _exit_once_printed(code)
-    return document
-
-
-def _exit_once_printed(code: int) -> None:
-    """A run that was cut short says so, whether or not its figures meet the requirements."""
-
-    @contextmanager
-    def exiting() -> Iterator[None]:
-        with suppress(click.exceptions.Exit):
-            yield
-        raise click.exceptions.Exit(code)
-
-    click.get_current_context().with_resource(exiting())
+    return present(result)._replace(exit_code=_EXIT_CODES.get(result.stopped, 0))
 
 
 def _whole(text: str) -> int:

@@ -6,9 +6,10 @@ A diagram is the number of its top node. Two diagrams combine node by node, each
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from itertools import repeat
 from typing import Any, NamedTuple
 
-from rbd_cli import limits, progress
+from rbd_cli import progress
 from rbd_cli.errors import LimitError
 
 END = 1 << 30
@@ -45,13 +46,13 @@ class Forest:
     `spent` counts the branches written, and `finished` the operations completed.
     """
 
-    def __init__(self, allowance: int = limits.DIAGRAM_NODES) -> None:
+    def __init__(self, allowance: int) -> None:
         self.variables: list[int] = []
         self.children: list[tuple[int, ...]] = []
         self.values: dict[int, Any] = {}
         self.allowance, self.spent, self.finished = allowance, 0, 0
         self._nodes: dict[Hashable, int] = {}
-        self._results: dict[Hashable, dict[tuple[int, int], int]] = {}
+        self._results: dict[Hashable, dict[int, int]] = {}
         self.terminal(0.0)
         self.terminal(math.inf)
 
@@ -95,43 +96,40 @@ class Forest:
         name, combine, neutral, absorbing, idempotent = operation
         variables, children, values = self.variables, self.children, self.values
         results = self._results.setdefault(name, {})
-        # A pair is pushed once to be opened, and once more, with its variable and its number of
-        # children, to be closed when their results are on top of `done`.
-        waiting: list[tuple[int, int, int, int]] = [(first, second, 0, 0)]
+        # A pair is pushed once to be opened, and once more, as its key and variable with its number
+        # of children, to be closed when their results are on top of `done`.
+        waiting = [(first, second, 0)]
         done: list[int] = []
         left = self.allowance - self.spent
-        while waiting:
-            f, g, variable, count = waiting.pop()
-            if count:
-                node = results[f, g] = self.node(variable, tuple(done[: -count - 1 : -1]))
+        while waiting and left >= 0:
+            f, g, count = waiting.pop()
+            if count == 2:
+                high, low = done.pop(), done[-1]
+                results[f] = done[-1] = low if low == high else self.stored(g, (low, high))
+            elif count:
+                results[f] = node = self.node(g, tuple(done[-count:]))
                 done[-count:] = (node,)
-                continue
-            if f == absorbing or g == neutral:
+            elif f == absorbing or g == neutral:
                 done.append(f)
-                continue
-            if g == absorbing or f == neutral or (idempotent and f == g):
+            elif g == absorbing or f == neutral or (idempotent and f == g):
                 done.append(g)
-                continue
-            if idempotent and f > g:
-                f, g = g, f
-            if (known := results.get((f, g))) is not None:
-                done.append(known)
-                continue
-            above, below = variables[f], variables[g]
-            if above < below:
-                waiting.append((f, g, above, count := len(children[f])))
-                waiting += [(child, g, 0, 0) for child in children[f]]
-            elif below < above:
-                waiting.append((f, g, below, count := len(children[g])))
-                waiting += [(f, child, 0, 0) for child in children[g]]
-            elif above < END:
-                waiting.append((f, g, above, count := len(children[f])))
-                waiting += [(a, b, 0, 0) for a, b in zip(children[f], children[g], strict=True)]
-            else:
-                node = results[f, g] = self.terminal(combine(values[f], values[g]))
+            elif (key := g << 32 | f if idempotent and f > g else f << 32 | g) in results:
+                done.append(results[key])
+            elif (above := variables[f]) == (below := variables[g]) == END:
+                results[key] = node = self.terminal(combine(values[f], values[g]))
                 done.append(node)
-            if (left := left - count) < 0:
-                break
+            else:
+                top = above if above < below else below
+                count = len(children[f if above == top else g])
+                fs = children[f] if above == top else (f,) * count
+                gs = children[g] if below == top else (g,) * count
+                left -= count
+                # Nearly all variables are binary, and this is the innermost loop.
+                if count == 2:
+                    waiting += (key, top, 2), (fs[1], gs[1], 0), (fs[0], gs[0], 0)
+                else:
+                    waiting.append((key, top, count))
+                    waiting += zip(fs[::-1], gs[::-1], repeat(0))
         self.spend(self.allowance - self.spent - left)
         self.finished += 1
         return done[0]
@@ -142,8 +140,8 @@ class Forest:
         if self.spent > self.allowance:
             raise TooLargeError(
                 f"shared components need a decision diagram of more than {self.allowance:,} "
-                "branches. Move what several branches share into series with them, or use "
-                "`rbd simulate`."
+                "branches. Move what several branches share into series with them, raise "
+                "--max-states, which raises this limit too, or use `rbd simulate`."
             )
 
     def reached(self, diagram: int) -> list[int]:

@@ -159,7 +159,9 @@ class Compiled:
             return folded(module.gate, levels)
         from rbd_cli.compiler.sharing import shared_layers
 
-        return shared_layers(module.inner, levels, self._ports)
+        return shared_layers(
+            module.inner, levels, self._ports, limits.diagram_nodes(self.max_states)
+        )
 
     def reduce_simply(self, module: Module) -> bool:
         """Reduce the module in plain floats if it, and all its inputs, are all or nothing."""

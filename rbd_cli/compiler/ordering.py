@@ -19,7 +19,7 @@ Built = TypeVar("Built")
 _TRIAL = limits.DIAGRAM_NODES // 8
 
 
-def smallest(gates: Gates, build: Callable[[Forest, list[str]], Built]) -> Built:
+def smallest(gates: Gates, build: Callable[[Forest, list[str]], Built], allowance: int) -> Built:
     walk = _Walk(gates)
     finished: dict[tuple[str, ...], int] = {}
     for choose in (walk.fewest_new, walk.largest, walk.listed):
@@ -30,7 +30,7 @@ def smallest(gates: Gates, build: Callable[[Forest, list[str]], Built]) -> Built
             except TooLargeError:
                 finished[tuple(order)] = forest.finished
     furthest = max(finished, key=finished.__getitem__)
-    return build(Forest(), list(furthest))
+    return build(Forest(allowance), list(furthest))
 
 
 class _Walk:

@@ -19,19 +19,21 @@ from rbd_cli.compiler.ports import Port, with_groups
 from rbd_cli.model.units import SAME_LEVEL
 
 
-def shared_layers(gates: Gates, levels: Mapping[str, Floats], ports: Mapping[str, Port]) -> Layers:
+def shared_layers(
+    gates: Gates, levels: Mapping[str, Floats], ports: Mapping[str, Port], allowance: int
+) -> Layers:
     """`gates` are the module's, its top last; `levels` are those of its independent inputs."""
     if used := {name: ports[name] for name in gates if name in ports}:
         others = {name: gate for name, gate in gates.items() if name not in used}
         as_if_free = {**levels, **{name: port.levels for name, port in used.items()}}
-        return with_groups(shared_layers(others, as_if_free, {}), used)
+        return with_groups(shared_layers(others, as_if_free, {}, allowance), used)
 
     def build(forest: Forest, order: list[str]) -> tuple[Forest, list[str], int]:
         diagrams = {name: forest.variable(i, levels[name].tolist()) for i, name in enumerate(order)}
         builder = Builder(forest, diagrams, {name: levels[name][-1] for name in order})
         return forest, order, builder.add_all(gates)
 
-    forest, order, root = smallest(gates, build)
+    forest, order, root = smallest(gates, build, allowance)
     return _layered(forest, root, order, [len(levels[name]) for name in order])
 
 

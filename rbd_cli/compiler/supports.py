@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd_cli import progress
+from rbd_cli import limits, progress
 from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.compiler import lattice
 from rbd_cli.compiler.gates import Gate, Gates
@@ -98,7 +98,7 @@ def _all_work(needs: tuple[str, ...], gates: Gates, works: Mapping[str, Ints]) -
         return np.ones(1, bool)
     nodes: Ints = np.zeros(1, np.int64)
     below = dict(reversed(used.items())) | {"": Gate("series", needs)}
-    layers = shared_layers(below, dict.fromkeys(works, _UNRATED_LEVELS), {})
+    layers = shared_layers(below, dict.fromkeys(works, _UNRATED_LEVELS), {}, limits.DIAGRAM_NODES)
     for name, table in zip(layers.inputs, layers.tables, strict=True):
         nodes = table[nodes, works[name]]
     return layers.levels[nodes] > 0

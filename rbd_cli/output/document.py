@@ -94,7 +94,13 @@ class Note(NamedTuple):
     style: str = "dim"
 
 
-Section = Table | Facts | Note
+class Snippet(NamedTuple):
+    """Lines to be pasted into a file as they stand."""
+
+    lines: Sequence[str]
+
+
+Section = Table | Facts | Note | Snippet
 
 
 class Document(NamedTuple):
@@ -104,7 +110,8 @@ class Document(NamedTuple):
     a terminal or in Markdown. `tables` are the whole tables, for CSV and `--table`, the main one
     first. `--require` looks for a figure at the top of `data`, then under each key in `scopes`.
     `chart` draws the picture for `--plot`. `warnings` go to standard error. `passing` names figures
-    that hold only at some moment here, and so do not answer a plant file's requirements.
+    that hold only at some moment here, and so do not answer a plant file's requirements. An
+    `exit_code` marks a result that was cut short, and goes before that of a missed requirement.
     """
 
     title: str
@@ -115,6 +122,7 @@ class Document(NamedTuple):
     chart: Callable[[], Figure] | None = None
     warnings: Sequence[str] = ()
     passing: Collection[str] = ()
+    exit_code: int = 0
 
 
 _SCALARS = frozenset({float, int, str, bool, type(None)})

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rbd_cli.output import escaping
-from rbd_cli.output.document import Document, Facts, Note, Section, Table
+from rbd_cli.output.document import Document, Facts, Note, Section, Snippet, Table
 
 
 def as_json(data: Mapping[str, Any]) -> str:
@@ -74,6 +74,9 @@ def as_markdown(document: Document) -> str:
 def _markdown_section(section: Section) -> list[str]:
     if isinstance(section, Note):
         return [_paragraph(section.text)]
+    if isinstance(section, Snippet):
+        # An indented block, unlike a fenced one, cannot be ended by anything in it.
+        return ["\n".join(f"    {escaping.visible(line)}" for line in section.lines)]
     heading = [f"### {escaping.markdown(section.title)}"] if section.title else []
     if isinstance(section, Facts):
         return [*heading, _grid(["Figure", "Value", "Unit"], [True, False, True], section.facts)]

@@ -9,10 +9,8 @@ from typing import TYPE_CHECKING
 from rbd_cli.output.document import (
     Column,
     Document,
-    Fact,
-    Facts,
     Note,
-    Section,
+    Snippet,
     Table,
     plain,
     words,
@@ -23,8 +21,7 @@ if TYPE_CHECKING:
     from rbd_cli.studies.judge import Judgement
 
 
-def present(result: Judgement, *, one_line: bool = False) -> Document:
-    """`one_line` shows the snippet in YAML's flow style, for a format that drops indentation."""
+def present(result: Judgement) -> Document:
     given, rates = _entries(result)
     lines = [
         "hazards:",
@@ -33,10 +30,6 @@ def present(result: Judgement, *, one_line: bool = False) -> Document:
         *(f"      {entry}" for entry in rates),
     ]
     data = {**plain(result), "snippet": "\n".join(lines) + "\n"}
-    snippet: Section = Facts(lines[0], [Fact(line[1:], "") for line in lines[1:]])
-    if one_line:
-        flow = f"{', '.join(given)}, rates: {{{', '.join(rates)}}}"
-        snippet = Note(f"hazards: {{{_key(result.hazard)}: {{{flow}}}}}")
     criteria = Table(
         "criteria",
         "Criteria",
@@ -64,7 +57,7 @@ def present(result: Judgement, *, one_line: bool = False) -> Document:
     return Document(
         title=f"{result.name or result.hazard}: rates by judgement",
         data=data,
-        view=[criteria, equipment, Note("For the plant file:"), snippet],
+        view=[criteria, equipment, Note("For the plant file:"), Snippet(lines)],
         tables=[equipment, criteria],
         warnings=result.warnings,
     )

@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from rbd_cli.output.document import Document, Facts, Note, Table
+from rbd_cli.output.document import Document, Facts, Note, Snippet, Table
 from rbd_cli.output.escaping import visible
 
 _FILE_WIDTH = 100
@@ -24,6 +24,9 @@ def as_text(document: Document, *, terminal: bool) -> str:
         console.print()
         if isinstance(section, Note):
             console.print(Text(visible(section.text), style=section.style))
+            continue
+        if isinstance(section, Snippet):
+            console.print(Text("\n".join(map(visible, section.lines))), soft_wrap=True)
             continue
         if section.title:
             console.print(Text(visible(section.title), style="bold"))

@@ -4,7 +4,7 @@ import base64
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
-from rbd_cli.output.document import Facts, Note, Section, Table
+from rbd_cli.output.document import Facts, Note, Section, Snippet, Table
 from rbd_cli.output.markup import drawn_text, markup
 
 if TYPE_CHECKING:
@@ -29,6 +29,8 @@ def _section(section: Section) -> str:
         tones = {"yellow": "alert", "red": "alert", "green": "good", "dim": "aside"}
         tone = next((kind for style, kind in tones.items() if style in section.style), "")
         return tag("p", section.text, tone)
+    if isinstance(section, Snippet):
+        return "\n".join(tag("pre", line) for line in section.lines)
     heading = tag("h3", section.title) if section.title else ""
     return heading + (_facts(section) if isinstance(section, Facts) else _table(section))
 

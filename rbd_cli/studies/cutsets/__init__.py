@@ -63,10 +63,11 @@ def cutsets(
     chances = Chances(plant, parts, max_states)
     levels = {n: p.levels[0 if chances.can_fail(n) else -1 :].tolist() for n, p in parts.items()}
     needed = ANY_OUTPUT if event == "down" else rated[root]
-    diagram, top_node, stages = event_diagram(structure, root, needed, rated, levels)
+    allowance = limits.diagram_nodes(max_states)
+    diagram, top_node, stages = event_diagram(structure, root, needed, rated, levels, allowance)
     # A component counts once toward the order of a set, however far it has dropped.
     sizes = [int(stage.level == len(levels[stage.component]) - 2) for stage in stages]
-    families = Families()
+    families = Families(5 * allowance)
     family = families.minimal(diagram, top_node)
     if max_order is not None:
         family = families.up_to(family, max_order, sizes)

@@ -35,6 +35,7 @@ def event_diagram(
     level: float,
     rated: Mapping[str, float],
     levels: Mapping[str, list[float]],
+    allowance: int,
 ) -> tuple[Forest, int, list[Stage]]:
     """The diagram that is 0 where `root` gives less than `level`. Resources are held at 1."""
     gates = _pushed_down(_capped(structure.gates, rated), root, level, rated)
@@ -52,7 +53,7 @@ def event_diagram(
         builder = Builder(forest, diagrams, {name: levels[name][-1] for name in order})
         return forest, builder.add_all(gates), stages
 
-    return smallest(gates, build)
+    return smallest(gates, build, allowance)
 
 
 def _capped(gates: Gates, rated: Mapping[str, float]) -> Gates:

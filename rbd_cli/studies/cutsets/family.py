@@ -7,7 +7,6 @@ import heapq
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 
-from rbd_cli import limits
 from rbd_cli.compiler.decision import UNLIMITED, ZERO, Forest
 
 NO_SETS, EMPTY_SET = 0, 1
@@ -19,8 +18,8 @@ Calls = Generator[Pair, int, int]
 class Families:
     """A family of sets is the number of its top node."""
 
-    def __init__(self) -> None:
-        self.forest = Forest(3 * limits.DIAGRAM_NODES)
+    def __init__(self, allowance: int) -> None:
+        self.forest = Forest(allowance)
         self._without: dict[Pair, int] = {}
 
     def minimal(self, event: Forest, root: int) -> int:
