@@ -15,7 +15,7 @@ NESTING = 900
 DERIVATION = 100
 """Types derived one from another in a chain."""
 
-ITEMS = 1_000_000
+ITEMS = 200_000
 """Components and blocks of a plant, once its types, copies and sub-plants are expanded."""
 
 MEMBERS = 5_000_000

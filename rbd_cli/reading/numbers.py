@@ -77,6 +77,9 @@ def split_number(text: str, decimal_comma: bool | None = None) -> tuple[str, str
     if not match:
         raise ValueError(f"{quoted(text)} is not a number. Write one such as 24, 0.5 or 1e-4.")
     rest = typed[match.end() :].strip()
+    # Normalised, 1½ would be 11/2.
+    if re.search("[¼-¾⅐-⅞]", text) or re.match(r"\d/\d(?![\d.,^e])", rest):
+        raise ValueError(f"{quoted(text)} has a fraction. Write it as a decimal, such as 1.5.")
     if re.match(r":\d", rest):
         raise ValueError(
             f"{quoted(text)} is not a number. Write a time with its units, as in 1 h 30 min."

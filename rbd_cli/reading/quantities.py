@@ -64,6 +64,10 @@ def parse_time(text: str, time_unit: float = 1.0) -> float:
         return float(number) * time_unit
     if (hours := _duration(number, unit)) is not None:
         return hours
+    if re.match(r"/ ?\d\d?(?![\d^])", unit):
+        raise ValueError(
+            f"{quoted(text)} is a fraction or a rate. Write a time as a decimal, such as 0.5 h."
+        )
     if _rate(number, unit, time_unit) is not None:
         raise InverseError(f"{quoted(text)} is a rate, but a time belongs here, such as 24 h.")
     raise ValueError(

@@ -79,3 +79,15 @@ def test_an_energy_is_in_the_capacity_unit_times_hours():
     assert parse_energy("3 MWh", "kW") == parse_energy("3000 kW·h", "kW") == 3000
     with pytest.raises(ValueError, match="not an energy"):
         parse_energy("3 MW", "kW")
+
+
+@pytest.mark.parametrize(
+    ("parse", "text"),
+    [
+        *((parse_time, text) for text in ("1½ h", "½ h", "1 1/2 h", "1/2 h", "2 3/4 days")),
+        *((parse_rate, text) for text in ("1½", "1 1/2", "1 per 2½ yr")),
+    ],
+)
+def test_a_fraction_is_named_as_one(parse, text):
+    with pytest.raises(ValueError, match=r"fraction.* as a decimal"):
+        parse(text)

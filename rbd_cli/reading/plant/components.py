@@ -56,6 +56,13 @@ def overridden(base: Fields, top: Fields) -> Fields:
     return fields
 
 
+def lacks_a_rate(fields: Fields) -> bool:
+    """Whether the keys say how a component fails or how it is repaired, and it needs both."""
+    failure, repair = _given(fields, _FAILURE), _given(fields, _REPAIR)
+    never_fails = failure == "failure_rate" and fields[failure] == 0
+    return bool(failure) != bool(repair) and not (never_fails or _given(fields, _SHARE))
+
+
 def traits_of(fields: Fields, place: Place, reading: Reading) -> Traits | None:
     """From keys that were all read soundly; None if they do not make a component."""
     if "states" in fields:

@@ -6,11 +6,12 @@ hold for both.
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rbd_cli.errors import InputError
-from rbd_cli.reading.numbers import quoted, split_number
+from rbd_cli.reading.numbers import plain_text, quoted, shifted, split_number
 from rbd_cli.reading.plant.definitions import Catalogue
 from rbd_cli.reading.plant.keys import ITEM
 from rbd_cli.reading.plant.outline import Files, may_lack
@@ -34,10 +35,30 @@ IMPORT = ListOf(IMPORTED, "a list of files", least=0)
 _NAME_HEADINGS = ("name", "component", "tag", "id", "item", "equipment", "unit")
 _NO_VALUE = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null"}
 _NO_UNIT = {"", "-", "–", "1", "pu", "p.u.", "fraction"}
+_POWER_OF_TEN = re.compile(
+    r"(?i)[x×*]? ?(?:(?:(?:1 ?[x×*] ?)?10 ?\^|1e)(?P<power>[-+]?\d\d?)|1(?P<zeros>0*(?:[ ,']000)*))"
+    r"(?![\d.,^-]| \d|e[-+\d]) ?(?P<unit>.*)"
+)
 
 
 def import_into(catalogue: Catalogue, top: Fields, files: Files) -> None:
     _Importer(catalogue, files).read(top, library=False)
+
+
+def _scale_of(column: Column) -> tuple[int, str]:
+    """The power of ten and the unit of a heading such as `mttf (1000 h)`."""
+    unit = plain_text(column.unit)
+    if unit.lower() in _NO_UNIT:
+        return 0, ""
+    if unit.startswith("1/") or not re.match(r"(?i)[-+x×*e.,' ]*\d", unit):
+        return 0, unit
+    if found := _POWER_OF_TEN.fullmatch(unit):
+        return int(found["power"] or found["zeros"].count("0")), found["unit"]
+    raise InputError(
+        f"{quoted(column.unit)} is not a unit, nor a power of ten and a unit. "
+        "Write it as h, 1000 h or 1e-6/h.",
+        column.place,
+    )
 
 
 class _Importer:
@@ -176,8 +197,13 @@ class _Rows:
     def _quantity(self, cell: Cell, column: Column) -> str:
         """The cell as it would be typed in YAML: its own unit, or else that of its column."""
         number, unit = split_number(cell.text, self._table.decimal_comma)
-        unit = unit or ("" if column.unit.lower() in _NO_UNIT else column.unit)
-        return f"{number} {unit}".strip()
+        power, column_unit = _scale_of(column)
+        if unit and power:
+            raise ValueError(
+                f"{quoted(cell.text)} has a unit, so it is not clear whether the heading's "
+                f"{quoted(column.unit)} multiplies it. Write the number alone."
+            )
+        return f"{shifted(number, power) if power else number} {unit or column_unit}".strip()
 
     def _node(self, cell: Cell, text: str) -> Scalar:
         return Scalar(self._origin, cell.place.line - 1, cell.place.column - 1, text)

@@ -17,8 +17,9 @@ from rbd_cli.model.place import Place, Source
 from rbd_cli.model.plant import Plant
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.assembly import Assembly
-from rbd_cli.reading.plant.components import overridden
+from rbd_cli.reading.plant.components import lacks_a_rate, overridden
 from rbd_cli.reading.plant.keys import CATALOGUES, COPIES, ITEM, MEMBERS, PLANT
+from rbd_cli.reading.plant.resources import LOAD
 from rbd_cli.reading.plant.unused import roots_of
 from rbd_cli.reading.yamlfile.compose import compose
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -103,6 +104,8 @@ class Settings:
         """Each full path that the steps may stand for, with the file as it would then be."""
         section = PLANT.key(steps[0])
         of_items = section and section.name in (*CATALOGUES, "system") and len(steps) > 1
+        if self._is_peak_of_constant(tree, steps):
+            steps = ("load", "constant")
         paths = [steps] if section and not of_items else []
         paths += [(*home, *steps) for home in _HOMES if _holds(tree, home, steps)]
         for path in paths:
@@ -113,6 +116,14 @@ class Settings:
                 yield ".".join(path), patched(tree, PLANT, path, setting.value)
             except ValueError as error:
                 setting.near_miss = str(error)
+
+    def _is_peak_of_constant(self, tree: Node, steps: Steps) -> bool:
+        """The peak of a constant load is that load, unless another change gives it a shape."""
+        load = PLANT.given(tree, "load")
+        if load is None or _key_of_load(steps) != "peak":
+            return False
+        shaped = any(_key_of_load(path) in ("file", "straight_line_to") for _, path in self._paths)
+        return not shaped and LOAD.given(LOAD.as_map(load), "constant") is not None
 
     def _await_item(self, setting: Setting, steps: Steps) -> None:
         for count in range(1, len(steps)):
@@ -135,6 +146,7 @@ class Settings:
         return fields
 
     def changed(self, name: str, fields: Fields, *, one_use: bool = False) -> Fields:
+        before, replacing = fields, None
         for setting, steps in self._by_item.get(name, ()):
             key, rest = _key_and_steps(steps, fields, setting)
             if not key or setting.placed:
@@ -145,7 +157,19 @@ class Settings:
                     "alone. Change its type, or the block that it stands in."
                 )
             else:
+                had_states = _own_states(fields)
                 fields = self._changed(fields, setting, key, rest)
+                if had_states and not _own_states(fields):
+                    replacing = setting
+        if replacing and fields.sound and lacks_a_rate(fields):
+            own = _own_states(before)
+            example = "transitions.1.rate" if own == "states" else "levels.1.probability"
+            replacing.refuse(
+                f"'{name}' has its own {own}, and no one rate of failure or of repair. Set one of "
+                f"its values, such as {name}.{example}; or both mttf and mttr, to replace them.",
+                self._reading,
+            )
+            return before
         return fields
 
     def _changed(self, fields: Fields, setting: Setting, key: str, steps: Steps) -> Fields:
@@ -171,6 +195,15 @@ class Settings:
                     "overridden wherever it is used.",
                     self._reading,
                 )
+
+
+def _key_of_load(steps: Steps) -> str:
+    of_load = len(steps) == 2 and folded(steps[0]) == "load"
+    return key.name if of_load and (key := LOAD.key(steps[1])) else ""
+
+
+def _own_states(fields: Fields) -> str:
+    return next((key for key in ("states", "levels") if key in fields), "")
 
 
 def _key_and_steps(steps: Steps, fields: Fields, setting: Setting) -> tuple[str, Steps]:

@@ -12,8 +12,10 @@ from rbd_cli.model.series import Series
 from rbd_cli.reading.series.columns import holds_dates, tells_time
 from rbd_cli.reading.series.sheet import Sheet, sheet_of
 from rbd_cli.reading.series.steps import Timeline, timeline_of, untimed
+from rbd_cli.reading.series.summaries import doubtful_ends, without_summaries
 from rbd_cli.reading.series.times import times_of
-from rbd_cli.reading.series.values import factor_to, unit_of, values_of
+from rbd_cli.reading.series.units import factor_to, unit_of
+from rbd_cli.reading.series.values import values_of
 from rbd_cli.reading.tables.cells import is_datum
 from rbd_cli.reading.tables.header import folded, name_and_unit
 from rbd_cli.reading.text import read_source
@@ -37,10 +39,12 @@ def read_series(
     source = read_source(path, named_at)
     sheet = sheet_of(source, column)
     position = _position(sheet, column, named_at)
+    sheet = without_summaries(sheet, position)
     if holds_dates(sheet, position) and not sheet.some(position)[0].isdigit():
         raise InputError("this column holds dates. Name another column.", sheet.place(0, position))
     values, remarks = values_of(sheet, position, unit)
     remarks += _check_samples(sheet, position, values, gaps_allowed)
+    remarks += doubtful_ends(sheet, position, values)
     if times := times_of(sheet, position, date_order, step_given=step is not None):
         timeline = timeline_of(sheet, times, step, gaps_allowed=gaps_allowed)
     else:
@@ -49,7 +53,8 @@ def read_series(
 
     heading = sheet.columns[position]
     if unit:
-        values = values * factor_to(unit, heading, timeline.step)
+        factor, doubts = factor_to(unit, heading, timeline.step)
+        values, remarks = values * factor, remarks + doubts
     elif not gaps_allowed and unit_of(heading) == "%":
         values = values / [1 if "%" in text else 100 for text in sheet.texts(position)]
     values = values[timeline.rows]

@@ -8,13 +8,14 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError
-from rbd_cli.reading.series.dates import DATE
+from rbd_cli.reading.series.dates import DATE, DAY
 from rbd_cli.reading.series.sheet import Sheet
 from rbd_cli.reading.tables.cells import is_number
-from rbd_cli.reading.tables.header import folded
+from rbd_cli.reading.tables.header import Column, folded
 
 STAMP_NAME = (
-    r"(?:local|utc)?(?:date|time|datetime|timestamp|datum|zeit|fecha|تاریخ)(?:utc|local)?|t"
+    r"(?:local|utc)?(?:date|time|datetime|timestamp|elapsed(?:time)?|datum|zeit|fecha|تاریخ)"
+    r"(?:utc|local)?|t"
 )
 HOUR_NAME = r"hrs?|hours?|he|hour(?:ending|beginning|ofday|ofyear)|stunde|heure|hora|ساعت"
 PERIOD_NAME = r"(?:settlement)?period|interval"
@@ -25,6 +26,31 @@ _COUNTER = r"|#|h|n|no\.?|index|row|step|week|weekday|unnamed:0"
 _ANY_TIME = "|".join(
     (STAMP_NAME, HOUR_NAME, PERIOD_NAME, YEAR_NAME, MONTH_NAME, DAY_NAME, MINUTE_NAME, _COUNTER)
 )
+_TIME_WORD = r"(?:date|run|sim)?time(?:stamp)?|t|elapsed|offset|since|zeit|temps|tiempo"
+_SECONDS = {
+    f"h|{HOUR_NAME}": 3600,
+    f"d|{DAY_NAME}": DAY,
+    MINUTE_NAME: 60,
+    r"s|secs?|seconds?": 1,
+    r"ms|milliseconds?": 0.001,
+    r"weeks?": 7 * DAY,
+}
+
+
+def seconds_in(unit: str) -> float | None:
+    return next((n for name, n in _SECONDS.items() if re.fullmatch(name, folded(unit))), None)
+
+
+def seconds_counted(column: Column) -> float | None:
+    """The unit of a column headed as a count of time: `hour`, `time_min` or `elapsed (s)`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", f"{column.unit} {column.name}")
+    words = re.findall(r"[^\W_]+", spaced.lower())
+    stamp = re.fullmatch(STAMP_NAME, folded(column.name))
+    temperature = re.match(r"T[ _]?[Mm]in", column.name)
+    if stamp or (not temperature and any(re.fullmatch(_TIME_WORD, word) for word in words)):
+        return next(filter(None, map(seconds_in, words)), None)
+    # Alone, h is as likely a head and d a depth.
+    return seconds_in(column.name) if len(column.name) > 1 else None
 
 
 class Finder(NamedTuple):
@@ -47,7 +73,7 @@ class Finder(NamedTuple):
             return None
         texts = self.sheet.texts(position)
         for text in dict.fromkeys(texts):
-            if not re.fullmatch(r"-?\d{1,19}(?:[.,]\d+)?", text):
+            if not re.fullmatch(r"-?\d{1,19}(?:[.,]\d+)?(?:[eE][-+]?[01]?\d)?", text):
                 raise InputError(
                     f"'{text}' is not a number, so this row has no time. Correct or delete it.",
                     self.sheet.place(texts.index(text), position),
@@ -72,6 +98,5 @@ def tells_time(sheet: Sheet, position: int) -> bool:
     """Whether a column dates or numbers the rows, so that it is not the series itself."""
     column = sheet.columns[position]
     named = any(other.name for other in sheet.columns)
-    return (named and bool(re.fullmatch(_ANY_TIME, folded(column.name)))) or holds_dates(
-        sheet, position
-    )
+    by_name = re.fullmatch(_ANY_TIME, folded(column.name)) or seconds_counted(column)
+    return bool(named and by_name) or holds_dates(sheet, position)

@@ -8,7 +8,7 @@ from itertools import compress, repeat
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.place import Place, Source
 from rbd_cli.reading.tables import checked_rows, first_rows
-from rbd_cli.reading.tables.cells import is_datum
+from rbd_cli.reading.tables.cells import count_evenly, is_datum
 from rbd_cli.reading.tables.header import Column, Header, header_of_series
 from rbd_cli.reading.tables.layout import ONE_COLUMN, SPACES, Layout, Record, is_row, layout_of
 
@@ -70,7 +70,7 @@ def sheet_of(source: Source, column: str | int | None) -> Sheet:
         )
     sheet = Sheet(layout, header.columns, cells, lines)
     if layout.delimiter == ONE_COLUMN:
-        _check_one_column(sheet)
+        _check_one_column(sheet, commented=header.record is None)
     return _without_footer(sheet)
 
 
@@ -149,14 +149,12 @@ def _with_blank_samples(
     return [rows[line] for line in lines], lines
 
 
-def _check_one_column(sheet: Sheet) -> None:
+def _check_one_column(sheet: Sheet, *, commented: bool) -> None:
     """Lines such as 1,150 may be two columns. A heading of one cell says not, unless they count."""
-    pairs = [re.fullmatch(r"(\d{1,15})[, ][\d.]+", cell) for cell in sheet.cells[:50]]
-    firsts = [int(pair[1]) for pair in pairs if pair]
-    if len(firsts) < len(pairs) or not firsts:
+    cells, name = sheet.cells[:50], sheet.columns[0].name
+    if not all(re.fullmatch(r"\d{1,15}[, ][\d.]+", cell) for cell in cells):
         return
-    counting = len(firsts) > 5 and firsts == list(range(firsts[0], firsts[0] + len(firsts)))
-    if counting or not sheet.columns[0].name:
+    if count_evenly(cells, 3 if commented else 4) or not name or (commented and "," in name):
         raise InputError(
             f"'{sheet.cells[0]}' may be one number, or two columns. "
             "Add a header that names each column.",

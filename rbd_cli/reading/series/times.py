@@ -1,6 +1,5 @@
 """The time of each row of a series, from whichever columns give it."""
 
-import re
 from itertools import repeat
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError
+from rbd_cli.reading.numbers import plain_number
 from rbd_cli.reading.series import dates
 from rbd_cli.reading.series.columns import (
     CLOCK,
@@ -20,18 +20,11 @@ from rbd_cli.reading.series.columns import (
     YEAR_NAME,
     Finder,
     holds_dates,
+    seconds_counted,
+    seconds_in,
 )
 from rbd_cli.reading.series.dates import DATE, DAY, MONTH, BadDate
 from rbd_cli.reading.series.sheet import Sheet
-from rbd_cli.reading.tables.header import folded
-
-_LENGTHS = {
-    f"h|{HOUR_NAME}": 3600,
-    f"d|{DAY_NAME}": DAY,
-    MINUTE_NAME: 60,
-    r"s|sec|seconds?": 1,
-    r"weeks?": 7 * DAY,
-}
 
 
 class Times(NamedTuple):
@@ -59,7 +52,10 @@ def times_of(sheet: Sheet, values_at: int, order: str | None, *, step_given: boo
     if step_given:
         return None
     _check_unread(finder)
-    return _from_cycle(finder)
+    if times := _from_cycle(finder):
+        return times
+    _check_hourly(finder)
+    return None
 
 
 def _from_stamps(finder: Finder, position: int, order: str | None) -> Times:
@@ -173,9 +169,7 @@ def _from_elapsed(finder: Finder) -> Times | None:
     for position in finder.positions:
         column, alone = finder.sheet.columns[position], Finder(finder.sheet, [position])
         stamp = alone.named(STAMP_NAME) is not None
-        # Alone, h is as likely a head and d a depth.
-        unit = folded(column.unit if stamp else column.name if len(column.name) > 1 else "")
-        length = next((n for name, n in _LENGTHS.items() if re.fullmatch(name, unit)), None)
+        length = seconds_counted(column)
         counts = alone.numbers(".*") if stamp or length else None
         if counts is None or len(counts) < 2:
             continue
@@ -223,3 +217,22 @@ def _check_unread(finder: Finder) -> None:
         "or give step (--step for `rbd levels`).",
         finder.sheet.place(0, position),
     )
+
+
+def _check_hourly(finder: Finder) -> None:
+    """Nor must a column in a unit of time that mostly rises by something other than an hour."""
+    for position in finder.positions:
+        column = finder.sheet.columns[position]
+        length = seconds_counted(column) or seconds_in(column.unit)
+        if not length:
+            continue
+        texts = [text.replace(",", ".") for text in finder.sheet.texts(position)[:200]]
+        moves = np.diff([n for text in texts if (n := plain_number(text)) is not None])
+        move = np.median(moves) if len(moves) > 1 else 0
+        steady = move > 0 and np.isclose(moves, move).mean() > 0.5
+        if steady and not np.isclose(move * length, 3600):
+            raise InputError(
+                f"the column '{column.heading}' suggests a step of {move * length / 3600:g} h, but "
+                "does not give each row a time. Give step (--step for `rbd levels`).",
+                column.place,
+            )

@@ -12,15 +12,14 @@ from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import parse_number
 from rbd_cli.reading.quantities import parse_capacity
 from rbd_cli.reading.series.sheet import Sheet
+from rbd_cli.reading.series.units import unit_of
 from rbd_cli.reading.tables.cells import (
     POINT_OR_THOUSANDS,
     decimal_comma_in,
     is_datum,
     is_number,
-    is_unit,
     point_in_doubt,
 )
-from rbd_cli.reading.tables.header import Column
 
 NO_READING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 """What loggers and gauging stations write for a missing sample."""
@@ -37,11 +36,10 @@ def values_of(sheet: Sheet, position: int, unit: str | None) -> tuple[Floats, li
     values = _plain(joined, len(texts), comma)
     if values is None:
         known = {}
+        cell_unit = None if unit_of(sheet.columns[position]) else unit
         for text in dict.fromkeys(texts):
             try:
-                known[text] = _value(
-                    text, comma, None if unit_of(sheet.columns[position]) else unit
-                )
+                known[text] = _value(text, comma, cell_unit)
             except ValueError as error:
                 raise InputError(str(error), sheet.place(texts.index(text), position)) from None
         values = np.fromiter(map(known.__getitem__, texts), float, len(texts))
@@ -113,26 +111,3 @@ def _value(text: str, comma: bool | None, unit: str | None) -> float:
     raise ValueError(
         f"'{text}' is not a plain number. Put the unit in the heading, as flow (m3/s)."
     )
-
-
-def unit_of(column: Column) -> str:
-    """Also the unit that ends a name such as load_kW. Brackets may hold a remark instead."""
-    if is_unit(column.unit):
-        return column.unit
-    found = re.search(r"(?i)(?:^|[\s_/(])([kMG]Wh?)\)?$", column.heading)
-    return found[1] if found else ""
-
-
-def factor_to(unit: str, column: Column, step: float) -> float:
-    """What turns the column's numbers into `unit`. Energy in a step is mean power over it."""
-    given = unit_of(column)
-    energy = bool(re.fullmatch(r"(?i)[kMG]?Wh", given)) and not unit.lower().endswith("wh")
-    try:
-        size = parse_capacity(f"1 {given[:-1] if energy else given}", unit) if given else 1.0
-    except ValueError:
-        raise InputError(
-            f"the column '{column.name}' is in {given}, which cannot be turned into {unit}, the "
-            "plant's capacity_unit. Convert the column, or correct its heading.",
-            column.place,
-        ) from None
-    return size / step if energy else size

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import pairwise
 
 _NUMBER = re.compile(r"[-+−–]?[.,٫]?\d[\d.,'’\s٫٬]*+(?:[eE][-+−]?\d+|\s*[×x]\s*10\S+)?\s*%?")
 _WHEN = re.compile(
@@ -9,9 +10,12 @@ _WHEN = re.compile(
     r"|[^\W\d]{3,9}\.? \d\d?,? \d{4}|\d{8}T\d)|\d\d?:\d\d|\d{4}-\d\d$"
 )
 _MISSING = re.compile(r"(?i)|nan|n[./]?a\.?|null|none|missing|[-–—?.*]+|#[\w/]+[!?]?")
-_TIME = r"(?:s|sec|min|h|hrs?|hours?|d|days?|wk|weeks?|months?|a|y|yrs?|years?)"
+_TIME = (
+    r"(?:s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|wk|weeks?|months?|a|y|yrs?|years?)"
+)
 _UNIT = re.compile(
     rf"(?i)(?:(?:1|f|occ|failures|repairs)?\s*(?:/|per )\s*)?{_TIME}(?:\^?-1|⁻¹)?"
+    r"|[kMG]Wh?_?(?:el?|th)|[kMG]Wh/h|(?:kilo|mega|giga)?watts?"
     r"|[kMG]?(?:Wh?|VA|var)|FIT|%|p\.?u\.?|cfs|cms|cumecs?|m|mm|ft|knots|mph|°\s?[CF]|UTC"
     r"|(?:k?m|ft|l|kg|t|W|ML|gal)\^?[23²³]?\s?/\s?(?:s|min|h|d|m\^?[2²])"
     r"|[ymd]{2,4}[-./][ymd]{2}[-./][ymd]{2,4}.{0,12}|hh:mm(?::ss)?"
@@ -47,6 +51,18 @@ def is_missing(text: str) -> bool:
 
 def is_unit(text: str) -> bool:
     return len(text) < 40 and bool(_UNIT.fullmatch(text))
+
+
+def is_time_unit(text: str) -> bool:
+    return bool(re.fullmatch(_TIME, text.lower()))
+
+
+def count_evenly(rows: Iterable[str], least: int) -> bool:
+    """Whether at least so many rows all open with whole numbers that rise in equal steps."""
+    opening = [re.match(r"\d{1,15}(?=[, ])", row) for row in rows]
+    counts = [int(found[0]) for found in opening if found]
+    steps = {after - before for before, after in pairwise(counts)}
+    return len(counts) == len(opening) >= least and len(steps) == 1 and min(steps) > 0
 
 
 def decimal_comma_in(texts: Iterable[str]) -> bool | None:

@@ -9,13 +9,13 @@ from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place
 from rbd_cli.reading.tables.cells import is_datum, is_missing, is_number, is_unit
 from rbd_cli.reading.tables.layout import Layout, Record
+from rbd_cli.reading.tables.units import NO_UNIT, unclear, units_apart
 
 _BRACKETED = re.compile(r"(?P<name>[^(\[]*)[(\[](?P<unit>(?:[^()\[\]]|\([^()]*\))*+)[)\]]")
 _WIDE_BRACKETS = str.maketrans("（）［］【】", "()[][]")
 _TRAILING = re.compile(r"(?P<name>.+?)(?:, | in | / )(?P<unit>\S+)")
 _FIELD_FORMAT = re.compile(r"\d*[sdn]")  # the row under the header of a USGS file: 5s 20d 14n
 _LABELS = ("name", "asset", "tag", "id", "component")
-_NO_UNIT = re.compile(r"(?i)|[-–—]+|units?:?|text|name")
 
 
 class Column(NamedTuple):
@@ -53,6 +53,32 @@ def name_and_unit(heading: str) -> tuple[str, str]:
 
 
 def header_of_table(layout: Layout, sample: Sequence[Record]) -> Header:
+    return _with_units_apart(layout, sample, _table_header(layout, sample), alike=False)
+
+
+def header_of_series(layout: Layout, sample: Sequence[Record], wanted: str | None) -> Header:
+    return _with_units_apart(layout, sample, _series_header(layout, sample, wanted), alike=True)
+
+
+def _with_units_apart(
+    layout: Layout, sample: Sequence[Record], header: Header, *, alike: bool
+) -> Header:
+    """Where the columns are `alike`, a lone unit, as in `Unit: kW`, is that of any without one."""
+    columns = header.columns
+    if header.first >= len(sample) or not columns:
+        return header
+    line = header.record.line if header.record else columns[0].place.line
+    for units, place in units_apart(layout, line, sample[header.first].start, len(columns)):
+        if len(units) == len(columns):
+            columns = tuple(map(_with_unit, columns, units))
+        elif alike:
+            columns = tuple(c if is_unit(c.unit) else _with_unit(c, units[0]) for c in columns)
+        else:
+            raise unclear(place)
+    return header._replace(columns=columns)
+
+
+def _table_header(layout: Layout, sample: Sequence[Record]) -> Header:
     """The first of the fullest rows without numbers, and by choice one that heads the names."""
     wordy = [i for i, record in enumerate(sample) if not any(map(is_datum, record.cells))]
     fullest = max(record.filled for record in sample)
@@ -62,12 +88,12 @@ def header_of_table(layout: Layout, sample: Sequence[Record]) -> Header:
             break
     if not wordy:
         return _commented_header(layout, sample, 0) or _no_header(layout, sample, 0)
-    at = max(wordy, key=lambda i: (_label_in(sample[i]) is not None, sample[i].filled))
+    at = max(wordy, key=lambda i: _likeness_to_header(sample[i]))
     label = _label_in(sample[at]) or 0
 
     def holds_units(position: int) -> bool:
         """Judged by its lack of a name, for "A, 1/yr" is equipment."""
-        unnamed = _NO_UNIT.fullmatch(sample[position].cell(label).strip("()[]"))
+        unnamed = NO_UNIT.fullmatch(sample[position].cell(label).strip("()[]"))
         spaced = layout.by_spaces and len(sample[position].cells) < len(sample[at].cells)
         worded = not any(map(is_number, sample[position].cells))
         return _holds_units(sample[position]) if spaced else bool(unnamed) and worded
@@ -75,12 +101,16 @@ def header_of_table(layout: Layout, sample: Sequence[Record]) -> Header:
     return _header_at(layout, sample, at, holds_units)
 
 
+def _likeness_to_header(record: Record) -> tuple[bool, int, bool]:
+    return _label_in(record) is not None, record.filled, not _holds_units(record)
+
+
 def _label_in(record: Record) -> int | None:
     labels = (i for i, cell in enumerate(record.cells) if folded(cell) in _LABELS)
     return next(labels, None)
 
 
-def header_of_series(layout: Layout, sample: Sequence[Record], wanted: str | None) -> Header:
+def _series_header(layout: Layout, sample: Sequence[Record], wanted: str | None) -> Header:
     """The row that names the column `wanted`; else the last of the fullest rows above the data."""
     start = _start_of_data(sample)
 
@@ -107,6 +137,8 @@ def header_of_series(layout: Layout, sample: Sequence[Record], wanted: str | Non
 
 def _start_of_data(sample: Sequence[Record]) -> int:
     """The first row that, like the next, has a datum in the first column that holds data."""
+    if _numbers_the_columns(sample):
+        return 1
     later = sample[len(sample) // 2 :][-20:]
     width = max(len(record.cells) for record in later)
     counts = [sum(is_datum(record.cell(i)) for record in later) for i in range(width)]
@@ -126,8 +158,18 @@ def _start_of_data(sample: Sequence[Record]) -> int:
     return len(sample)
 
 
+def _numbers_the_columns(sample: Sequence[Record]) -> bool:
+    """pandas heads its index with nothing, and columns that have no names with numbers."""
+    corner, *names = sample[0].cells or [""]
+    index = [record.cell(0) for record in sample[1:]]
+    if corner or not (names and index and all(index) and all(map(str.isdigit, names))):
+        return False
+    counted = names == list(map(str, range(len(names)))) or index[:2] in (["0", "1"], ["1", "2"])
+    return counted or not is_number(index[0])
+
+
 def _holds_units(record: Record) -> bool:
-    cells = [cell for cell in record.cells if not _NO_UNIT.fullmatch(cell)]
+    cells = [cell for cell in record.cells if not NO_UNIT.fullmatch(cell)]
     return (bool(cells) or len(record.cells) > 1) and all(
         is_unit(cell) or _FIELD_FORMAT.fullmatch(cell) or cell[0] + cell[-1] in ("()", "[]")
         for cell in cells
@@ -175,11 +217,11 @@ def _with_units(layout: Layout, columns: list[Column], row: Record) -> list[Colu
 def _with_unit(column: Column, unit: str) -> Column:
     if is_unit(unit) and is_unit(column.unit) and folded(unit) != folded(column.unit):
         raise InputError(
-            f"this column is in {column.unit} by its heading, but in {unit} by the row below. "
+            f"this column is in {column.unit} by its heading, but in {unit} by the row of units. "
             "Delete the one that is wrong.",
             column.place,
         )
-    keep = _NO_UNIT.fullmatch(unit) or (column.unit and (is_unit(column.unit) or not is_unit(unit)))
+    keep = NO_UNIT.fullmatch(unit) or (column.unit and (is_unit(column.unit) or not is_unit(unit)))
     return column if keep else column._replace(unit=unit)
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from rbd_cli.errors import LimitError
 from rbd_cli.model.place import Place, Source
-from rbd_cli.reading.tables.cells import is_datum, is_unit
+from rbd_cli.reading.tables.cells import count_evenly, is_datum, is_unit
 
 SPACES, ALIGNED, ONE_COLUMN = " ", "  ", "\n"
 """In place of a delimiter: any spaces, two or more spaces, and none at all."""
@@ -156,7 +156,22 @@ def layout_of(source: Source, *, several_columns: bool = False) -> Layout:
                 "A series runs down a column, one sample a line.",
                 Place(source, 1),
             )
+    several_columns = several_columns or _headed_as_two(source.text, sample)
     return Layout(source, _delimiter(sample, several_columns))
+
+
+def _headed_as_two(text: str, sample: list[str]) -> bool:
+    """Whether rows such as 15,61 stand under a header as pandas or NumPy writes it."""
+    if not sample:
+        return False
+    if re.fullmatch(r",\d+", sample[0]):
+        return sample[0] == ",0" or count_evenly(sample[1:], 2)
+    above = text[: max(0, text.find(f"\n{sample[0]}\n"))].rpartition("\n")[2]
+    heading = re.fullmatch(r"[#%][^,]+,([^,]+)", above)
+    if not heading or not re.fullmatch(r"-?\d+,\d+", sample[0]):
+        return False
+    # A comment may as well be prose, with a space after its comma, or a name and its unit.
+    return count_evenly(sample, 3) or not (heading[1].startswith(" ") or is_unit(heading[1]))
 
 
 def _delimiter(sample: list[str], several_columns: bool) -> str:

@@ -63,3 +63,37 @@ def test_a_library_lends_its_types_in_its_own_units(tmp_path):
 def test_a_missing_library_does_not_make_every_name_an_error(tmp_path):
     text = "import: [library.yaml]\nsystem: {series: [pump, valve]}"
     assert "there is no file" in problem(text, directory=tmp_path)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Units,kW,yr,d\nname,capacity,mttf,mttr\nP-1,1500,2,1\n",
+        "Units,kW,yr,d\nPump,capacity,mttf,mttr\nP-1,1500,2,1\n",
+        ",100 kW,yr,d\nname,capacity,mttf,mttr\nP-1,15,2,1\n",
+        "# units,kW,yr,d\nname,capacity,mttf,mttr\nP-1,1500,2,1\n",
+        "name,capacity,mttf,mttr\n# units,kW,yr,d\nP-1,1500,2,1\n",
+        "name,capacity (100 kW),mttf (1000 h),mttr\nP-1,15,17.52,24\n",
+        "name,capacity,failure_rate (10^-3/yr),mttr\nP-1,1.5,500,24\n",
+        "name,capacity,failure_rate (1e-3/yr),mttr\nP-1,1.5,500,24\n",
+        "name,capacity,failure_rate (×10⁻³ per year),mttr\nP-1,1.5,500,24\n",
+    ],
+)
+def test_units_apart_from_the_header_and_multipliers_take_effect(tmp_path, table):
+    (tmp_path / "list.csv").write_text(table, encoding="utf-8")
+    found = read(PLANT, directory=tmp_path).items["P-1"]
+    assert (found.behaviour, found.capacity) == (Rates(0.5 / 8760, 1 / 24), 1.5)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("name,mttf (250 h),mttr\nP-1,40,2\n", "'250 h' is not a unit, nor a power of ten"),
+        ("name,mttf (1.000 h),mttr\nP-1,40,2\n", "'1.000 h' is not a unit"),
+        ("name,mttf (100 h),mttr\nP-1,40 h,2\n", "not clear whether the heading's '100 h'"),
+        ("# units: days\nname,mttf,mttr\nP-1,40,2\n", "not clear which columns"),
+    ],
+)
+def test_a_unit_with_two_readings_is_refused(tmp_path, table, message):
+    (tmp_path / "list.csv").write_text(table)
+    assert message in problem(PLANT, directory=tmp_path)

@@ -22,7 +22,7 @@ def types(rule, count):
             "aliases",
             id="aliases",
         ),
-        pytest.param(types("{series: [T, T]}", 60), "1,000,000 components", id="types"),
+        pytest.param(types("{series: [T, T]}", 60), "200,000 components", id="types"),
         pytest.param(types("{series: [{copies: 1e12, of: T}]}", 1), "fewer copies", id="copies"),
         pytest.param(types("{series: [T]}", 6000), "characters of names", id="paths"),
         pytest.param("a: " + "[" * 5000, "nest deeper", id="nesting past the parser's own limit"),

@@ -97,3 +97,28 @@ def test_a_key_that_every_use_overrides_cannot_be_set():
 
 def test_the_plant_records_its_settings():
     assert read(PLANT, overrides={"a.mttr": "12 h"}).overrides == ("a.mttr=12 h",)
+
+
+@pytest.mark.parametrize("load", ["80", "{constant: 80}"])
+def test_the_peak_of_a_constant_load_is_the_load(load):
+    text = f"system: {{availability: 0.9, capacity: 100}}\nload: {load}"
+    assert read(text, overrides={"load.peak": 90}).load[:2] == (90, 1)
+    shaped = {"load.peak": 90, "load.straight_line_to": 0.5}
+    assert read(text, overrides=shaped).load[:2] == (90, 0.5)
+
+
+@pytest.mark.parametrize("target", ["heater", "kind"])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "levels: [{capacity: 1, probability: 0.9}, {capacity: 0, probability: 0.1}]",
+        "states: {up: 1, down: 0}, "
+        "transitions: [{from: up, to: down, rate: 1}, {from: down, to: up, rate: 9}]",
+    ],
+)
+def test_one_rate_cannot_replace_the_states_of_a_component(keys, target):
+    text = f"system: heater\ntypes: {{kind: {{{keys}}}}}\ncomponents: {{heater: kind}}"
+    cause = f"'{target}' has its own {keys[:6]}"
+    assert cause in problem(text, overrides={f"{target}.mttr": "5h"})
+    both = {f"{target}.mttr": 5, f"{target}.mttf": 100}
+    assert read(text, overrides=both).items["heater"].behaviour[:2] == (0.01, 0.2)
