@@ -87,8 +87,7 @@ def rbd() -> None:
 
 
 def run() -> None:
-    # A large plant is a great many small objects, none of them garbage; the collector's default
-    # pace would spend a third of the run looking at them.
+    # A run makes many objects and little garbage, so the collector need seldom look.
     gc.set_threshold(200_000, 50, 50)
     # Starting BLAS threads takes longer than solving most plants, whose matrices are small.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -123,6 +123,13 @@ class Compiled:
         """The rated output of the root and of everything below it."""
         return rated_outputs(self.items)
 
+    def rated_output(self) -> float:
+        """The root's. An all-or-nothing part of independent components has it at hand."""
+        part = self.parts.get(self.root)
+        if isinstance(part, TwoLevel) and not self.groups and not self.resources:
+            return part.capacity
+        return self.rated[self.root]
+
     def caveats(self) -> tuple[str, ...]:
         """What a reader of the full, derated and down probabilities must know."""
         if not self.resources:

@@ -24,7 +24,8 @@ class Module(NamedTuple):
 def modules_of(gates: Gates, unrated_leaves: Callable[[], set[str]]) -> list[Module]:
     """The modules, inner ones first."""
     used = [member for gate in gates.values() for member in gate.members]
-    if len(used) == len(set(used)) and not any(map(_repeats_a_link, gates.values())):
+    networks = (gate for gate in gates.values() if gate.network)
+    if len(used) == len(set(used)) and not any(map(_repeats_a_link, networks)):
         return [Module(name, gate, gate.members) for name, gate in gates.items()]
     gates = simplified(gates, unrated_leaves())
     modular = modular_gates(gates)

@@ -64,12 +64,12 @@ def _counted(members: Sequence[TwoLevel], k: int) -> tuple[Any, Any, Any]:
 def deciding(members: Sequence[Chances], k: int) -> list[Shares]:
     """For each member, the chances that the others hold the block down, leave it to this member,
     and hold it up."""
+    if k == 1:
+        return _deciding_any(members)
     decisive = len(members) - k + 1
     if decisive < k:
         opposite = deciding([(p, q) for q, p in members], decisive)
         return [(down, open_, up) for up, open_, down in opposite]
-    if k == 1:
-        return _deciding_any(members)
     earlier, later = _counts(members, k), _counts(members[::-1], k)[::-1]
     at_most = np.cumsum(later[:, :k], axis=1)[:, ::-1]
     at_least = np.cumsum(later[:, ::-1], axis=1)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 import numpy as np
 
 from rbd_cli import limits, progress
+from rbd_cli.collector import collector_paused
 from rbd_cli.compiler import profile as rows
 from rbd_cli.compiler.engine import Compiled, root_of
 from rbd_cli.compiler.levels import tidy
@@ -90,6 +91,7 @@ class Solution:
     warnings: tuple[str, ...]
 
 
+@collector_paused()
 def solve(
     plant: Plant,
     *,
@@ -107,7 +109,7 @@ def solve(
     chains: dict[object, SolvedChain] = {}
     compiled = _compiler(method)(plant, root, max_states=max_states, chains=chains)
     profiles = Profiles(compiled)
-    profile, rated = profiles[root], compiled.rated[root]
+    profile, rated = profiles[root], compiled.rated_output()
     figures = shares(profile.probabilities @ measures(profile.levels, rated))
     p_full, p_derated, p_down, availability, equivalent = map(float, figures)
     outages = _outages(profile)

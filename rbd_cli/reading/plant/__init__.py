@@ -7,12 +7,12 @@ diagram; then the other sections are read against it. Errors are gathered and ra
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
+from rbd_cli.collector import collector_paused
 from rbd_cli.model.place import Source
 from rbd_cli.model.plant import Plant
 from rbd_cli.reading import limits
@@ -51,18 +51,8 @@ def loads(
     return _read(source_of(name, text), Path(directory or ""), overrides)
 
 
+@collector_paused()
 def _read(source: Source, directory: Path, overrides: Mapping[str, object] | None) -> Plant:
-    # Reading makes many objects and no garbage; looking for some would take a third of the time.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return _plant(source, directory, overrides)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def _plant(source: Source, directory: Path, overrides: Mapping[str, object] | None) -> Plant:
     reading, units, settings = Reading(), Units(), None
     reading.add_source(source)
     if overrides:

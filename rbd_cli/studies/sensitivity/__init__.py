@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from rbd_cli import limits
+from rbd_cli.collector import collector_paused
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.sensitivity.ranking import ranked
@@ -21,6 +22,7 @@ _RATES: dict[str, tuple[Rate, ...]] = {
 }
 
 
+@collector_paused()
 def sensitivity(
     plant: Plant,
     *,

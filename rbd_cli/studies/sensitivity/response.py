@@ -191,4 +191,4 @@ def _compiled(plant: Plant, max_states: int) -> Compiled:
 
 
 def _measures(compiled: Compiled) -> Floats:
-    return measures(compiled.parts[compiled.root].levels, compiled.rated[compiled.root])
+    return measures(compiled.parts[compiled.root].levels, compiled.rated_output())
