@@ -13,7 +13,7 @@ lint: .venv/.development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports --no-cache
+	$(BIN)/lint-imports --no-cache --no-logo
 
 # `make bench ONLY="solve adequacy"` runs some of them.
 bench: .venv-bench/.rivals

@@ -23,7 +23,9 @@ def assert_gives_our_answer(generator, classes):
 def test_the_matrix_and_its_states_give_our_answer(rbd):
     assert rbd("export", PLANT, "--to", "mtx", "--output", "model.mtx").exit_code == 0
     states = list(csv.DictReader(Path("model.states.csv").read_text().splitlines()))
-    assert_gives_our_answer(mmread("model.mtx").toarray(), [state["class"] for state in states])
+    assert_gives_our_answer(
+        mmread("model.mtx", spmatrix=False).toarray(), [state["class"] for state in states]
+    )
     assert [(s["output"], s["condition"]) for s in states if s["initial"] == "true"] == [
         ("300.0", "")
     ]
