@@ -42,8 +42,8 @@ def root_of(plant: Plant, block: str | None = None) -> str:
     if block is None:
         if plant.system is None:
             raise InputError(
-                "this file has no `system`, so there is no block diagram to work on. Add one, as "
-                "in `system: {series: [a, b]}`, or name a block with --block where it is offered."
+                "this file has no `system`, so there is no block diagram to work on. Add one, or "
+                + ("use `rbd simulate` on its hub." if plant.hub else "use `rbd schedule` on it.")
             )
         return plant.system
     block = normal_name(block)

@@ -10,11 +10,13 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from rbd_cli.output.document import Document, Facts, Note, Snippet, Table
+from rbd_cli.output.document import Column, Document, Facts, Note, Snippet, Table
 from rbd_cli.output.escaping import visible
 
 _FILE_WIDTH = 100
 _NARROWEST_TEXT = 16
+# rich takes a millisecond a row, so a longer table gets only its heading from it.
+_MOST_STYLED_ROWS = 500
 
 
 def as_text(document: Document, *, terminal: bool) -> str:
@@ -33,7 +35,7 @@ def as_text(document: Document, *, terminal: bool) -> str:
         if isinstance(section, Facts):
             console.print(_facts(section))
         else:
-            console.print(_grid(section, console.width), crop=False)
+            _print_table(console, section)
             if section.caption:
                 console.print(Text(visible(section.caption), style="dim"))
     return printed(console)
@@ -66,7 +68,8 @@ def _facts(section: Facts) -> Grid:
     return grid
 
 
-def _grid(table: Table, room: int) -> Grid:
+def _print_table(console: Console, table: Table) -> None:
+    room = console.width
     cells = [[visible(cell) for cell in row] for row in table.cells()]
     # Columns close up before they run past the edge.
     for padding in ((0, 1, 0, 1), (0, 0, 0, 1), (0, 0, 0, 0)):
@@ -83,9 +86,18 @@ def _grid(table: Table, room: int) -> Grid:
             width=width,
             overflow="fold",
         )
-    for row in cells:
+    for row in cells if len(cells) <= _MOST_STYLED_ROWS else ():
         grid.add_row(*map(Text, row))
-    return grid
+    console.print(grid, crop=False)
+    if len(cells) > _MOST_STYLED_ROWS:
+        left, gap = " " * padding[3], " " * (1 + sum(padding))
+        for row in cells:
+            console.file.write(f"{left}{gap.join(map(_padded, row, widths, table.columns))}\n")
+
+
+def _padded(cell: str, width: int, column: Column) -> str:
+    spaces = " " * (width - cell_len(cell))
+    return cell + spaces if column.is_text else spaces + cell
 
 
 def _widths(table: Table, cells: list[list[str]], room: int) -> list[int]:

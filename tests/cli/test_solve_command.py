@@ -155,3 +155,12 @@ def test_every_error_is_shown_under_its_line(rbd):
 def test_past_the_state_limit_is_exit_3(rbd):
     run = rbd("solve", FOYERS, "--method", "flat", "--max-states", "1000")
     assert (run.exit_code, "4,096" in run.stderr) == (3, True)
+
+
+def test_a_long_table_lines_up_like_a_short_one(rbd, monkeypatch):
+    def shown():
+        return rbd("solve", FOYERS, "--table", "blocks").stdout
+
+    styled = shown()
+    monkeypatch.setattr("rbd_cli.output.terminal._MOST_STYLED_ROWS", 0)
+    assert shown() == styled

@@ -102,3 +102,11 @@ def test_what_never_fails_is_in_no_cut_set():
     result = rbd_cli.cutsets(rbd_cli.loads(f"{parts}\n{system}"))
     assert ([each.members for each in result.cut_sets], result.single_points) == ([("a", "b")], ())
     assert rbd_cli.cutsets(rbd_cli.loads(f"{parts}\nsystem: dam")).count == 0
+
+
+def test_a_plant_that_only_simulation_can_solve_still_has_its_cut_sets():
+    result = rbd_cli.cutsets(rbd_cli.load(FOLDER / "ageing_pumps.yaml"))
+    assert [(each.order, each.probability is None) for each in result.cut_sets] == [
+        (1, False),
+        (3, True),
+    ]

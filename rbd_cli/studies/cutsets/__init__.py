@@ -78,8 +78,8 @@ def cutsets(
     )
     single_points = tuple(member for each in singles for member in each.members)
     notes = [
-        f"Sets with members tied by {group} have no probability, as that chain is too large; they "
-        "are placed as if their members were independent."
+        f"Sets with members tied by {group} have no probability, as that group is too large or "
+        "not Markov; they are placed as if their members were independent."
         for group in chances.unsolved
     ]
     if structure.resources:

@@ -13,7 +13,7 @@ import numpy as np
 from rbd_cli.compiler.groups import listed_units, tied_groups
 from rbd_cli.compiler.parts import Part
 from rbd_cli.compiler.tied import SolvedChain, solved_chain
-from rbd_cli.errors import LimitError
+from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.event import Stage
 
@@ -22,7 +22,7 @@ _NEVER = 1e9
 
 
 class Chances:
-    """`unsolved` describes each group whose chain is too large; its members' sets have None."""
+    """`unsolved` describes each group that cannot be solved; its members' sets have None."""
 
     def __init__(self, plant: Plant, parts: Mapping[str, Part], max_states: int) -> None:
         self._at_most = {name: part.probabilities.cumsum().tolist() for name, part in parts.items()}
@@ -39,7 +39,7 @@ class Chances:
                     self._chains.append(
                         solved_chain(plant, group, listed_units(plant, group), max_states)
                     )
-                except LimitError:
+                except RbdError:
                     self._chains.append(None)
                     self.unsolved.append(str(group))
 
