@@ -27,8 +27,7 @@ class Gate(NamedTuple):
         members = tuple(names.get(member, member) for member in self.members)
         if not self.network:
             return self._replace(members=members)
-        links = tuple(x._replace(via=x.via and names.get(x.via, x.via)) for x in self.network.links)
-        network = self.network._replace(links=links)
+        network = self.network.renamed(lambda member: names.get(member, member))
         return self._replace(members=tuple(dict.fromkeys(members)), network=network)
 
 

@@ -8,7 +8,7 @@ from rbd_cli.compiler.rules.rule import Tie, Unit
 from rbd_cli.compiler.union import connected
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Rates
-from rbd_cli.model.plant import Plant
+from rbd_cli.model.plant import Item, Plant
 
 
 class Group(NamedTuple):
@@ -36,6 +36,17 @@ def group_around(components: Iterable[str], groups: Sequence[Group]) -> Group:
     touched = [group for group in groups if any(name in names for name in group.components)]
     names.update(dict.fromkeys(name for group in touched for name in group.components))
     return Group(tuple(names), tuple(tie for group in touched for tie in group.ties))
+
+
+def homes_of(items: Sequence[Item], groups: Sequence[Group]) -> dict[str, int]:
+    """The group of each item whose output depends on that group alone. Members come first."""
+    homes = {name: number for number, group in enumerate(groups) for name in group.components}
+    for item in items:
+        if isinstance(item, Block) and not item.driven_by:
+            found = {homes.get(member) for member in item.members}
+            if len(found) == 1 and None not in found:
+                homes[item.name] = homes[item.members[0]]
+    return homes
 
 
 def listed_units(plant: Plant, group: Group) -> list[Unit]:
@@ -66,7 +77,7 @@ def counted_units(plant: Plant, group: Group, apart: Collection[str]) -> list[Un
             traits[name].append(block.name if _symmetric(plant, block, name) else name)
             if block.standby:
                 positions[name].append(position)
-    always_on = (plant.system, *(plant.hub.blocks if plant.hub else ()))
+    always_on = plant.roots
     alike: dict[tuple[Rates, Hashable], list[str]] = {}
     for (name,), rates in listed_units(plant, group):
         alone = name if name in apart or name in always_on else None

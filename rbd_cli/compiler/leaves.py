@@ -27,7 +27,7 @@ def component_part(component: Component) -> Part:
 
         chain = own_chain(behaviour)
         return _lumped(chain, steady_state(chain).probabilities, np.array(behaviour.capacities))
-    if behaviour.capacities[1:] == (0,):
+    if behaviour.two_state:
         up, down = behaviour.probabilities
         return TwoLevel(behaviour.capacities[0], down, up, math.nan)
     levels, index = distinct_levels(np.array(behaviour.capacities, float))

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from rbd_cli.compiler.gates import Gate, Gates, made_up
-from rbd_cli.compiler.groups import Group
+from rbd_cli.compiler.groups import Group, homes_of
 from rbd_cli.compiler.outputs import Diagram
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component
@@ -53,17 +53,13 @@ def gate_of(block: Block) -> Gate:
 def _without_groups(
     plant: Plant, items: Sequence[Item], groups: Sequence[Group]
 ) -> tuple[list[Item], list[tuple[Group, Diagram]]]:
-    home = {name: number for number, group in enumerate(groups) for name in group.components}
+    home = homes_of(items, groups)
     free: list[Item] = []
     gathered: dict[str, Item] = {}
     ports: dict[int, dict[str, None]] = {}
-    for item in items:
+    for item in (item for item in items if item.name not in home):
         if isinstance(item, Component):
-            free += [] if item.name in home else [item]
-            continue
-        homes = {home.get(member) for member in item.members}
-        if len(homes) == 1 and None not in homes and not item.driven_by:
-            home[item.name] = home[item.members[0]]
+            free.append(item)
             continue
         block = _gathered(item, home, gathered)
         free.append(block)

@@ -1,5 +1,6 @@
 """A block: the rule that makes one output from the outputs of its members."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -28,6 +29,11 @@ class Network(NamedTuple):
     source: str
     sink: str
     links: tuple[Link, ...]
+
+    def renamed(self, new_name: Callable[[str], str]) -> "Network":
+        """The same links, through other members."""
+        links = (link._replace(via=link.via and new_name(link.via)) for link in self.links)
+        return self._replace(links=tuple(links))
 
 
 @dataclass(frozen=True, slots=True)

@@ -53,6 +53,10 @@ class Probabilities(NamedTuple):
     capacities: tuple[float, ...]
     probabilities: tuple[float, ...]
 
+    @property
+    def two_state(self) -> bool:
+        return self.capacities[1:] == (0,)
+
 
 class Transition(NamedTuple):
     """A jump between two states of an `OwnChain`, which are given by position."""

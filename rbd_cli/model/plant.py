@@ -65,6 +65,12 @@ class Plant:
         return uses
 
     @property
+    def roots(self) -> list[str]:
+        """What is always in service: the system, and the hub's equipment."""
+        named = (self.system, *(self.hub.blocks if self.hub else ()))
+        return list(dict.fromkeys(filter(None, named)))
+
+    @property
     def series(self) -> list[Series]:
         """Every measured series that the plant holds."""
         held: list[object] = [resource.data for resource in self.resources.values()]

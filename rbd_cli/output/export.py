@@ -7,6 +7,7 @@ import numpy as np
 
 from rbd_cli import __version__
 from rbd_cli.compiler.gates import real_name
+from rbd_cli.compiler.levels import tidy
 from rbd_cli.output.document import Column, Table, words
 from rbd_cli.output.formats import as_csv
 from rbd_cli.studies.whole_chain import CLASSES, WholeChain
@@ -30,7 +31,7 @@ def as_prism(chain: WholeChain) -> str:
             f'label "{name}" = {_among(np.flatnonzero(chain.classes == number).tolist())};'
         )
     lines += ["", 'rewards "output"']
-    outputs = [float(f"{output:.13g}") for output in chain.outputs.tolist()]
+    outputs = list(map(tidy, chain.outputs.tolist()))
     for output, states in groupby(range(len(outputs)), key=outputs.__getitem__):
         lines.append(f"  {_among(list(states))} : {output!r};")
     return "\n".join([*lines, "endrewards", ""])
@@ -64,7 +65,7 @@ def states_csv(chain: WholeChain) -> str:
         {
             "state": number + 1,
             "class": CLASSES[chain.classes[number]],
-            "output": float(f"{output:.13g}"),
+            "output": tidy(output),
             "initial": number == chain.initial,
             "condition": condition(chain, number),
         }

@@ -7,7 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, plain, words
 from rbd_cli.output.estimates import interval, to_error, with_error
-from rbd_cli.output.numbers import UNDEFINED, counted, energy_unit, number, percent, with_unit
+from rbd_cli.output.numbers import (
+    UNDEFINED,
+    counted,
+    duration,
+    energy_unit,
+    number,
+    percent,
+    with_unit,
+)
 from rbd_cli.studies.simulate.results import Estimate
 
 if TYPE_CHECKING:
@@ -105,7 +113,7 @@ def _data(result: Simulation) -> dict[str, Any]:
 def _how_it_ran(result: Simulation) -> str:
     years = f"{number(result.years)} years"
     if hours := result.mission_hours:
-        length = f"{number(hours / 8760)} yr" if hours >= 8760 else f"{number(hours)} h"
+        length = duration(hours)
         ran = f"{counted(result.replications, 'mission')} of {length} from new, {years} in all"
     else:
         ran = f"{years} of the long run"

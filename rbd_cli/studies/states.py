@@ -11,7 +11,7 @@ from rbd_cli.model.units import SAME_LEVEL
 
 Event = Literal["down", "below-full"]
 
-FULL, DERATED, DOWN, OUTPUT = range(4)
+FULL, DERATED, DOWN = range(3)
 
 
 def require_output(rated: float) -> None:

@@ -41,7 +41,7 @@ class Dormancy(Rule):
         self.blocks = [item for item in plant.below(standbys) if isinstance(item, Block)][::-1]
         self.members = Diagram(plant, {m: 1 for b in self.blocks if b.standby for m in b.members})
         inside = {block.name for block in self.blocks}
-        roots = [*filter(None, [plant.system]), *(plant.hub.blocks if plant.hub else ())]
+        roots = plant.roots
         outside = [i for i in plant.below(roots) if isinstance(i, Block) and i.name not in inside]
         topmost = inside - {member for block in self.blocks for member in block.members}
         used = {*roots, *topmost, *(member for block in outside for member in block.members)}

@@ -77,7 +77,7 @@ def _row(alike: list[Component]) -> dict[str, Any]:
     row: dict[str, Any] = {"name": name, "count": len(alike)}
     row["capacity"] = first.capacity if first.capacity < float("inf") else None
     if isinstance(behaviour, Probabilities):
-        if behaviour.capacities[1:] == (0,):
+        if behaviour.two_state:
             return {**row, "other": f"forced outage rate {number(behaviour.probabilities[1])}"}
         return {**row, "other": f"{numbers.counted(len(behaviour.capacities), 'level')}"}
     if isinstance(behaviour, OwnChain):

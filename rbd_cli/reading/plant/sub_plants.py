@@ -43,8 +43,7 @@ def _renamed(item: Item, prefix: str) -> Item:
         return replace(item, name=name, types=types)
     network = item.network
     if network:
-        links = (link._replace(via=link.via and prefix + link.via) for link in network.links)
-        network = network._replace(links=tuple(links))
+        network = network.renamed(lambda member: prefix + member)
     return replace(
         item,
         name=name,

@@ -10,8 +10,7 @@ from rbd_cli.reading.plant.assembly import Assembly
 def roots_of(plant: Plant) -> list[str]:
     """The items that some study asks about."""
     assets = plant.maintenance.assets if plant.maintenance else ()
-    named = [plant.system, *(plant.hub.blocks if plant.hub else ()), *(a.block for a in assets)]
-    return [name for name in named if name]
+    return [*plant.roots, *(asset.block for asset in assets if asset.block)]
 
 
 def warn_of_unused(plant: Plant, assembly: Assembly) -> None:

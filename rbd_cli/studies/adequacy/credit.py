@@ -90,10 +90,7 @@ def _held(plant: Plant, name: str, output: float) -> Plant:
 
     items = {firm.name: firm, **plant.items}
     for block in _blocks_above(plant, name):
-        network = block.network
-        if network:
-            links = (link._replace(via=link.via and renamed(link.via)) for link in network.links)
-            network = network._replace(links=tuple(links))
+        network = block.network and block.network.renamed(renamed)
         members = tuple(map(renamed, block.members))
         items[block.name] = dataclasses.replace(block, members=members, network=network, copies=())
     return dataclasses.replace(plant, items=items, system=renamed(root_of(plant)))

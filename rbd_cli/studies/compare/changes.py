@@ -95,7 +95,7 @@ def _of_component(component: Component) -> Inputs:
             key = f"rate {names[source]} to {names[target]}"
             inputs[key] = float(inputs.get(key) or 0) + rate
         return inputs
-    if behaviour.capacities[1:] == (0,):
+    if behaviour.two_state:
         return {"forced_outage_rate": behaviour.probabilities[1]}
     return {f"probability of {c:.12g}": p for c, p in zip(*behaviour, strict=True)}
 

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rbd_cli import progress
+from rbd_cli.compiler.gates import made_up
 from rbd_cli.compiler.outputs import rated_outputs
 from rbd_cli.compiler.rules import all_ties, common_cause, hazard
 from rbd_cli.errors import InputError
@@ -85,20 +86,18 @@ def _rewired(
 ) -> Plant:
     """Running blocks get a dead stand-in for each stopped member, which itself keeps its ties."""
     rated = rated_outputs(diagram)
-    stand_ins = {name: f"{name}\0held" for name in sorted(stopped) if rated[name]}
+    stand_ins = {name: made_up(name, "held") for name in sorted(stopped) if rated[name]}
     items: dict[str, Item] = {
         new: Component(new, Probabilities((rated[name], 0.0), (0.0, 1.0)), rated[name])
         for name, new in stand_ins.items()
     }
+
+    def renamed(member: str) -> str:
+        return stand_ins.get(member, member)
+
     for name, item in plant.items.items():
         if name in running and isinstance(item, Block):
-            network = item.network
-            if network:
-                links = (
-                    k._replace(via=k.via and stand_ins.get(k.via, k.via)) for k in network.links
-                )
-                network = network._replace(links=tuple(links))
-            members = tuple(stand_ins.get(member, member) for member in item.members)
-            item = replace(item, members=members, network=network)
+            network = item.network and item.network.renamed(renamed)
+            item = replace(item, members=tuple(map(renamed, item.members)), network=network)
         items[name] = item
     return replace(plant, items=items)

@@ -129,7 +129,7 @@ def _together(plant: Plant, name: str, items: Sequence[str]) -> Subject:
 def can_vary(component: Component) -> bool:
     """A table of levels has no failure to make more or less likely."""
     behaviour = component.behaviour
-    return not isinstance(behaviour, Probabilities) or behaviour.capacities[1:] == (0,)
+    return not isinstance(behaviour, Probabilities) or behaviour.two_state
 
 
 def _rates(plant: Plant, name: str) -> Rates | None:

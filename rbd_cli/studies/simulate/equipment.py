@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd_cli.compiler.groups import Group, tied_groups
+from rbd_cli.compiler.groups import Group, homes_of, tied_groups
 from rbd_cli.compiler.outputs import Diagram, rated_outputs
 from rbd_cli.errors import InputError, LimitError, Problem
 from rbd_cli.model.blocks import Block
@@ -53,7 +53,7 @@ class Equipment:
         tied = {name for group in groups for name in group.components}
         chains = (i.name for i in items if isinstance(i, Component) and _has_chain(i))
         groups += [Group((name,)) for name in chains if name not in tied]
-        self._homes = _homes(items, groups)
+        self._homes = homes_of(items, groups)
         self._items = dict(plant.items)
         traced: dict[int, list[str]] = {}
         wanted, seen = list(roots), set()
@@ -165,17 +165,6 @@ class _Junction:
         )
         trace = Trace(times, np.broadcast_to(outputs[self.block.name], len(times)))
         return trace.changes() if len(self.members) > 1 else trace
-
-
-def _homes(items: Sequence[Item], groups: Sequence[Group]) -> dict[str, int]:
-    """The group of each item whose output depends on that group alone."""
-    homes = {name: number for number, group in enumerate(groups) for name in group.components}
-    for item in items:
-        if isinstance(item, Block) and not item.driven_by:
-            found = {homes.get(member) for member in item.members}
-            if len(found) == 1 and None not in found:
-                homes[item.name] = homes[item.members[0]]
-    return homes
 
 
 def _has_chain(component: Component) -> bool:

@@ -32,9 +32,8 @@ class Job:
 
     def __init__(self, plant: Plant, seed: int, mission: float | None, years: float) -> None:
         hub_blocks = plant.hub.blocks if plant.hub else ()
-        roots = list(dict.fromkeys([*filter(None, [plant.system]), *hub_blocks]))
         self.seed = seed
-        self.equipment = Equipment(plant, roots, from_new=mission is not None)
+        self.equipment = Equipment(plant, plant.roots, from_new=mission is not None)
         self.notes: list[str] = []
         self.warnings = [warning for group in self.equipment.groups for warning in group.warnings]
         self.system = self._system_study(plant, plant.system) if plant.system else None
