@@ -96,7 +96,7 @@ def command(
 
 
 def _peaks(text: str, unit: str) -> list[float]:
-    from rbd_cli.compiler.levels import tidy
+    from rbd_cli.compiler.distribution.levels import tidy
     from rbd_cli.reading.quantities import parse_capacity
 
     if re.fullmatch(r"\d+,\d\d?|\d\d?,\d{3}", text) and len(set(map(len, text.split(",")))) > 1:

@@ -15,25 +15,25 @@ import numpy as np
 
 from rbd_cli import limits
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler import two_level
-from rbd_cli.compiler.collapse import collapsed
-from rbd_cli.compiler.folds import folded
-from rbd_cli.compiler.gates import Gate
-from rbd_cli.compiler.groups import Group, counted_units, tied_groups
-from rbd_cli.compiler.layers import Layers
+from rbd_cli.compiler.blocks.folds import folded
+from rbd_cli.compiler.blocks.gates import Gate
+from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler.combine import binary
+from rbd_cli.compiler.dependence.equivalent_series import collapsed
+from rbd_cli.compiler.dependence.groups import Group, lumped_units, tied_groups
+from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd
+from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState, simplest
 from rbd_cli.compiler.leaves import component_part, resource_part
-from rbd_cli.compiler.modules import Module, modules_of
-from rbd_cli.compiler.outputs import rated_outputs
-from rbd_cli.compiler.parts import Part, TwoLevel, simplest
-from rbd_cli.compiler.structure import structure_of
+from rbd_cli.compiler.modules.decompose import Module, modules_of
+from rbd_cli.compiler.to_gates import structure_of
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.plant import Plant
 
 if TYPE_CHECKING:
-    from rbd_cli.compiler.ports import Port
-    from rbd_cli.compiler.rules.rule import Unit
-    from rbd_cli.compiler.tied import SolvedChain, SolvedGroup
+    from rbd_cli.compiler.dependence.rules.rule import Unit
+    from rbd_cli.compiler.dependence.solved_group import SolvedChain, SolvedGroup
+    from rbd_cli.compiler.diagrams.ports import Port
     from rbd_cli.model.components import Component
 
 
@@ -79,16 +79,16 @@ class Compiled:
         self.items = self.plant.below([root])
         structure = structure_of(self.plant, self.items, self._groups())
         self.components = structure.components
-        self.parts: dict[str, Part] = {c.name: component_part(c) for c in self.components}
+        self.parts: dict[str, ReducedChain] = {c.name: component_part(c) for c in self.components}
         self.resources = structure.resources
         for leaf, name in self.resources.items():
             self.parts[leaf] = resource_part(plant.resources[name])
         self.groups: list[SolvedGroup] = []
         self._ports: dict[str, Port] = {}
         for group, ports in structure.ports:
-            from rbd_cli.compiler.tied import seen_through
+            from rbd_cli.compiler.dependence.solved_group import lump_by_outputs
 
-            solved = seen_through(self._solved(group, {} if chains is None else chains), ports)
+            solved = lump_by_outputs(self._solved(group, {} if chains is None else chains), ports)
             self.groups.append(solved)
             self.parts[solved.leaf] = solved.part()
             self._ports |= solved.several_ports()
@@ -96,7 +96,7 @@ class Compiled:
             n: Gate("port", (port.leaf,), k=k) for k, (n, port) in enumerate(self._ports.items())
         }
         self.modules = modules_of(gates | structure.gates, self._unrated_leaves)
-        self.layers: dict[str, Layers] = {}
+        self.layers: dict[str, LayeredMdd] = {}
 
     def _prepared(self, plant: Plant) -> tuple[Plant, Mapping[str, list[Component]]]:
         return collapsed(plant, [self.root])
@@ -105,10 +105,10 @@ class Compiled:
         return tied_groups(self.plant)
 
     def _units(self, group: Group) -> Sequence[Unit]:
-        return counted_units(self.plant, group, [self.root])
+        return lumped_units(self.plant, group, [self.root])
 
     def _solved(self, group: Group, chains: dict[object, SolvedChain]) -> SolvedChain:
-        from rbd_cli.compiler.tied import solved_chain
+        from rbd_cli.compiler.dependence.solved_group import solved_chain
 
         key = (group.components, *(units := self._units(group)))
         if key not in chains:
@@ -126,7 +126,7 @@ class Compiled:
     def rated_output(self) -> float:
         """The root's. An all-or-nothing part of independent components has it at hand."""
         part = self.parts.get(self.root)
-        if isinstance(part, TwoLevel) and not self.groups and not self.resources:
+        if isinstance(part, TwoState) and not self.groups and not self.resources:
             return part.capacity
         return self.rated[self.root]
 
@@ -134,7 +134,7 @@ class Compiled:
         """What a reader of the full, derated and down probabilities must know."""
         if not self.resources:
             return ()
-        from rbd_cli.compiler.resources import lost_ends
+        from rbd_cli.compiler.resources.states import lost_ends
 
         return tuple(lost_ends(self.plant.resources[name] for name in self.resources.values()))
 
@@ -160,11 +160,11 @@ class Compiled:
                 inputs = [self.parts[name] for name in layers.inputs]
                 self.parts[module.name] = simplest(layers.reduced(inputs, frequencies=frequencies))
 
-    def _layers(self, module: Module) -> Layers:
+    def _layers(self, module: Module) -> LayeredMdd:
         levels = {name: self.parts[name].levels for name in module.inputs}
         if not module.inner:
             return folded(module.gate, levels)
-        from rbd_cli.compiler.sharing import shared_layers
+        from rbd_cli.compiler.combine.shared import shared_layers
 
         return shared_layers(
             module.inner, levels, self._ports, limits.diagram_nodes(self.max_states)
@@ -175,16 +175,16 @@ class Compiled:
         name, gate, inputs, inner = module
         if inner or not gate.capacity or not (k := needed(module)):
             return False
-        members = cast("list[TwoLevel]", [self.parts.get(each) for each in inputs])
+        members = cast("list[TwoState]", [self.parts.get(each) for each in inputs])
         capacity = gate.capacity
         for member in members:
-            if type(member) is not TwoLevel:
+            if type(member) is not TwoState:
                 return False
             if member.capacity < capacity:
                 if gate.kind != "series":
                     return False
                 capacity = member.capacity
-        self.parts[name] = two_level.combined(members, k, capacity)
+        self.parts[name] = binary.combined(members, k, capacity)
         return True
 
     def probabilities_with(self, leaves: Mapping[str, Floats]) -> Floats:
@@ -204,12 +204,12 @@ class Compiled:
                 changed[module.name] = layers.probabilities(inputs)
             else:
                 members = [
-                    TwoLevel._make((1.0, *changed[name], 0.0))
+                    TwoState._make((1.0, *changed[name], 0.0))
                     if name in changed
                     else self.parts[name]
                     for name in module.inputs
                 ]
-                block = two_level.combined(cast("list[TwoLevel]", members), needed(module), 1.0)
+                block = binary.combined(cast("list[TwoState]", members), needed(module), 1.0)
                 changed[module.name] = np.array(np.broadcast_arrays(block.down, block.up))
             for name in module.inputs:
                 changed.pop(name, None)
@@ -224,5 +224,5 @@ def needed(module: Module) -> int:
     return 1 if kind == "parallel" else module.gate.k if kind == "k_of_n" else 0
 
 
-def _top(part: Part) -> float:
-    return part.capacity if isinstance(part, TwoLevel) else float(part.levels[-1])
+def _top(part: ReducedChain) -> float:
+    return part.capacity if isinstance(part, TwoState) else float(part.levels[-1])

@@ -7,9 +7,9 @@ outside the chain, as their probabilities are measured rather than solved for.
 import dataclasses
 from collections.abc import Mapping, Sequence
 
+from rbd_cli.compiler.dependence.groups import Group, group_around, listed_units, tied_groups
+from rbd_cli.compiler.dependence.rules.rule import Unit
 from rbd_cli.compiler.engine import Compiled
-from rbd_cli.compiler.groups import Group, group_around, listed_units, tied_groups
-from rbd_cli.compiler.rules.rule import Unit
 from rbd_cli.model.components import Component, OwnChain, Probabilities, Transition
 from rbd_cli.model.plant import Item, Plant
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rbd_cli.output.numbers import UNDEFINED
 
 if TYPE_CHECKING:
-    from rbd_cli.studies.simulate.results import Estimate
+    from rbd_cli.simulation.estimates import Estimate
 
 _MOST_DECIMALS = 15
 

@@ -16,7 +16,7 @@ from rbd_cli.output.numbers import (
     percent,
     with_unit,
 )
-from rbd_cli.studies.simulate.results import Estimate
+from rbd_cli.simulation.estimates import Estimate
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from rbd_cli.studies.simulate.results import Estimate, Simulation
+    from rbd_cli.simulation.estimates import Estimate
+    from rbd_cli.studies.simulate.results import Simulation
 
 _MOST_ROWS = 30
 

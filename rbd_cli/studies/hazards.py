@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler.dependence.rules.hazard import Hazards
+from rbd_cli.compiler.dependence.solved_group import SolvedChain, SolvedGroup
 from rbd_cli.compiler.engine import Compiled
-from rbd_cli.compiler.rules.hazard import Hazards
-from rbd_cli.compiler.tied import SolvedChain, SolvedGroup
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.dependence import Hazard

@@ -10,11 +10,11 @@ import numpy as np
 
 from rbd_cli import limits, progress
 from rbd_cli.collector import collector_paused
-from rbd_cli.compiler import profile as rows
+from rbd_cli.compiler.distribution import capacity_table as rows
+from rbd_cli.compiler.distribution.capacity_table import CapacityTable
+from rbd_cli.compiler.distribution.levels import tidy
 from rbd_cli.compiler.engine import Compiled, root_of
-from rbd_cli.compiler.levels import tidy
-from rbd_cli.compiler.profile import Profile
-from rbd_cli.compiler.spine import Profiles
+from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Plant
@@ -22,7 +22,7 @@ from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.studies.states import FULL, measures, shares
 
 if TYPE_CHECKING:
-    from rbd_cli.compiler.tied import SolvedChain, SolvedGroup
+    from rbd_cli.compiler.dependence.solved_group import SolvedChain, SolvedGroup
     from rbd_cli.studies.hazards import Condition, HazardShare
 
 
@@ -108,7 +108,7 @@ def solve(
     root = root_of(plant, block)
     chains: dict[object, SolvedChain] = {}
     compiled = _compiler(method)(plant, root, max_states=max_states, chains=chains)
-    profiles = Profiles(compiled)
+    profiles = CapacityTables(compiled)
     profile, rated = profiles[root], compiled.rated_output()
     figures = shares(profile.probabilities @ measures(profile.levels, rated))
     p_full, p_derated, p_down, availability, equivalent = map(float, figures)
@@ -154,7 +154,7 @@ def _compiler(method: str) -> type[Compiled]:
     return Flat
 
 
-def _outages(profile: Profile) -> float | None:
+def _outages(profile: CapacityTable) -> float | None:
     return None if profile.flows is None else float(profile.flows[rows.STOPS].sum())
 
 
@@ -168,7 +168,7 @@ def _ratio(above: float | None, below: float | None) -> float | None:
     return above / below if below else math.inf
 
 
-def _levels(profile: Profile) -> tuple[Level, ...]:
+def _levels(profile: CapacityTable) -> tuple[Level, ...]:
     kept = np.flatnonzero(profile.probabilities)[::-1]
     capacities = np.where(np.isinf(profile.levels), 1.0, profile.levels)[kept].tolist()
     probabilities = np.minimum(profile.probabilities[kept], 1.0).tolist()
@@ -181,7 +181,7 @@ def _levels(profile: Profile) -> tuple[Level, ...]:
 
 
 def _transitions(
-    profile: Profile, rated: float, chances: tuple[float, float, float]
+    profile: CapacityTable, rated: float, chances: tuple[float, float, float]
 ) -> tuple[Transition, ...]:
     """The rates between those of full, derated and down that the plant is ever in."""
     frequencies: dict[tuple[str, str], float] = {}
@@ -210,7 +210,7 @@ def _group(solved: SolvedGroup) -> GroupSummary:
 
 
 def _blocks(
-    plant: Plant, whole: Profiles, chains: dict[object, SolvedChain]
+    plant: Plant, whole: CapacityTables, chains: dict[object, SolvedChain]
 ) -> tuple[BlockSummary, ...]:
     """A block that is a module of one solved already needs no more work; any other is compiled."""
     compiled = whole.compiled
@@ -221,7 +221,7 @@ def _blocks(
         progress.report("Solving blocks", len(summaries), len(named))
         if name not in solved:
             alone = type(compiled)(plant, name, max_states=compiled.max_states, chains=chains)
-            solved[name] = Profiles(alone)
+            solved[name] = CapacityTables(alone)
         profiles = solved.pop(name)
         if name == profiles.compiled.root and profiles.compiled.timed:
             solved |= {inner: profiles for inner in profiles.compiled.rated if inner in profiles}
@@ -229,7 +229,7 @@ def _blocks(
     return tuple(summaries[name] for name in named)
 
 
-def _summary(name: str, profile: Profile, rated: float) -> BlockSummary:
+def _summary(name: str, profile: CapacityTable, rated: float) -> BlockSummary:
     # A block that can give nothing is simply down, whatever it is measured against.
     figures = shares(profile.probabilities @ measures(profile.levels, rated or 1.0))
     p_full, p_derated, p_down, availability, _ = map(float, figures)

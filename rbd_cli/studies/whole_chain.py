@@ -6,15 +6,15 @@ import numpy as np
 
 from rbd_cli import limits
 from rbd_cli.arrays import Floats, Ints
-from rbd_cli.compiler.collapse import collapsed
-from rbd_cli.compiler.dynamics import Dynamics
+from rbd_cli.compiler.blocks.structure_function import StructureFunction
+from rbd_cli.compiler.dependence.dynamics import Dynamics
+from rbd_cli.compiler.dependence.equivalent_series import collapsed
+from rbd_cli.compiler.dependence.groups import listed_units, lumped_units
+from rbd_cli.compiler.dependence.rules.rule import Unit, Variable
+from rbd_cli.compiler.dependence.state_space import state_space
+from rbd_cli.compiler.distribution.reduced_chain import Jumps
 from rbd_cli.compiler.engine import root_of
 from rbd_cli.compiler.flat import whole_group
-from rbd_cli.compiler.groups import counted_units, listed_units
-from rbd_cli.compiler.outputs import Diagram
-from rbd_cli.compiler.parts import Jumps
-from rbd_cli.compiler.rules.rule import Unit, Variable
-from rbd_cli.compiler.state_space import state_space
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Probabilities, Rates
@@ -57,8 +57,8 @@ def whole_chain(
     for item in plant.below([root]):
         _require_chain(item)
     plant, insides = collapsed(plant, [root])
-    group, diagram = whole_group(plant, root), Diagram(plant, [root])
-    units = counted_units(plant, group, [root]) if counted else listed_units(plant, group)
+    group, diagram = whole_group(plant, root), StructureFunction(plant, [root])
+    units = lumped_units(plant, group, [root]) if counted else listed_units(plant, group)
     space = state_space(Dynamics(plant, group, units), max_states)
     outputs = space.outputs(diagram)[root]
     classes = measures(outputs, diagram.rated[root])[:, : DOWN + 1].argmax(axis=1)

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import rbd_cli
-from rbd_cli.compiler.resources import resource_states
+from rbd_cli.compiler.resources.states import resource_states
 from rbd_cli.reading.examples import FOLDER
 
 FLOW = FOLDER / "made_up_flow.csv"

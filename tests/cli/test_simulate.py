@@ -5,8 +5,8 @@ import socket
 
 import pytest
 
-from rbd_cli.studies.simulate import runners
-from rbd_cli.studies.simulate.job import Job
+from rbd_cli.simulation import runners
+from rbd_cli.simulation.job import Job
 from tests.studies.simulate.checks import PLANTS
 
 PUMP = "system: {capacity: 5, mttf: 1 yr, mttr: 100 h}\n"

@@ -3,7 +3,7 @@ import random
 import pytest
 
 import rbd_cli
-from rbd_cli.compiler import spine
+from rbd_cli.compiler import long_run
 from tests.truth.chain import BruteForce
 from tests.truth.close import assert_solves_to, close
 from tests.truth.plants import dependent_plant, independent_plant, loaded
@@ -20,7 +20,7 @@ def test_auto_and_flat_equal_brute_force_on_every_level_and_frequency(seed, rare
 
 @pytest.mark.parametrize("seed", range(25))
 def test_conditioning_a_sum_on_its_supports_equals_brute_force(seed, monkeypatch):
-    monkeypatch.setattr(spine, "_LARGE_PLANT", 0)
+    monkeypatch.setattr(long_run, "_LARGE_PLANT", 0)
     rng = random.Random(seed)
 
     def part(**more):

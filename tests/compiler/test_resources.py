@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from rbd_cli.compiler import resources
-from rbd_cli.compiler.resources import resource_states
+from rbd_cli.compiler.resources.states import resource_states
 from rbd_cli.errors import LimitError
 from rbd_cli.model.resources import LevelTable, Resource
 from rbd_cli.model.series import Series
@@ -61,7 +60,7 @@ def test_a_steady_series_is_one_state(count):
 def test_a_copy_of_a_series_is_not_clustered_again(monkeypatch):
     values = np.random.default_rng(5).random(50)
     first = resource_states(river(values, 3))
-    monkeypatch.delattr(resources, "clusters_of")
+    monkeypatch.delattr("rbd_cli.compiler.resources.states.clusters_of")
     assert resource_states(river(values, 3)).fractions.tolist() == first.fractions.tolist()
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from rbd_cli.output.estimates import interval, with_error
-from rbd_cli.studies.simulate.results import Estimate
+from rbd_cli.simulation.estimates import Estimate
 
 
 @pytest.mark.parametrize(

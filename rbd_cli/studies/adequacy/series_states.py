@@ -8,8 +8,13 @@ from typing import Literal
 import numpy as np
 
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler import resources
-from rbd_cli.compiler.resources import ResourceStates, fractions_of, resource_states
+from rbd_cli.compiler.resources.states import (
+    MOST_STATES,
+    ResourceStates,
+    fractions_of,
+    objectives_of,
+    resource_states,
+)
 from rbd_cli.errors import InputError
 from rbd_cli.model.resources import Resource
 from rbd_cli.model.series import Series
@@ -96,7 +101,7 @@ def levels(
         return gap / mean if abs(gap) > SAME_LEVEL * mean else 0.0
 
     most = max(_FEWEST_TRIED, (count or len(chosen.fractions)) + 2)
-    objectives = resources.objectives(series, full, min(most, resources.MOST_STATES))
+    objectives = objectives_of(series, full, min(most, MOST_STATES))
     fits = tuple(
         Fit(n, objective, mean_error(resource_states(resource._replace(states=n))))
         for n, objective in enumerate(objectives, start=1)

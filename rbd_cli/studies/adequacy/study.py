@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from rbd_cli import limits, progress
+from rbd_cli.compiler.distribution.levels import tidy
 from rbd_cli.compiler.engine import root_of
-from rbd_cli.compiler.levels import tidy
 from rbd_cli.errors import InputError
 from rbd_cli.model.load import Load, years_in
 from rbd_cli.model.plant import Plant

@@ -14,9 +14,9 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats, Ints
-from rbd_cli.compiler.levels import distinct_levels
-from rbd_cli.compiler.profile import STOPS, Profile
-from rbd_cli.compiler.ranges import range_cover
+from rbd_cli.compiler.distribution.capacity_table import STOPS, CapacityTable
+from rbd_cli.compiler.distribution.levels import distinct_levels
+from rbd_cli.compiler.distribution.ranges import range_cover
 from rbd_cli.markov.chain import totals
 
 NEGLIGIBLE = 1e-100
@@ -62,7 +62,7 @@ class _Dense(NamedTuple):
         return Outages(levels, self.probabilities, self.crossings).reached()
 
 
-def terms_of(profiles: Sequence[Profile]) -> list[Outages]:
+def terms_of(profiles: Sequence[CapacityTable]) -> list[Outages]:
     """All-or-nothing units of one capacity become one term, which counts how many are up."""
     timed = all(profile.flows is not None for profile in profiles)
     terms, by_capacity = [], dict[float, list[_Dense]]()

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli import limits
+from rbd_cli.compiler.blocks.gates import made_up, real_name
+from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler.combine.convolution import common_step
+from rbd_cli.compiler.distribution.capacity_table import CapacityTable
+from rbd_cli.compiler.distribution.levels import distinct_levels
 from rbd_cli.compiler.engine import Compiled, root_of
-from rbd_cli.compiler.gates import made_up, real_name
-from rbd_cli.compiler.lattice import common_step
-from rbd_cli.compiler.levels import distinct_levels
-from rbd_cli.compiler.modules import Module
-from rbd_cli.compiler.outputs import rated_outputs
-from rbd_cli.compiler.profile import Profile
-from rbd_cli.compiler.spine import summands
+from rbd_cli.compiler.long_run import summands
+from rbd_cli.compiler.modules.decompose import Module
 from rbd_cli.errors import LimitError
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.blocks import Block
@@ -102,9 +102,9 @@ def _on_lattice(terms: Sequence[Outages]) -> Outages | None:
     return sum_on_lattice(terms, step)
 
 
-def _from_zero(term: Outages) -> Profile:
+def _from_zero(term: Outages) -> CapacityTable:
     levels = np.append(0.0, term.levels) if term.levels[0] else term.levels
-    return Profile(levels, term.probabilities, None)
+    return CapacityTable(levels, term.probabilities, None)
 
 
 def _pairs_are_few(terms: Sequence[Outages]) -> bool:

@@ -6,18 +6,18 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rbd_cli import limits
-from rbd_cli.compiler.collapse import collapsed
+from rbd_cli.compiler.blocks.gates import real_name
+from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler.dependence.equivalent_series import collapsed
+from rbd_cli.compiler.diagrams.zbdd import Zbdd
+from rbd_cli.compiler.distribution.levels import tidy
 from rbd_cli.compiler.engine import root_of
-from rbd_cli.compiler.gates import real_name
 from rbd_cli.compiler.leaves import component_part
-from rbd_cli.compiler.levels import tidy
-from rbd_cli.compiler.outputs import rated_outputs
-from rbd_cli.compiler.structure import structure_of
+from rbd_cli.compiler.to_gates import structure_of
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.chances import Chances
 from rbd_cli.studies.cutsets.event import ANY_OUTPUT, Stage, event_diagram
-from rbd_cli.studies.cutsets.family import Families
 from rbd_cli.studies.states import Event, require_event, require_output
 
 
@@ -67,7 +67,7 @@ def cutsets(
     diagram, top_node, stages = event_diagram(structure, root, needed, rated, levels, allowance)
     # A component counts once toward the order of a set, however far it has dropped.
     sizes = [int(stage.level == len(levels[stage.component]) - 2) for stage in stages]
-    families = Families(5 * allowance)
+    families = Zbdd(5 * allowance)
     family = families.minimal(diagram, top_node)
     if max_order is not None:
         family = families.up_to(family, max_order, sizes)

@@ -10,9 +10,9 @@ from functools import cache
 
 import numpy as np
 
-from rbd_cli.compiler.groups import listed_units, tied_groups
-from rbd_cli.compiler.parts import Part
-from rbd_cli.compiler.tied import SolvedChain, solved_chain
+from rbd_cli.compiler.dependence.groups import listed_units, tied_groups
+from rbd_cli.compiler.dependence.solved_group import SolvedChain, solved_chain
+from rbd_cli.compiler.distribution.reduced_chain import ReducedChain
 from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.event import Stage
@@ -24,7 +24,7 @@ _NEVER = 1e9
 class Chances:
     """`unsolved` describes each group that cannot be solved; its members' sets have None."""
 
-    def __init__(self, plant: Plant, parts: Mapping[str, Part], max_states: int) -> None:
+    def __init__(self, plant: Plant, parts: Mapping[str, ReducedChain], max_states: int) -> None:
         self._at_most = {name: part.probabilities.cumsum().tolist() for name, part in parts.items()}
         self._chains: list[SolvedChain | None] = []
         self._home: dict[str, int] = {}
@@ -81,7 +81,7 @@ class Chances:
     def _all_failed(self, names: Sequence[str]) -> float | None:
         if (solved := self._chains[self._home[names[0]]]) is None:
             return None
-        rows = solved.space.dynamics.roster.rows(names)
+        rows = solved.space.dynamics.layout.rows(names)
         return float(
             np.sum(solved.steady.probabilities, where=solved.space.states[rows].all(axis=0))
         )

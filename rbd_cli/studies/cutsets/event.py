@@ -9,11 +9,11 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from rbd_cli.compiler.decision import Forest
-from rbd_cli.compiler.gates import Gate, Gates, made_up, real_name
-from rbd_cli.compiler.ordering import smallest
-from rbd_cli.compiler.sharing import Builder
-from rbd_cli.compiler.structure import Structure
+from rbd_cli.compiler.blocks.gates import Gate, Gates, made_up, real_name
+from rbd_cli.compiler.combine.shared import MddBuilder
+from rbd_cli.compiler.combine.variable_order import smallest
+from rbd_cli.compiler.diagrams.mdd import MddManager
+from rbd_cli.compiler.to_gates import Structure
 from rbd_cli.model.units import SAME_LEVEL
 
 ANY_OUTPUT = 5e-324
@@ -36,22 +36,22 @@ def event_diagram(
     rated: Mapping[str, float],
     levels: Mapping[str, list[float]],
     allowance: int,
-) -> tuple[Forest, int, list[Stage]]:
+) -> tuple[MddManager, int, list[Stage]]:
     """The diagram that is 0 where `root` gives less than `level`. Resources are held at 1."""
     gates = _pushed_down(_capped(structure.gates, rated), root, level, rated)
 
-    def build(forest: Forest, order: list[str]) -> tuple[Forest, int, list[Stage]]:
+    def build(manager: MddManager, order: list[str]) -> tuple[MddManager, int, list[Stage]]:
         stages: list[Stage] = []
         diagrams = {}
         for name in order:
             lowest, *higher = levels[name]
-            diagrams[name] = forest.terminal(lowest)
+            diagrams[name] = manager.terminal(lowest)
             for below, output in enumerate(higher):
                 variable = len(stages) + len(higher) - 1 - below
-                diagrams[name] = forest.node(variable, (diagrams[name], forest.terminal(output)))
+                diagrams[name] = manager.node(variable, (diagrams[name], manager.terminal(output)))
             stages += [Stage(name, below) for below in reversed(range(len(higher)))]
-        builder = Builder(forest, diagrams, {name: levels[name][-1] for name in order})
-        return forest, builder.add_all(gates), stages
+        builder = MddBuilder(manager, diagrams, {name: levels[name][-1] for name in order})
+        return manager, builder.add_all(gates), stages
 
     return smallest(gates, build, allowance)
 

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rbd_cli import progress
-from rbd_cli.compiler.gates import made_up
-from rbd_cli.compiler.outputs import rated_outputs
-from rbd_cli.compiler.rules import all_ties, common_cause, hazard
+from rbd_cli.compiler.blocks.gates import made_up
+from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler.dependence.rules import all_ties, common_cause, hazard
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities

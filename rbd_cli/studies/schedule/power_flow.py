@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats
-from rbd_cli.compiler.union import connected
+from rbd_cli.compiler.dependence.union_find import connected
 from rbd_cli.model import power_case as pc
 from rbd_cli.model.power_case import PowerCase
 

@@ -18,7 +18,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from rbd_cli.errors import LimitError
-from rbd_cli.studies.processes import start_worker
+from rbd_cli.processes import start_worker
 
 _Item = TypeVar("_Item")
 _Inbox = SimpleQueue[tuple[str, Any]]

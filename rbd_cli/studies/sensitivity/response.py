@@ -11,13 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.backward import Effect, effect_of, effects, stacked_effects
-from rbd_cli.compiler.collapse import rates_of
+from rbd_cli.compiler.dependence.equivalent_series import rates_of
+from rbd_cli.compiler.dependence.groups import lumped_units
+from rbd_cli.compiler.distribution.ranges import tail_sums
+from rbd_cli.compiler.distribution.reduced_chain import TwoState
 from rbd_cli.compiler.engine import Compiled, root_of
-from rbd_cli.compiler.groups import counted_units
+from rbd_cli.compiler.importance import Effect, effect_of, effects, stacked_effects
 from rbd_cli.compiler.leaves import component_part
-from rbd_cli.compiler.parts import TwoLevel
-from rbd_cli.compiler.ranges import tail_sums
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, OwnChain
 from rbd_cli.model.plant import Plant
@@ -51,7 +51,7 @@ class Response:
         self.simple = {
             component.name
             for component in compiled.components
-            if type(compiled.parts[component.name]) is TwoLevel
+            if type(compiled.parts[component.name]) is TwoState
             and type(component.behaviour) is not OwnChain
         }
 
@@ -152,7 +152,7 @@ class Response:
         return (varied / (varied + rest), rest / (varied + rest)) if rest else (1.0, 0.0)
 
     def _group(self, leaf: str, subject: Subject, rate: Rate, factor: float) -> Floats:
-        from rbd_cli.compiler.tied import in_classes_of, solved_chain
+        from rbd_cli.compiler.dependence.solved_group import in_classes_of, solved_chain
 
         base = self._groups[leaf]
         if factor == 1:
@@ -160,7 +160,7 @@ class Response:
         plant = scaled_plant(self.compiled.plant, subject, rate, factor)
         if plant is None:
             return np.full(len(base.values), np.nan)
-        units = counted_units(plant, base.group, [self.compiled.root])
+        units = lumped_units(plant, base.group, [self.compiled.root])
         solved = solved_chain(plant, base.group, units, self.compiled.max_states, base.steady)
         if (probabilities := in_classes_of(base, solved)) is None:
             raise _NewClassError

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from fnmatch import fnmatchcase
 from typing import Literal, NamedTuple
 
-from rbd_cli.compiler.collapse import equivalent_rates, rates_of
+from rbd_cli.compiler.blocks.gates import real_name
+from rbd_cli.compiler.dependence.equivalent_series import equivalent_rates, rates_of
+from rbd_cli.compiler.distribution.reduced_chain import TwoState
 from rbd_cli.compiler.engine import Compiled
-from rbd_cli.compiler.gates import real_name
-from rbd_cli.compiler.parts import TwoLevel
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities, Rates
@@ -41,7 +41,7 @@ def all_parts(compiled: Compiled) -> list[Subject]:
     parts = []
     for component in compiled.components:
         name, behaviour = component.name, component.behaviour
-        if isinstance(behaviour, Probabilities) and type(compiled.parts[name]) is not TwoLevel:
+        if isinstance(behaviour, Probabilities) and type(compiled.parts[name]) is not TwoState:
             continue
         inside = compiled.insides.get(name)
         names = tuple(c.name for c in inside) if inside else (name,)
@@ -49,7 +49,7 @@ def all_parts(compiled: Compiled) -> list[Subject]:
         parts.append(Subject(real_name(name), names, rates, name))
     for solved in compiled.groups:
         tied: dict[str, Subject] = {}
-        for members, rates in solved.space.dynamics.roster.units:
+        for members, rates in solved.space.dynamics.layout.units:
             wholes = dict.fromkeys(_stopping_around(compiled.plant, name) for name in members)
             if len(wholes) > _MOST_SINGLED_OUT:
                 tied[members[0]] = Subject(f"{members[0]} … {members[-1]}", members, rates)
@@ -145,7 +145,7 @@ def odds(subject: Subject, compiled: Compiled) -> float:
     """λ/μ, or NaN. For a part with only an availability it is the odds of its being down."""
     if subject.rates and not subject.cause:
         down, up = subject.rates[:2]
-    elif isinstance(part := compiled.parts.get(subject.node or ""), TwoLevel):
+    elif isinstance(part := compiled.parts.get(subject.node or ""), TwoState):
         down, up = part.down, part.up
     else:
         return math.nan

@@ -15,14 +15,14 @@ from contextlib import closing
 from typing import Literal
 
 from rbd_cli import progress
-from rbd_cli.compiler.resources import lost_ends
+from rbd_cli.compiler.resources.states import lost_ends
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.reading.quantities import parse_time
-from rbd_cli.studies.simulate import runners
+from rbd_cli.simulation import runners
+from rbd_cli.simulation.job import Job
 from rbd_cli.studies.simulate.gathering import Gathered
-from rbd_cli.studies.simulate.job import Job
 from rbd_cli.studies.simulate.results import Simulation
 
 DEFAULT_YEARS = 10_000

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.hub import Hub
-from rbd_cli.studies.simulate.estimates import Tally
-from rbd_cli.studies.simulate.ledger import Path, Samples
+from rbd_cli.simulation.estimates import Tally
+from rbd_cli.simulation.ledger import Path, Samples
 from rbd_cli.studies.simulate.results import HubFigures, LoadFigures, StoreFigures, SystemFigures
 
 _FEWEST_SEEN = 30

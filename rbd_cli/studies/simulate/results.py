@@ -3,30 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-
-@dataclass(frozen=True)
-class Estimate:
-    """A mean with its standard error and its 95 % interval, from `low` to `high`.
-
-    `varied` is false when every replication gave the same value, as when no loss was seen. The
-    interval is then a bound, and `stderr` is what one replication at the other extreme would give.
-    """
-
-    mean: float
-    stderr: float
-    low: float
-    high: float
-    varied: bool = True
-
-
-@dataclass(frozen=True)
-class Spread:
-    """Percentiles of a figure over single years, to three digits."""
-
-    median: float
-    p90: float
-    p99: float
-
+from rbd_cli.simulation.estimates import Estimate, Spread
 
 Shares = dict[str, dict[str, Estimate | None]]
 """By hazard and then by figure: the share of the figure that falls while the hazard is active."""

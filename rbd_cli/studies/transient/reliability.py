@@ -14,11 +14,11 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Flags, Floats, Ints
-from rbd_cli.compiler.dynamics import Dynamics
-from rbd_cli.compiler.groups import Group, counted_units, group_around, tied_groups
-from rbd_cli.compiler.outputs import Diagram
-from rbd_cli.compiler.state_space import state_space
-from rbd_cli.compiler.union import connected
+from rbd_cli.compiler.blocks.structure_function import StructureFunction
+from rbd_cli.compiler.dependence.dynamics import Dynamics
+from rbd_cli.compiler.dependence.groups import Group, group_around, lumped_units, tied_groups
+from rbd_cli.compiler.dependence.state_space import state_space
+from rbd_cli.compiler.dependence.union_find import connected
 from rbd_cli.markov.chain import Chain, chain_of
 from rbd_cli.markov.evolution import Curve, evolution
 from rbd_cli.markov.steady import mean_time_to
@@ -111,8 +111,8 @@ def _stretches(plant: Plant, root: str, groups: Sequence[Group]) -> list[tuple[l
 def _stopped_chain(
     plant: Plant, names: list[str], group: Group, watched: list[str], max_states: int
 ) -> Chain:
-    dynamics = Dynamics(plant, group, counted_units(plant, group, watched))
-    diagram = Diagram(plant, names)
+    dynamics = Dynamics(plant, group, lumped_units(plant, group, watched))
+    diagram = StructureFunction(plant, names)
     fractions = dict.fromkeys(plant.resources, np.ones(1))
 
     def down(states: Ints) -> Flags:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rbd_cli
-from rbd_cli.studies.simulate import tied
+from rbd_cli.simulation import tied
 from tests.studies.simulate.checks import agrees, example, pins, run
 from tests.truth.plants import dependent_plant, independent_plant
 

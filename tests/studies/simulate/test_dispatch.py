@@ -8,8 +8,8 @@ from scipy.optimize import linprog
 
 import rbd_cli
 from rbd_cli.model.hub import Converter, Demand, Hub, Store, Supply
-from rbd_cli.studies.simulate.hub import cuts
-from rbd_cli.studies.simulate.hub.dispatch import PLENTY, Dispatcher
+from rbd_cli.simulation.hub import cuts
+from rbd_cli.simulation.hub.dispatch import PLENTY, Dispatcher
 
 
 def random_hub(rng):

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import rbd_cli
-from rbd_cli.studies.simulate.estimates import Sample, Tally, histogram
-from rbd_cli.studies.simulate.streams import keys_of, streams, uniform
+from rbd_cli.simulation.estimates import Sample, Tally, histogram
+from rbd_cli.simulation.streams import keys_of, streams, uniform
 from tests.studies.simulate.checks import run
 
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import integrate, stats
 
 import rbd_cli
-from rbd_cli.studies.simulate.job import Job
-from rbd_cli.studies.simulate.timeline import TICKS, Frame
+from rbd_cli.simulation.job import Job
+from rbd_cli.simulation.timeline import TICKS, Frame
 from tests.studies.simulate.checks import agrees, example, pins, run
 
 STAGES = [f"energy_hub{'' if stage == 2 else f'_stage{stage}'}" for stage in range(1, 6)]

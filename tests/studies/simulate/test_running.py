@@ -8,7 +8,7 @@ import pytest
 
 import rbd_cli
 from rbd_cli import progress
-from rbd_cli.studies.simulate import job, runners
+from rbd_cli.simulation import job, runners
 from tests.studies.simulate.checks import PLANTS, example, run
 
 PUMPS = """

@@ -1,0 +1,1 @@
+"""The ways to combine independent inputs, from the quickest to the most general."""

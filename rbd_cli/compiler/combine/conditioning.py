@@ -1,0 +1,172 @@
+"""A large sum whose terms need shared, unrated supports, by conditioning on the supports.
+
+Each state of the supports lets some pattern of terms deliver, and given the pattern the terms are
+independent. A support's failure takes some terms from their sum to 0 at once, which is a jump like
+any other to the terms that remain. The terms are then added one at a time, and patterns that agree
+on the terms still to come are merged, so most convolutions serve many patterns.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli import limits, progress
+from rbd_cli.arrays import Flags, Floats, Ints
+from rbd_cli.compiler.blocks.gates import Gate, Gates
+from rbd_cli.compiler.combine import convolution
+from rbd_cli.compiler.combine.shared import shared_layers
+from rbd_cli.compiler.distribution.capacity_table import (
+    LEAVING,
+    WITH_ZERO,
+    CapacityTable,
+    constant,
+    least,
+)
+from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
+from rbd_cli.compiler.modules.decompose import Module
+
+_MOST_SUPPORTS = 14
+_UNRATED_LEVELS = np.array([0.0, math.inf])
+
+
+class Term(NamedTuple):
+    """The input `own`, capped, while all of `needs` work. Without `own` it is just the cap."""
+
+    own: str | None
+    capacity: float = math.inf
+    needs: tuple[str, ...] = ()
+
+
+def terms_of(module: Module) -> list[Term] | None:
+    """The module as a sum of such terms, if that is what it is."""
+    gates = module.inner or {}
+    uses = Counter(member for gate in gates.values() for member in gate.members)
+    terms = []
+    for name in module.gate.members:
+        gate = gates.get(name, Gate("series", (name,)))
+        own = [m for m in gate.members if m not in gates and uses[m] == 1]
+        if gate.kind != "series" or uses[name] > 1 or len(own) > 1:
+            return None
+        needs = tuple(member for member in gate.members if member not in own)
+        terms.append(Term(own[0] if own else None, gate.capacity, needs))
+    return terms
+
+
+def supported_sum(
+    module: Module, own: Mapping[str, CapacityTable], parts: Mapping[str, ReducedChain]
+) -> CapacityTable | None:
+    """None unless the supports are few, unrated and two-level, and the terms lie on a lattice."""
+    supports = {n: p for n in module.inputs if type(p := parts.get(n)) is TwoState and n not in own}
+    gates = {
+        n: g
+        for n, g in (module.inner or {}).items()
+        if n not in (module.name, *module.gate.members)
+    }
+    capacities = [s.capacity for s in supports.values()] + [g.capacity for g in gates.values()]
+    if (
+        not len(module.inputs) - len(own) == len(supports) <= _MOST_SUPPORTS
+        or min(capacities, default=0) < math.inf
+    ):
+        return None
+    terms = sorted(terms_of(module) or (), key=lambda term: sorted(term.needs))
+    profiles = [
+        least(own[t.own] if t.own else constant(math.inf), constant(t.capacity)) for t in terms
+    ]
+    if not (step := convolution.common_step(profiles)):
+        return None
+    states = np.arange(1 << len(supports))
+    works = {name: states >> bit & 1 for bit, name in enumerate(supports)}
+    delivering = np.array([_all_work(term.needs, gates, works) | (states < 0) for term in terms])
+    patterns = [int.from_bytes(bits, "little") for bits in np.packbits(delivering.T, 1, "little")]
+    profiles = [convolution.on_lattice(profile, step) for profile in profiles]
+    sums = _starts(patterns, list(supports.values()), profiles, step)
+    for done, profile in enumerate(profiles):
+        progress.report("Adding outputs", done, len(profiles))
+        merged: dict[int, CapacityTable] = {}
+        for pattern, so_far in sums.items():
+            total = convolution.added(so_far, profile, step) if pattern & 1 else so_far
+            merged[pattern >> 1] = _either(merged.get(pattern >> 1), total)
+        sums = merged
+    return convolution.without_unreached(sums[0])
+
+
+def _all_work(needs: tuple[str, ...], gates: Gates, works: Mapping[str, Ints]) -> Flags:
+    """Whether all that a term needs works, in each state of the supports."""
+    wanted, used = set(needs), {}
+    for name, gate in reversed(gates.items()):
+        if name in wanted:
+            wanted.update(gate.members)
+            used[name] = gate
+    if not needs:
+        return np.ones(1, bool)
+    nodes: Ints = np.zeros(1, np.int64)
+    below = dict(reversed(used.items())) | {"": Gate("series", needs)}
+    layers = shared_layers(below, dict.fromkeys(works, _UNRATED_LEVELS), {}, limits.DIAGRAM_NODES)
+    for name, table in zip(layers.inputs, layers.tables, strict=True):
+        nodes = table[nodes, works[name]]
+    return layers.levels[nodes] > 0
+
+
+def _starts(
+    patterns: Sequence[int],
+    supports: Sequence[TwoState],
+    terms: Sequence[CapacityTable],
+    step: float,
+) -> dict[int, CapacityTable]:
+    """For each pattern, before any term is added: its probability, and the jumps that end in it."""
+    chances: dict[int, float] = {}
+    drops: dict[tuple[int, int], float] = {}
+    for state, pattern in enumerate(patterns):
+        factors = [
+            support.up if state >> bit & 1 else support.down for bit, support in enumerate(supports)
+        ]
+        chances[pattern] = chances.get(pattern, 0.0) + math.prod(factors)
+        for bit, support in enumerate(supports):
+            if lost := patterns[state | 1 << bit] & ~pattern:
+                frequency = support.frequency * math.prod(factors[:bit] + factors[bit + 1 :])
+                drops[pattern, lost] = drops.get((pattern, lost), 0.0) + frequency
+    timed = all(s.jumps for s in supports) and all(term.flows is not None for term in terms)
+    starts = {
+        pattern: CapacityTable(np.zeros(1), np.array([chance]), np.zeros((5, 1)) if timed else None)
+        for pattern, chance in chances.items()
+    }
+    totals: dict[int, Floats] = {0: np.ones(1)}
+    for (pattern, lost), frequency in drops.items() if timed else ():
+        starts[pattern] = _either(
+            starts[pattern], _drop(frequency * _total(lost, terms, totals), step)
+        )
+    return starts
+
+
+def _total(pattern: int, terms: Sequence[CapacityTable], known: dict[int, Floats]) -> Floats:
+    """The probabilities of the sum of a pattern's terms."""
+    so_far = 0
+    for bit in range(pattern.bit_length()):
+        if (more := so_far | pattern & 1 << bit) not in known:
+            known[more] = convolution.convolved(known[so_far], terms[bit].probabilities)
+        so_far = more
+    return known[pattern]
+
+
+def _drop(frequencies: Floats, step: float) -> CapacityTable:
+    """Jumps from each level to 0, and as many back, with no probability of their own."""
+    flows = np.zeros((5, len(frequencies)))
+    flows[LEAVING, 1:] = flows[WITH_ZERO, 1:] = frequencies[1:]
+    flows[LEAVING, 0] = frequencies[1:].sum()
+    return CapacityTable(
+        np.arange(len(frequencies), dtype=float) * step, np.zeros(len(frequencies)), flows
+    )
+
+
+def _either(first: CapacityTable | None, second: CapacityTable) -> CapacityTable:
+    """Two exclusive cases, each weighed already, as one. The longer is overwritten."""
+    if first is None:
+        return second
+    short, long = sorted((first, second), key=lambda profile: len(profile.levels))
+    long.probabilities[: len(short.levels)] += short.probabilities
+    if long.flows is not None and short.flows is not None:
+        long.flows[:, : len(short.levels)] += short.flows
+    return long

@@ -1,0 +1,1 @@
+"""Tied components: which share a continuous-time Markov chain (CTMC), and its solution."""

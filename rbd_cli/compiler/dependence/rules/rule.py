@@ -1,0 +1,163 @@
+"""What a rule of dependence is, and what it works on.
+
+Rules see many states at once. `states` has a row for each variable and a column for each state.
+The first rows hold how many members of each unit are failed; a rule may claim more rows for itself.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli.arrays import Flags, Floats, Ints
+from rbd_cli.model.components import Rates
+from rbd_cli.model.plant import Plant
+
+PerState = Floats | float
+
+
+class Unit(NamedTuple):
+    """Alike, interchangeable two-state components, of which a state holds only a count."""
+
+    members: tuple[str, ...]
+    rates: Rates
+
+
+class Variable(NamedTuple):
+    """A row of the states, with values from 0 to `size` − 1, that changes about `speed` an hour.
+
+    `speed` is 0 for a constant or for mere bookkeeping. `labels` name values that are not counts.
+    """
+
+    name: str
+    size: int
+    speed: float
+    labels: tuple[str, ...] = ()
+
+
+class StateLayout:
+    """The units and the variables of one group."""
+
+    def __init__(self, plant: Plant, units: Sequence[Unit]) -> None:
+        self.plant = plant
+        self.units = units
+        self.variables = [
+            Variable(members[0], len(members) + 1, rates.failure + rates.repair)
+            for members, rates in units
+        ]
+        self._seats = {
+            name: (row, len(unit.members) - position)
+            for row, unit in enumerate(units)
+            for position, name in enumerate(unit.members)
+        }
+
+    def claim(self, variable: Variable) -> int:
+        self.variables.append(variable)
+        return len(self.variables) - 1
+
+    def row(self, component: str) -> int:
+        return self._seats[component][0]
+
+    def rows(self, components: Iterable[str]) -> list[int]:
+        return list(dict.fromkeys(map(self.row, components)))
+
+    def count(self, row: int) -> int:
+        return len(self.units[row].members)
+
+    def one_failure_at_a_time(self, components: Iterable[str]) -> Fraction:
+        """The share of these components' combinations in which at most one is failed."""
+        rows = self.rows(components)
+        return Fraction(len(rows) + 1, math.prod(self.count(row) + 1 for row in rows))
+
+    def works(self, component: str, states: Ints) -> Flags:
+        """Within a unit the failed members are taken to be the last; any choice would do."""
+        row, from_end = self._seats[component]
+        return np.asarray(states[row] < from_end)
+
+    def output(self, component: str, states: Ints) -> Floats:
+        return np.where(self.works(component, states), self.plant.items[component].capacity, 0.0)
+
+
+@dataclass(slots=True)
+class EffectiveRates:
+    """How fast each unit fails and is repaired in each state. Rules change these lists.
+
+    A unit's members fail at working × `failure` × `own_share` × `duty`, and are repaired at
+    `in_repair` × `repair`.
+    """
+
+    failure: list[PerState]
+    repair: list[PerState]
+    own_share: list[float]
+    duty: list[PerState]
+    in_repair: list[Floats | Ints]
+
+
+class Event(NamedTuple):
+    """At `rate`, the rows in `changes` take new values. The rate is 0 where none would change."""
+
+    rate: Floats
+    changes: Mapping[int, Ints | int]
+
+
+class Moves(NamedTuple):
+    """Transitions: from the columns `origins` of some states, to the columns of `states`."""
+
+    origins: Ints
+    states: Ints
+    rates: Floats
+
+    def at(self, columns: Flags | Ints, chance: PerState = 1.0) -> "Moves":
+        return Moves(self.origins[columns], self.states[:, columns], self.rates[columns] * chance)
+
+    @staticmethod
+    def joined(parts: Sequence["Moves"]) -> "Moves":
+        return Moves(*(np.concatenate(field, axis=-1) for field in zip(*parts, strict=True)))
+
+
+class Rule:
+    """How one tie changes the chain. A rule overrides only what it needs."""
+
+    reacts = False
+    """Whether it has a `settle` or a `branch`."""
+
+    restricts = False
+    """Whether it may keep the chain out of most combinations of the units."""
+
+    state_factor = Fraction(1)
+    """About how many states it allows, as a multiple of all the combinations of the units."""
+
+    def adjust(self, states: Ints, effective: EffectiveRates) -> None:
+        """Change the pace of failures and repairs."""
+
+    def events(self, states: Ints, effective: EffectiveRates) -> Iterable[Event]:
+        """Events of the rule's own."""
+        return ()
+
+    def settle(self, states: Ints) -> None:
+        """Bring the rule's own rows up to date, in place, after a move."""
+
+    def branch(self, before: Ints, moves: Moves, settle: Callable[[Ints], None]) -> Moves:
+        """Split moves by what may follow from them at once."""
+        return moves
+
+
+class Tie(NamedTuple):
+    """One use of a rule, and the components it puts in one chain.
+
+    Two components can be counted together only if every tie gives them the same `traits` and, if it
+    is `ordered`, lists them side by side. `build` is given all the group's ties of this kind.
+    """
+
+    kind: str
+    name: str
+    components: tuple[str, ...]
+    build: Callable[[StateLayout, list[str]], Iterable[Rule]]
+    ordered: bool = False
+    traits: Mapping[str, Hashable] | None = None
+
+    def __str__(self) -> str:
+        return f"{self.kind} '{self.name}'"

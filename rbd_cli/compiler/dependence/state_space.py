@@ -1,0 +1,213 @@
+"""A group's Markov chain, built with array operations a batch of states at a time.
+
+A state is known by its key, the number whose digits are its variables.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli import progress
+from rbd_cli.arrays import Flags, Floats, Ints
+from rbd_cli.compiler.blocks.structure_function import StructureFunction
+from rbd_cli.compiler.dependence.dynamics import Dynamics
+from rbd_cli.compiler.dependence.rules.rule import Moves
+from rbd_cli.errors import InputError, LimitError
+from rbd_cli.markov.chain import Chain, plainly_irreducible, reachable
+
+_BATCH_CELLS = 1 << 20
+_FIRST_LOOK = 20_000
+_TRANSITIONS_PER_STATE = 40
+
+Transitions = tuple[Ints, Ints, Floats]
+
+
+class StateSpace(NamedTuple):
+    """The chain, with each state's variables in a column of `states`."""
+
+    dynamics: Dynamics
+    states: Ints
+    chain: Chain
+
+    def outputs(self, diagram: StructureFunction) -> dict[str, Floats]:
+        outputs = diagram.outputs(partial(self.dynamics.output, states=self.states))
+        return {name: np.broadcast_to(each, self.chain.size) for name, each in outputs.items()}
+
+
+class _Keys:
+    """The largest variable is the leading digit, which keeps the chain's band narrow."""
+
+    def __init__(self, dynamics: Dynamics) -> None:
+        self.sizes = [variable.size for variable in dynamics.variables]
+        self.digit_type = dynamics.dtype
+        # Python's own integers take over where keys would overflow.
+        self.dtype = np.int64 if dynamics.combinations() < 2**62 else object
+        self.strides = np.ones(len(self.sizes), self.dtype)
+        stride = 1
+        for row in sorted(range(len(self.sizes)), key=self.sizes.__getitem__):
+            self.strides[row], stride = stride, stride * self.sizes[row]
+
+    def states(self, keys: Ints) -> Ints:
+        states = np.empty((len(self.sizes), len(keys)), self.digit_type)
+        for row, (stride, size) in enumerate(zip(self.strides, self.sizes, strict=True)):
+            leading = keys // stride
+            states[row] = leading - leading // size * size
+        return states
+
+
+def state_space(
+    dynamics: Dynamics, max_states: int, ends: Callable[[Ints], Flags] | None = None
+) -> StateSpace:
+    """The states that the start leads to. The chain stops for good where `ends` is true."""
+    _require_exponential(dynamics)
+    keys, likely = _Keys(dynamics), dynamics.likely_states()
+    if not ends and likely > max_states:
+        refusal = too_large(dynamics, f"about {_rounded(likely)}", max_states)
+        if not dynamics.restricted():
+            raise refusal
+        # The estimate may be far out, so look before refusing.
+        try:
+            states, chain = _explored(dynamics, keys, min(max_states, _FIRST_LOOK), None)
+        except LimitError:
+            raise refusal from None
+    elif ends or dynamics.combinations() > min(max_states, 4 * likely):
+        states, chain = _explored(dynamics, keys, max_states, ends)
+    else:
+        states, chain = _enumerated(dynamics, keys, max_states)
+    return StateSpace(dynamics, states, _with_hints(chain, dynamics, states))
+
+
+def too_large(dynamics: Dynamics, size: str, max_states: int) -> LimitError:
+    group = dynamics.group
+    tied = f", tied by {group}," if group.ties else ""
+    return LimitError(
+        f"the Markov chain of {len(group.components):,} components{tied} has {size} states; the "
+        f"limit is {max_states:,}. Use `rbd simulate`, or raise --max-states if memory allows."
+    )
+
+
+def _rounded(count: int) -> str:
+    return f"{count:,}" if count < 10**13 else f"10^{math.log10(count):.0f}"
+
+
+def _require_exponential(dynamics: Dynamics) -> None:
+    for (name, *_), rates in dynamics.layout.units:
+        if not rates.exponential and (tie := _tie_on(dynamics, name)):
+            raise InputError(
+                f"'{name}' has a lifetime that is not exponential and is tied by {tie}, so its "
+                "mean alone does not give an exact result. Use `rbd simulate`.",
+                dynamics.layout.plant.items[name].place,
+            )
+
+
+def _tie_on(dynamics: Dynamics, name: str) -> object:
+    return next((tie for tie in dynamics.group.ties if name in tie.components), None)
+
+
+def _enumerated(dynamics: Dynamics, keys: _Keys, max_states: int) -> tuple[Ints, Chain]:
+    """Where most combinations occur, take them all; a key is then its state's number."""
+    size = dynamics.combinations()
+    every = np.arange(size)
+    parts: list[Transitions] = []
+    states = np.empty((len(keys.sizes), size), keys.digit_type)
+    room = _Room(dynamics, max_states)
+    for batch in _batches(every, dynamics):
+        states[:, batch[0] : batch[-1] + 1] = these = keys.states(batch)
+        sources, targets, rates = room.taken(_transitions(dynamics, keys, batch, these))
+        parts.append((sources.astype(np.int32), targets.astype(np.int32), rates))
+        progress.report(f"Building {size:,} states", int(batch[-1]), size)
+    chain = Chain(size, *_joined(parts))
+    if plainly_irreducible(chain):
+        return states, chain
+    reached = reachable(chain)
+    return states[:, reached], chain.within(reached)
+
+
+def _explored(
+    dynamics: Dynamics, keys: _Keys, max_states: int, ends: Callable[[Ints], Flags] | None
+) -> tuple[Ints, Chain]:
+    """Breadth first from the start; states are numbered in the order they are found."""
+    frontier = known = np.zeros(1, keys.dtype)
+    found, parts = [frontier], []
+    room = _Room(dynamics, max_states)
+    while len(frontier):
+        fresh = []
+        for batch in _batches(frontier, dynamics):
+            states = keys.states(batch)
+            going = ~ends(states) if ends else slice(None)
+            parts.append(room.taken(_transitions(dynamics, keys, batch[going], states[:, going])))
+            reached = np.unique(parts[-1][1])
+            places = np.searchsorted(known, reached)
+            new = known[np.minimum(places, len(known) - 1)] != reached
+            known = np.insert(known, places[new], reached[new])
+            fresh.append(reached[new])
+            if len(known) > max_states:
+                raise too_large(dynamics, f"more than {max_states:,}", max_states)
+            progress.report("Building the chain", len(known))
+        found.append(frontier := np.concatenate(fresh))
+    in_order = np.concatenate(found)
+    numbers = np.argsort(in_order).astype(np.int32)
+    sources, targets, rates = _joined(parts)
+    numbered = (numbers[np.searchsorted(known, end)] for end in (sources, targets))
+    return keys.states(in_order), Chain(len(known), next(numbered), next(numbered), rates)
+
+
+class _Room:
+    """Transitions, not states, are what fills memory, so they are bounded too."""
+
+    def __init__(self, dynamics: Dynamics, max_states: int) -> None:
+        self.dynamics, self.max_states = dynamics, max_states
+        self.left = _TRANSITIONS_PER_STATE * max(max_states, 100_000)
+
+    def taken(self, transitions: Transitions) -> Transitions:
+        self.left -= len(transitions[0])
+        if self.left < 0:
+            raise too_large(self.dynamics, "too many transitions between its", self.max_states)
+        return transitions
+
+
+def _batches(keys: Ints, dynamics: Dynamics) -> Iterator[Ints]:
+    width = max(1, len(dynamics.variables))
+    at_once = max(16, _BATCH_CELLS // (width * (width if dynamics.reacts else 1)))
+    return (keys[first : first + at_once] for first in range(0, len(keys), at_once))
+
+
+def _transitions(dynamics: Dynamics, keys: _Keys, batch: Ints, states: Ints) -> Transitions:
+    """The source key, target key and rate of every transition out of a batch of states."""
+    parts: list[Transitions] = [(batch[:0], batch[:0], np.zeros(0))]
+    if dynamics.reacts:
+        moves = Moves.joined([dynamics.moves(states, e) for e in dynamics.events(states)])
+        origins, after, rates = dynamics.followed(states, moves)
+        sources, targets = batch[origins], keys.strides @ after.astype(keys.dtype)
+        real = (rates > 0) & (sources != targets)
+        return sources[real], targets[real], rates[real]
+    for rate, changes in dynamics.events(states):
+        origins = np.flatnonzero(rate > 0)
+        targets = sources = batch[origins]
+        for row, values in changes.items():
+            steps = (values - states[row])[origins].astype(keys.dtype)
+            targets = targets + steps * keys.strides[row]
+        parts.append((sources, targets, rate[origins]))
+    return _joined(parts)
+
+
+def _joined(parts: list[Transitions]) -> Transitions:
+    sources, targets, rates = (np.concatenate(field) for field in zip(*parts, strict=True))
+    return sources, targets, rates
+
+
+def _with_hints(chain: Chain, dynamics: Dynamics, states: Ints) -> Chain:
+    """Tell the solver the number of failed items in each state, and which variables are slow."""
+    moving = [(v.speed, row, v.size) for row, v in enumerate(dynamics.variables) if v.speed]
+    if not moving:
+        return chain
+    layers, codes, bits = np.zeros(chain.size, np.int32), np.zeros(chain.size, np.int64), 0
+    for _, row, size in sorted(moving):
+        layers += states[row]
+        if (bits := bits + (size - 1).bit_length()) < 63:
+            codes <<= (size - 1).bit_length()
+            codes |= states[row]
+    return chain._replace(layers=layers, codes=codes, stiffness=max(moving)[0] / min(moving)[0])

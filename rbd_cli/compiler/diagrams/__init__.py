@@ -1,0 +1,1 @@
+"""Decision diagrams. Knows nothing of plants."""

@@ -1,0 +1,113 @@
+"""A block's output as a layered decision diagram over independent inputs, and what follows from it.
+
+Each layer reads one input: `table[node, level]` is the node of the next layer that the input's
+level leads to, and the last layer leads to the block's own levels. Probability flows down the
+layers. A jump of one input splits the path in two, and the pair of nodes then flows down together
+until it meets again or ends at two levels; so frequencies too are sums of products.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli import limits
+from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.distribution.levels import distinct_levels
+from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState, ReducedChain
+from rbd_cli.errors import LimitError
+from rbd_cli.markov.chain import totals
+
+
+class LayeredMdd(NamedTuple):
+    inputs: tuple[str, ...]
+    tables: tuple[Ints, ...]
+    levels: Floats
+
+    def widths(self) -> list[int]:
+        """The number of nodes that each layer leads to."""
+        return [*map(len, self.tables), len(self.levels)][1:]
+
+    def reduced(self, inputs: Sequence[ReducedChain], *, frequencies: bool) -> MultiState:
+        timed = frequencies and all(part.jumps for part in inputs)
+        reach = np.ones(1)
+        jumps = Jumps(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
+        for table, width, part in zip(self.tables, self.widths(), inputs, strict=True):
+            if timed:
+                jumps = _next_jumps(table, width, reach, jumps, part)
+            reach = step_down(table, width, reach, part.probabilities)
+        return MultiState(self.levels, reach, jumps if timed else None)
+
+    def probabilities(self, inputs: Sequence[Floats]) -> Floats:
+        """The block's probabilities from its inputs'. All have a row a level, a column a case."""
+        reach = np.ones((1, 1))
+        for table, width, given in zip(self.tables, self.widths(), inputs, strict=True):
+            cases = max(reach.shape[1], given.shape[1])
+            if table.size * cases > limits.JUMPS // 10:
+                pairs = zip(
+                    *(np.broadcast_to(x, (len(x), cases)).T for x in (reach, given)), strict=True
+                )
+                reach = np.column_stack([step_down(table, width, *pair) for pair in pairs])
+            else:
+                cells = table[:, :, None].astype(np.int64) * cases + np.arange(cases)
+                weights = reach[:, None, :] * given
+                reach = totals(cells.ravel(), weights.ravel(), width * cases).reshape(width, cases)
+        return reach
+
+
+def step_down(table: Ints, width: int, reach: Floats, probabilities: Floats) -> Floats:
+    return totals(table.ravel(), (reach[:, None] * probabilities).ravel(), width)
+
+
+def _next_jumps(
+    table: Ints, width: int, reach: Floats, earlier: Jumps, part: ReducedChain
+) -> Jumps:
+    """An earlier input has jumped and this one rests at a level, or this one jumps."""
+    own = part.jumps
+    assert own
+    require_room(len(earlier.sources) * table.shape[1] + len(table) * len(own.sources))
+    carried = (
+        table[earlier.sources],
+        table[earlier.targets],
+        earlier.frequencies[:, None] * part.probabilities,
+    )
+    fresh = (table[:, own.sources], table[:, own.targets], reach[:, None] * own.frequencies)
+    sources, targets, frequencies = (
+        np.concatenate(pair, axis=None) for pair in zip(carried, fresh, strict=True)
+    )
+    return Jumps(sources, targets, frequencies).merged(width)
+
+
+def require_room(cells: int, most: int = limits.JUMPS) -> None:
+    if cells > most:
+        raise LimitError(
+            f"a block has more than {most:,} combinations of outputs to work through. Round its "
+            "capacities to a common step, split a wide network into blocks, or use `rbd simulate`. "
+            "`rbd adequacy` rounds a `parallel` of independent members by itself."
+        )
+
+
+def ending_in(inputs: Sequence[str], tables: Sequence[Ints], outputs: Floats) -> LayeredMdd:
+    """The diagram whose last table leads to the entries of `outputs`, which may repeat."""
+    levels, index = distinct_levels(outputs)
+    return LayeredMdd(tuple(inputs), (*tables[:-1], index[tables[-1]]), levels)
+
+
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The position of one of each distinct row, and for every row which of those it is."""
+    keys, size = np.zeros(len(rows), np.int64), 1
+    for column, radix in zip(rows.T, (rows.max(axis=0).astype(int) + 1).tolist(), strict=True):
+        if size * radix >= 2**62:
+            keys, size = np.unique(keys, return_inverse=True)[1], len(rows)
+        keys, size = keys * radix + column, size * radix
+    _, kept, which = np.unique(keys, return_index=True, return_inverse=True)
+    return kept, which
+
+
+def minimised(layers: LayeredMdd) -> LayeredMdd:
+    """Merge nodes that lead to the same outputs, from the bottom up."""
+    tables = list(layers.tables)
+    for depth in range(len(tables) - 1, 0, -1):
+        kept, which = distinct_rows(tables[depth])
+        tables[depth], tables[depth - 1] = tables[depth][kept], which[tables[depth - 1]]
+    return layers._replace(tables=tuple(tables))

@@ -1,0 +1,1 @@
+"""The distribution of an output: its levels, their probabilities and their frequencies."""

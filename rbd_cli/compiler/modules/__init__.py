@@ -1,0 +1,1 @@
+"""Modular decomposition of the diagram."""

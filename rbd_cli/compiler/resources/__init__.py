@@ -1,0 +1,1 @@
+"""A variable resource as a few states."""

@@ -1,0 +1,1 @@
+"""Monte Carlo simulation, which several studies share."""
