@@ -7,6 +7,7 @@ from rbd_cli.errors import InputError
 _PACKAGES = {
     "plot": ("matplotlib",),
     "opf": ("pypower",),
+    "fast": ("numba",),
     "cluster": ("distributed",),
 }
 

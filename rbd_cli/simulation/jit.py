@@ -1,0 +1,73 @@
+"""One source for a loop that Numba compiles where it is installed, and Python runs where it is not.
+
+Such a loop allocates nothing. It works on numbers, and on tables that `table` has made for it.
+"""
+
+import dataclasses
+import sys
+from collections.abc import Callable, Sequence
+from copy import copy
+from functools import cache
+from hashlib import blake2b
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from rbd_cli import extras
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Row = TypeVar("Row")
+
+# Counting references to arrays would take longer than the work, and nothing is allocated.
+_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+_unregistered: list[Callable[..., Any]] = []
+
+
+@cache
+def available() -> bool:
+    return extras.installed("fast")
+
+
+def inner(function: Function) -> Function:
+    """Mark a function that a compiled loop calls. Python can still call it as it is."""
+    _unregistered.append(function)
+    return function
+
+
+def compiled(loop: Function) -> Function:
+    """The loop in machine code, which is kept on disk; without Numba, the loop itself."""
+    return cast("Function", _compiled(loop)) if available() else loop
+
+
+@cache
+def _compiled(loop: Callable[..., Any]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    while _unregistered:
+        register_jitable(forceinline=True, **_OPTIONS)(_unregistered.pop())
+    # Numba notices a change only in the loop's own file, but names its cache after the loop.
+    folder = Path(sys.modules[loop.__module__].__file__ or "").parent
+    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    loop.__qualname__ += blake2b(sources, digest_size=6).hexdigest()
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(loop)
+    except RuntimeError:  # there is no folder that it may write to
+        return numba.njit(**_OPTIONS)(loop)
+
+
+def table(kind: type[Row], rows: Sequence[Row]) -> list[Row]:
+    """A copy of some numbers, or of dataclasses of numbers, in the form that a loop is quickest on.
+
+    That is an array for Numba, and a list for Python. Both are read as `rows[i].field`.
+    """
+    if not dataclasses.is_dataclass(kind):
+        array = np.array(rows, kind)
+        return cast("list[Row]", array if available() else array.tolist())
+    if not available():
+        return list(map(copy, rows))
+    fields = [(field.name, field.type) for field in dataclasses.fields(kind)]
+    values = [tuple(getattr(row, name) for name, _ in fields) for row in rows]
+    return cast("list[Row]", np.array(values, np.dtype(fields, align=True)))
