@@ -15,7 +15,7 @@ import numpy as np
 
 from rbd_cli import limits
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.blocks.folds import folded
+from rbd_cli.compiler.blocks import KINDS, folded
 from rbd_cli.compiler.blocks.gates import Gate
 from rbd_cli.compiler.blocks.structure_function import rated_outputs
 from rbd_cli.compiler.combine import binary
@@ -218,10 +218,7 @@ class Compiled:
 
 def needed(module: Module) -> int:
     """How many inputs must work for the module to, or 0 if that is not what decides it."""
-    kind = module.gate.kind
-    if kind == "series":
-        return len(module.inputs)
-    return 1 if kind == "parallel" else module.gate.k if kind == "k_of_n" else 0
+    return KINDS[module.gate.kind].needed(module.gate)
 
 
 def _top(part: ReducedChain) -> float:

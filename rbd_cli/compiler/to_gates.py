@@ -9,7 +9,8 @@ import dataclasses
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rbd_cli.compiler.blocks.gates import Gate, Gates, made_up
+from rbd_cli.compiler.blocks import KINDS
+from rbd_cli.compiler.blocks.gates import Gate, Gates, gate_of, made_up
 from rbd_cli.compiler.blocks.structure_function import StructureFunction
 from rbd_cli.compiler.dependence.groups import Group, homes_of
 from rbd_cli.model.blocks import Block
@@ -45,11 +46,6 @@ def structure_of(plant: Plant, items: Sequence[Item], groups: Sequence[Group]) -
     return structure
 
 
-def gate_of(block: Block) -> Gate:
-    k = block.standby.running if block.standby else block.k
-    return Gate(block.kind, block.members, block.capacity, k, block.network)
-
-
 def _without_groups(
     plant: Plant, items: Sequence[Item], groups: Sequence[Group]
 ) -> tuple[list[Item], list[tuple[Group, StructureFunction]]]:
@@ -76,7 +72,7 @@ def _without_groups(
 
 def _gathered(block: Block, home: dict[str, int], gathered: dict[str, Item]) -> Block:
     """The members of a series or a sum that belong to one group become one port."""
-    if block.kind not in ("series", "parallel", "standby"):
+    if not (KINDS[block.kind].associative or block.standby):
         return block
     members: list[str] = []
     by_home: dict[int, list[str]] = {}

@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbd_cli.compiler.blocks import KINDS
+from rbd_cli.compiler.blocks.gates import gate_of
 from rbd_cli.compiler.blocks.structure_function import StructureFunction, rated_outputs
 from rbd_cli.compiler.dependence.groups import Group, homes_of, tied_groups
 from rbd_cli.errors import InputError, LimitError, Problem
@@ -111,12 +113,12 @@ class Equipment:
             self.parts[item.name] = Fleet([_two_state(item)], 1, UNRATED)
             return ()
         loose = [_two_state(self._items[name]) for name in item.members if self._is_loose(name)]
-        needed = {"series": len(loose), "parallel": 1, "k_of_n": item.k}.get(item.kind)
+        needed = KINDS[item.kind].needed(gate_of(item))
         if needed and len(loose) == len(item.members) and not item.driven_by:
             least = min(each.capacity for each in loose) if item.kind == "series" else UNRATED
             self.parts[item.name] = Fleet(loose, needed, min(least, item.capacity))
             return ()
-        if item.kind in ("series", "parallel"):
+        if KINDS[item.kind].associative:
             self._items[item.name] = item = replace(item, members=self._regrouped(item))
         self.parts[item.name] = _Junction(item, self.rated)
         return item.members

@@ -2,18 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler.blocks.structure_function import up_or_down
 from rbd_cli.compiler.dependence.rules.hazard import Hazards
 from rbd_cli.compiler.dependence.solved_group import SolvedChain, SolvedGroup
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.markov.chain import totals
-from rbd_cli.model.blocks import Block
 from rbd_cli.model.dependence import Hazard
 from rbd_cli.model.units import HOURS_PER_YEAR
 
@@ -76,14 +75,7 @@ def _combinations(names: list[str]) -> list[tuple[str, ...]]:
 
 
 def _up_or_down(compiled: Compiled, chains: dict[object, SolvedChain]) -> Compiled:
-    """The plant with every rated block capped low: down just as often, but with few levels."""
-    rated = {name: output for name, output in compiled.rated.items() if 0 < output < math.inf}
-    cap = min(rated.values(), default=math.inf)
-    items = {
-        name: replace(item, capacity=cap) if isinstance(item, Block) and name in rated else item
-        for name, item in compiled.plant.items.items()
-    }
-    plant = replace(compiled.plant, items=items)
+    plant = up_or_down(compiled.plant, compiled.root)
     return type(compiled)(plant, compiled.root, max_states=compiled.max_states, chains=chains)
 
 

@@ -4,16 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from rbd_cli.model.blocks import Kind, Network
+from rbd_cli.model.blocks import Block, Kind, Network
 
 
 class Gate(NamedTuple):
-    """A block's rule, or one of the compiler's own.
-
-    A `product` multiplies an output by a resource's fraction. A `port` is output number `k` of a
-    group that has several; its one member is the group. A `threshold` is unlimited where its member
-    reaches `level`, and else 0. For a standby, `k` is the number that run.
-    """
+    """A block's rule, or one of those in `auxiliary.py`. A standby's `k` members run."""
 
     kind: Kind | Literal["product", "port", "threshold"]
     members: tuple[str, ...]
@@ -33,6 +28,11 @@ class Gate(NamedTuple):
 
 Gates = dict[str, Gate]
 """By name, members first, the root last. A member that is not a gate is a leaf."""
+
+
+def gate_of(block: Block) -> Gate:
+    k = block.standby.running if block.standby else block.k
+    return Gate(block.kind, block.members, block.capacity, k, block.network)
 
 
 def made_up(name: str, role: object) -> str:

@@ -1,19 +1,17 @@
-"""The format's rule for each kind of block, applied to many states of the plant at once."""
+"""The multi-state structure function of a plant: its outputs, given its components'."""
 
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import reduce
+from dataclasses import replace
 
 import numpy as np
 
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.blocks.min_cut import crossings
+from rbd_cli.compiler.blocks import KINDS
+from rbd_cli.compiler.blocks.gates import gate_of
 from rbd_cli.model.blocks import Block
-from rbd_cli.model.components import Component
 from rbd_cli.model.plant import Item, Plant
-
-_CUT_CELLS = 1 << 22
 
 
 class StructureFunction:
@@ -23,10 +21,8 @@ class StructureFunction:
         self.names = tuple(names)
         self.items = plant.below(self.names)
         self.rated = rated_outputs(self.items)
-        self._uses = Counter(self.names)
-        for item in self.items:
-            if isinstance(item, Block):
-                self._uses.update(item.members)
+        self._blocks = [(item, gate_of(item)) for item in self.items if isinstance(item, Block)]
+        self._uses = Counter([*self.names, *(m for _, gate in self._blocks for m in gate.members)])
 
     def outputs(
         self, output_of: Callable[[str], Floats], fractions: Mapping[str, Floats] | None = None
@@ -42,13 +38,13 @@ class StructureFunction:
                 known[name] = output_of(name)
             return known[name] if uses[name] else known.pop(name)
 
-        for item in self.items:
-            if isinstance(item, Block):
-                output = _RULES[item.kind](item, map(take, item.members), self.rated[item.name])
-                output = np.minimum(output, item.capacity)
-                if item.driven_by:
-                    output = output * (fractions or {})[item.driven_by]
-                known[item.name] = output
+        for block, gate in self._blocks:
+            kind = KINDS[gate.kind]
+            cap = self.rated[block.name] if kind.capped_at_rating else gate.capacity
+            output = np.minimum(kind.output(gate, map(take, gate.members)), cap)
+            if block.driven_by:
+                output = output * (fractions or {})[block.driven_by]
+            known[block.name] = output
         return {name: take(name) for name in self.names}
 
 
@@ -57,65 +53,21 @@ def rated_outputs(items: Sequence[Item]) -> dict[str, float]:
     rated: dict[str, float] = {}
     for item in items:
         output = math.inf
-        if not isinstance(item, Component):
-            members = [rated[name] for name in item.members]
-            if item.kind == "series":
-                output = min(members)
-            elif item.network:
-                output = float(_network(item, (np.array([m]) for m in members), math.inf)[0])
-            elif item.standby:
-                output = sum([m for m in members if m > 0][: item.standby.running])
-            elif item.kind == "parallel" or sum(m > 0 for m in members) >= item.k:
-                output = sum(members)
-            else:
-                output = 0.0
+        if isinstance(item, Block):
+            output = KINDS[item.kind].rating(gate_of(item), [rated[name] for name in item.members])
         rated[item.name] = output if output < item.capacity else item.capacity
     return rated
 
 
-def _series(block: Block, members: Iterable[Floats], rated: float) -> Floats:
-    return reduce(np.minimum, members)
+def up_or_down(plant: Plant, root: str) -> Plant:
+    """The plant with `root` down in the same states, but with as few levels as can be.
 
-
-def _parallel(block: Block, members: Iterable[Floats], rated: float) -> Floats:
-    return reduce(np.add, members)
-
-
-def _k_of_n(block: Block, members: Iterable[Floats], rated: float) -> Floats:
-    total, working = np.zeros(1), np.zeros(1, np.int32)
-    for output in members:
-        total, working = total + output, working + (output > 0)
-    return np.where(working >= block.k, total, 0.0)
-
-
-def _standby(block: Block, members: Iterable[Floats], rated: float) -> Floats:
-    assert block.standby
-    needed = block.standby.running
-    total, working = np.zeros(1), np.zeros(1, np.int32)
-    for output in members:
-        total, working = total + np.where(working < needed, output, 0.0), working + (output > 0)
-    return np.where(np.isinf(total) & (working < needed), 0.0, np.minimum(total, rated))
-
-
-def _network(block: Block, members: Iterable[Floats], rated: float) -> Floats:
-    assert block.network
-    capacities = dict(zip(block.members, np.broadcast_arrays(*members), strict=True))
-    turns = crossings(block.network)
-    flows = np.empty(max(map(len, capacities.values()), default=1))
-    at_once = _CUT_CELLS // (4 * max((len(turn.cut) for turn in turns), default=0) + 1)
-    for first in range(0, len(flows), at_once):
-        states = slice(first, first + at_once)
-        cuts = np.zeros((len(flows[states]), 1))
-        for turn in turns:
-            cuts = turn.applied(cuts, capacities[turn.via][states] if turn.via else math.inf)
-        flows[states] = cuts[:, 0]
-    return flows
-
-
-_RULES = {
-    "series": _series,
-    "parallel": _parallel,
-    "k_of_n": _k_of_n,
-    "standby": _standby,
-    "network": _network,
-}
+    Rated blocks are capped low, unless something above them asks how much they give.
+    """
+    rated = {n: x for n, x in rated_outputs(plant.below([root])).items() if 0 < x < math.inf}
+    cap = min(rated.values(), default=math.inf)
+    blocks = [item for item in plant.items.values() if isinstance(item, Block)]
+    measured = plant.below(m for b in blocks if not KINDS[b.kind].boolean for m in b.members)
+    free = rated.keys() - {item.name for item in measured}
+    capped = {block.name: replace(block, capacity=cap) for block in blocks if block.name in free}
+    return replace(plant, items={**plant.items, **capped})

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from rbd_cli import limits
 from rbd_cli.compiler.blocks.gates import Gate, Gates
-from rbd_cli.compiler.blocks.min_cut import crossings
+from rbd_cli.compiler.blocks.network import crossings
 from rbd_cli.compiler.diagrams.mdd import MddManager, TooLargeError
 
 Built = TypeVar("Built")

@@ -87,10 +87,20 @@ def require_room(cells: int, most: int = limits.JUMPS) -> None:
         )
 
 
-def ending_in(inputs: Sequence[str], tables: Sequence[Ints], outputs: Floats) -> LayeredMdd:
-    """The diagram whose last table leads to the entries of `outputs`, which may repeat."""
-    levels, index = distinct_levels(outputs)
-    return LayeredMdd(tuple(inputs), (*tables[:-1], index[tables[-1]]), levels)
+class Tables(list[Ints]):
+    """The layers of a diagram that is being built, held to the limit on their cells."""
+
+    cells = 0
+
+    def add(self, table: Ints) -> None:
+        self.cells += table.size
+        require_room(self.cells, limits.DIAGRAM_CELLS)
+        self.append(table.astype(np.int32))
+
+    def ending_in(self, inputs: Sequence[str], outputs: Floats) -> LayeredMdd:
+        """The diagram whose last table leads to the entries of `outputs`, which may repeat."""
+        levels, index = distinct_levels(outputs)
+        return LayeredMdd(tuple(inputs), (*self[:-1], index[self[-1]]), levels)
 
 
 def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:

@@ -9,8 +9,13 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from rbd_cli import progress
+from rbd_cli.arrays import Floats
+from rbd_cli.compiler.distribution.levels import distinct_levels
 from rbd_cli.errors import LimitError
+from rbd_cli.model.units import SAME_LEVEL
 
 END = 1 << 30
 """The variable of a terminal node: after all real ones."""
@@ -84,6 +89,22 @@ class MddManager:
 
     def mapped(self, name: Hashable, change: Callable[[Any], Any], diagram: int) -> int:
         return self.apply(Operation(name, lambda value, _: change(value)), diagram, ZERO)
+
+    def at_least(self, diagram: int, level: float) -> int:
+        """The diagram that is unlimited where `diagram` reaches `level`, and else 0."""
+        if level == 0:
+            return UNLIMITED
+        lowest = level * (1 - SAME_LEVEL)
+        return self.mapped(("at least", level), lambda v: math.inf if v >= lowest else 0.0, diagram)
+
+    def best_of(self, conditions: Sequence[int], diagrams: Sequence[int]) -> int:
+        """The greatest of those diagrams whose conditions hold."""
+        pairs = zip(conditions, diagrams, strict=True)
+        return self.fold(GREATEST, [self.apply(LEAST, *pair) for pair in pairs])
+
+    def levels(self, diagram: int) -> Floats:
+        ends = [self.values[node] for node in self.reached(diagram) if node in self.values]
+        return distinct_levels(np.array(ends))[0]
 
     def fold(self, operation: Operation, diagrams: Sequence[int]) -> int:
         """Combine in any order: from the bottom up, so that each adds to the top of the rest."""

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TypeVar
 
+from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.compiler.blocks.gates import Gate, Gates, made_up, modular_gates
 
 Key = TypeVar("Key")
@@ -22,7 +23,8 @@ def _without_twins(gates: Gates) -> Gates:
     for name, gate in gates.items():
         gate = gate.renamed(same)
         unordered = gate._replace(members=tuple(sorted(gate.members)))
-        same[name] = names.setdefault(unordered, name)
+        in_any_order = KINDS[gate.kind].symmetric or gate.network
+        same[name] = names.setdefault(unordered if in_any_order else gate, name)
         if same[name] == name:
             kept[name] = gate
     return kept
@@ -36,7 +38,11 @@ def _factored(gates: Gates, unrated_leaves: set[str]) -> Gates:
     uses = Counter(member for gate in gates.values() for member in gate.members)
     unrated = set(unrated_leaves)
     for name, gate in gates.items():
-        if gate.capacity == math.inf and unrated.issuperset(gate.members):
+        if (
+            gate.capacity == math.inf
+            and KINDS[gate.kind].boolean
+            and unrated.issuperset(gate.members)
+        ):
             unrated.add(name)
 
     def factor(member: str) -> Gate | None:
@@ -89,7 +95,7 @@ def _gathered(gates: Gates) -> Gates:
     result: Gates = {}
     for name, gate in gates.items():
         split = _grouped(gate, lambda m: uses[m] == 1 and (m in modular or m not in gates))
-        if gate.kind in ("series", "parallel") and len(split) == 2 and len(split[True]) > 1:
+        if KINDS[gate.kind].associative and len(split) == 2 and len(split[True]) > 1:
             own = made_up(name, "own")
             result[own] = Gate(gate.kind, tuple(split[True]), gate.capacity)
             gate = gate._replace(members=(*split[False], own))

@@ -8,6 +8,7 @@ from rbd_cli.output import numbers
 from rbd_cli.output.diagram.outline import Node, Outline
 from rbd_cli.output.numbers import counted, number, percent
 
+_SHOWN_BY_WIRING = ("series", "parallel", "k_of_n", "network")
 _ARRANGED = {"series": " in series", "parallel": " in parallel"}
 _SLIGHT = 1e-4
 
@@ -94,7 +95,7 @@ def frame_words(outline: Outline, node: Node) -> list[str]:
         capacity = ""
     words = [
         capacity,
-        rule_of(block) if block.standby else "",
+        "" if block.kind in _SHOWN_BY_WIRING else rule_of(block),
         "stops on failure" if block.stop_on_failure else "",
         f"driven by {block.driven_by}" if block.driven_by else "",
         block.sub_plant or "",

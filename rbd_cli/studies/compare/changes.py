@@ -5,6 +5,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, OwnChain, Rates
 from rbd_cli.model.plant import Item, Plant
@@ -101,12 +102,12 @@ def _of_component(component: Component) -> Inputs:
 
 
 def _of_block(block: Block) -> Inputs:
-    # The order of members matters only where it says who runs first.
-    members = block.members if block.standby else sorted(block.members)
+    in_any_order = KINDS[block.kind].symmetric or block.network
+    members = sorted(block.members) if in_any_order else block.members
     inputs: Inputs = {
         "kind": block.kind,
         "members": ", ".join(member.removeprefix(f"{block.name}.") for member in members),
-        "k": block.k if block.kind == "k_of_n" else None,
+        "k": block.k if block.kind == "k_of_n" or block.k != 1 else None,
         "stop_on_failure": "true" if block.stop_on_failure else None,
         "driven_by": block.driven_by,
     }

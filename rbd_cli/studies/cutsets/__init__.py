@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from rbd_cli import limits
 from rbd_cli.compiler.blocks.gates import real_name
+from rbd_cli.compiler.blocks.kind import ANY_OUTPUT
 from rbd_cli.compiler.blocks.structure_function import rated_outputs
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.diagrams.zbdd import Zbdd
@@ -17,7 +18,7 @@ from rbd_cli.compiler.to_gates import structure_of
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.chances import Chances
-from rbd_cli.studies.cutsets.event import ANY_OUTPUT, Stage, event_diagram
+from rbd_cli.studies.cutsets.event import Stage, event_diagram
 from rbd_cli.studies.states import Event, require_event, require_output
 
 

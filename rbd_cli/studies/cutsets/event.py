@@ -9,14 +9,13 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.compiler.blocks.gates import Gate, Gates, made_up, real_name
-from rbd_cli.compiler.combine.shared import MddBuilder
+from rbd_cli.compiler.combine.shared import build_diagram
 from rbd_cli.compiler.combine.variable_order import smallest
 from rbd_cli.compiler.diagrams.mdd import MddManager
 from rbd_cli.compiler.to_gates import Structure
 from rbd_cli.model.units import SAME_LEVEL
-
-ANY_OUTPUT = 5e-324
 
 
 class Stage(NamedTuple):
@@ -50,8 +49,8 @@ def event_diagram(
                 variable = len(stages) + len(higher) - 1 - below
                 diagrams[name] = manager.node(variable, (diagrams[name], manager.terminal(output)))
             stages += [Stage(name, below) for below in reversed(range(len(higher)))]
-        builder = MddBuilder(manager, diagrams, {name: levels[name][-1] for name in order})
-        return manager, builder.add_all(gates), stages
+        unrated = {name for name in order if levels[name][-1] == math.inf}
+        return manager, build_diagram(gates, manager, diagrams, unrated), stages
 
     return smallest(gates, build, allowance)
 
@@ -62,7 +61,7 @@ def _capped(gates: Gates, rated: Mapping[str, float]) -> Gates:
     for name, gate in gates.items():
         if gate.kind == "product":
             capped[name] = Gate("series", gate.members[:1])
-        elif gate.kind == "standby":
+        elif KINDS[gate.kind].capped_at_rating:
             capped[name] = gate._replace(capacity=rated[real_name(name)])
     return capped
 
@@ -73,15 +72,18 @@ def _pushed_down(gates: Gates, root: str, level: float, rated: Mapping[str, floa
     answers: Gates = {}
     for name, gate in reversed(gates.items()):
         for wanted in sorted(asked.pop(name, ())):
-            pushed = _pushed(gate, wanted, rated[real_name(name)], rated)
-            if pushed is None:
+            own = rated[real_name(name)]
+            within = own and own >= wanted * (1 - SAME_LEVEL)
+            if not (pushed := within and KINDS[gate.kind].reaching(gate, wanted, rated)):
                 summed.add(name)
                 answers[made_up(name, wanted)] = Gate("threshold", (name,), level=wanted)
                 continue
             logic, questions = pushed
             for member, question in questions.items():
                 asked.setdefault(member, set()).add(question)
-            answers[made_up(name, wanted)] = _asking(logic, questions)
+            answers[made_up(name, wanted)] = logic._replace(capacity=math.inf).renamed(
+                {member: made_up(member, level) for member, level in questions.items()}
+            )
         if name in summed:
             summed.update(gate.members)
     for leaf, wanteds in asked.items():
@@ -90,27 +92,3 @@ def _pushed_down(gates: Gates, root: str, level: float, rated: Mapping[str, floa
     return {name: gate for name, gate in gates.items() if name in summed} | dict(
         reversed(answers.items())
     )
-
-
-def _pushed(
-    gate: Gate, wanted: float, own: float, rated: Mapping[str, float]
-) -> tuple[Gate, dict[str, float]] | None:
-    """A gate of yes and no, and the level to ask of each member; None if there is no such gate."""
-    logic = gate._replace(capacity=math.inf)
-    if own < wanted * (1 - SAME_LEVEL) or not own:
-        return None
-    if gate.kind == "series":
-        return logic, dict.fromkeys(gate.members, wanted)
-    unrated = all(rated[member] == math.inf for member in gate.members)
-    if wanted == ANY_OUTPUT or unrated:
-        if gate.kind == "standby":
-            logic = logic._replace(kind="k_of_n", k=gate.k if unrated else 1)
-        return logic, dict.fromkeys(gate.members, ANY_OUTPUT)
-    every = {member: rated[member] for member in gate.members}
-    if gate.kind == "parallel" and wanted >= sum(every.values()) * (1 - SAME_LEVEL):
-        return Gate("series", gate.members), every
-    return None
-
-
-def _asking(logic: Gate, questions: Mapping[str, float]) -> Gate:
-    return logic.renamed({member: made_up(member, level) for member, level in questions.items()})

@@ -1,4 +1,4 @@
-"""Maximum flow as minimum cut, worked out one link at a time.
+"""A network gives its maximum flow, found as the minimum cut by a frontier-based search.
 
 A cut puts each junction on the source's side or the sink's. Taking the links in turn, only the
 junctions with links both behind and ahead (the front) still matter, so it is enough to keep, for
@@ -8,6 +8,8 @@ and can be kept for many states of the links at once.
 """
 
 import heapq
+import math
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,8 +17,54 @@ import numpy as np
 
 from rbd_cli import limits
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler.blocks.gates import Gate
+from rbd_cli.compiler.blocks.kind import BlockKind
+from rbd_cli.compiler.diagrams.layered_mdd import (
+    LayeredMdd,
+    Tables,
+    distinct_rows,
+    minimised,
+    require_room,
+)
+from rbd_cli.compiler.distribution.levels import distinct_levels
 from rbd_cli.errors import LimitError
 from rbd_cli.model.blocks import Link, Network
+
+_CUT_CELLS = 1 << 22
+
+
+class MaxFlow(BlockKind):
+    boolean = True
+
+    def output(self, gate: Gate, members: Iterable[Floats]) -> Floats:
+        capacities = dict(zip(gate.members, np.broadcast_arrays(*members), strict=True))
+        turns = crossings(gate.network)
+        flows = np.empty(max(map(len, capacities.values()), default=1))
+        at_once = _CUT_CELLS // (4 * max((len(turn.cut) for turn in turns), default=0) + 1)
+        for first in range(0, len(flows), at_once):
+            states = slice(first, first + at_once)
+            cuts = np.zeros((len(flows[states]), 1))
+            for turn in turns:
+                cuts = turn.applied(cuts, capacities[turn.via][states] if turn.via else math.inf)
+            flows[states] = cuts[:, 0]
+        return flows
+
+    def layers(self, gate: Gate, levels: Mapping[str, Floats]) -> LayeredMdd:
+        """A node is a table of least cuts. An input repeats if two links go through it."""
+        cuts, inputs, tables = np.zeros((1, 1)), [], Tables()
+        for turn in crossings(gate.network):
+            capacities = levels[turn.via] if turn.via else np.array([math.inf])
+            require_room((cuts.size * len(capacities)) << turn.joining)
+            grown = np.repeat(cuts, len(capacities), axis=0)
+            cuts = np.minimum(turn.applied(grown, np.tile(capacities, len(cuts))), gate.capacity)
+            if turn.via:
+                kept, table = distinct_rows(distinct_levels(cuts)[1])
+                cuts = cuts[kept]
+                inputs.append(turn.via)
+                tables.add(table.reshape(-1, len(capacities)))
+        if not tables:
+            return LayeredMdd((), (), cuts[:, 0])
+        return minimised(tables.ending_in(inputs, cuts[:, 0]))
 
 
 class Crossing(NamedTuple):
