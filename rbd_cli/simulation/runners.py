@@ -1,60 +1,64 @@
 """Where batches run: here, in local processes, or on a Dask cluster.
 
-A batch depends only on the job and on which replications it holds, and batches come back in order,
+A batch depends only on the job and on its own arguments, and batches come back in order,
 so the numbers are the same wherever they ran.
 """
 
 import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
-from queue import SimpleQueue
-from typing import Any
+from itertools import chain, islice
+from typing import Any, Protocol, TypeVar
 
-from rbd_cli import extras
+from rbd_cli import extras, processes
 from rbd_cli.errors import InputError, LimitError
-from rbd_cli.processes import start_worker
-from rbd_cli.simulation.job import Job
-from rbd_cli.simulation.ledger import Samples
 
-Batch = tuple[int, int]
-"""The first replication, and how many."""
+_Result = TypeVar("_Result", covariant=True)
 
-Results = Generator[Samples, None, None]
+Batch = tuple[Any, ...]
+"""The arguments of one call of a job's `run`."""
 
+MOST_JOBS = 256
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60
 
 
-def here(job: Job, batches: Iterable[Batch]) -> Results:
-    return (job.run(*batch) for batch in batches)
+class Runnable(Protocol[_Result]):
+    """A job: anything that can be pickled, and has a method `run`."""
+
+    @property
+    def run(self) -> Callable[..., _Result]: ...
 
 
-def in_processes(job: Job, batches: Iterable[Batch], jobs: int) -> Results:
-    idle: SimpleQueue[_Worker] = SimpleQueue()
-
-    def run(batch: Batch) -> Samples:
-        worker = idle.get()
-        try:
-            return worker.run(batch)
-        finally:
-            idle.put(worker)
-
-    pickled = pickle.dumps(job)
-    threads = ThreadPoolExecutor(jobs)
-    with ExitStack() as stack:
-        # In reverse: stop the workers, which frees the threads, and only then close the pipes.
-        pipes = stack.enter_context(ExitStack())
-        stack.callback(threads.shutdown, cancel_futures=True)
-        for _ in range(jobs):
-            idle.put(worker := _Worker(pickled))
-            pipes.callback(worker.close)
-            stack.callback(worker.process.kill)
-        yield from _in_order(lambda batch: threads.submit(run, batch), batches, lambda: 2 * jobs)
+def check_place(jobs: int, scheduler: str | None) -> None:
+    if not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"--jobs must be from 1 to {MOST_JOBS}, not {jobs}.")
+    if scheduler is not None and jobs > 1:
+        raise InputError("give --jobs or --scheduler, not both. A cluster has its own workers.")
+    if scheduler is not None and not scheduler.strip():
+        raise InputError("--scheduler needs an address, such as tcp://HOST:8786.")
 
 
-def on_cluster(job: Job, batches: Iterable[Batch], address: str) -> Results:
+def results(
+    job: Runnable[_Result], batches: Iterable[Batch], jobs: int, scheduler: str | None
+) -> Generator[_Result, None, None]:
+    """`job.run(*batch)` for each batch, in order. Closing the generator stops the workers.
+
+    `batches` may be endless. It is read a few ahead of the results, unless they are run here.
+    """
+    batches = iter(batches)
+    if scheduler is not None:
+        yield from _on_cluster(job, batches, scheduler)
+    elif len(first := list(islice(batches, jobs))) > 1:
+        with processes.pool(job.run, len(first)) as submit:
+            yield from _in_order(submit, chain(first, batches), lambda: 2 * jobs)
+    else:
+        yield from (job.run(*batch) for batch in chain(first, batches))
+
+
+def _on_cluster(
+    job: Runnable[_Result], batches: Iterable[Batch], address: str
+) -> Iterator[_Result]:
     extras.require("cluster", "--scheduler")
     from distributed import Client, KilledWorker
     from distributed.client import FutureCancelledError
@@ -83,13 +87,13 @@ def on_cluster(job: Job, batches: Iterable[Batch], address: str) -> Results:
             ) from None
 
 
-def _run(job: Job, batch: Batch) -> Samples:
+def _run(job: Runnable[_Result], batch: Batch) -> _Result:
     return job.run(*batch)
 
 
 def _in_order(
     submit: Callable[[Batch], Any], batches: Iterable[Batch], ahead: Callable[[], int]
-) -> Iterator[Samples]:
+) -> Iterator[Any]:
     """Only so many batches are `ahead` at once, so that memory does not grow with the run."""
     pending: deque[Any] = deque()
     for batch in batches:
@@ -98,31 +102,3 @@ def _in_order(
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()
-
-
-class _Worker:
-    def __init__(self, pickled_job: bytes) -> None:
-        self.unsent = pickled_job
-        self.process = start_worker("-m", "rbd_cli.simulation.worker")
-
-    def run(self, batch: Batch) -> Samples:
-        orders, answers = self.process.stdin, self.process.stdout
-        assert orders
-        assert answers
-        try:
-            orders.write(self.unsent + pickle.dumps(batch))
-            orders.flush()
-            self.unsent = b""
-            answer: Samples | Exception = pickle.load(answers)
-        except (OSError, EOFError, pickle.UnpicklingError):
-            raise LimitError(
-                "a worker process stopped, perhaps for lack of memory. Try fewer --jobs."
-            ) from None
-        if isinstance(answer, Exception):
-            raise answer
-        return answer
-
-    def close(self) -> None:
-        with suppress(OSError), self.process:
-            pass
-        self.process.wait()

@@ -8,10 +8,10 @@ from rbd_cli.errors import InputError, LimitError, Problem
 from rbd_cli.model import power_case as pc
 from rbd_cli.model.maintenance import Asset, Grid
 from rbd_cli.model.power_case import PowerCase
+from rbd_cli.processes import cores, running
 from rbd_cli.reading.matpower import read_case
 from rbd_cli.studies.schedule.flow_cache import FlowCache
 from rbd_cli.studies.schedule.power_flow import Flow, cut_off, in_service, loads, operating_costs
-from rbd_cli.studies.schedule.workers import cores, running
 
 _INSTEAD = "give the asset outage_cost_per_hour."
 _MOST_LISTED = 12

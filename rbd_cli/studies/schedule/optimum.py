@@ -11,11 +11,11 @@ import numpy as np
 from rbd_cli import progress
 from rbd_cli.errors import LimitError
 from rbd_cli.model.maintenance import Maintenance, Task
+from rbd_cli.processes import running
 from rbd_cli.studies.schedule import blame
 from rbd_cli.studies.schedule.paths import Paths, paths_of
 from rbd_cli.studies.schedule.search import exact_steps, first_steps
 from rbd_cli.studies.schedule.standing import Standing
-from rbd_cli.studies.schedule.workers import running
 
 
 class Found(NamedTuple):

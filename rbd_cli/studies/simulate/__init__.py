@@ -10,7 +10,7 @@ for a mission, new). They are run in batches, with array operations across the b
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import Literal
 
@@ -28,7 +28,6 @@ from rbd_cli.studies.simulate.results import Simulation
 DEFAULT_YEARS = 10_000
 DEFAULT_MAX_YEARS = 1_000_000
 LONGEST_MISSION_YEARS = 10_000
-MOST_JOBS = 256
 
 Stop = Literal["years", "precision", "max_years", "interrupted"]
 
@@ -56,7 +55,7 @@ def simulate(
     if not plant.system and not plant.hub:
         raise InputError("there is nothing to simulate. Give the plant a system or a hub.")
     _check_length(years, precision, max_years, watch)
-    _check_place(jobs, scheduler)
+    runners.check_place(jobs, scheduler)
     hours = None if mission is None else _mission_hours(mission, plant.time_unit)
     given = max_years if precision else years
     # By default, a short mission is run as many times as a year would be.
@@ -69,7 +68,7 @@ def simulate(
     gathered = Gathered(0, {})
     stopped: Stop = "max_years" if precision else "years"
     try:
-        with closing(_results(job, total, jobs, scheduler)) as results:
+        with closing(runners.results(job, _batches(job, total), jobs, scheduler)) as results:
             progress.report("Simulating", 0, total)
             for samples in results:
                 gathered = gathered.plus(samples)
@@ -103,17 +102,13 @@ def simulate(
     )
 
 
-def _results(job: Job, total: int, jobs: int, scheduler: str | None) -> runners.Results:
+def _batches(job: Job, total: int) -> Iterator[tuple[int, int]]:
+    """The first replication of each batch, and how many it holds."""
     count = -(-total // job.batch_size)
     # Batches of one size, and an even number of them, keep two jobs equally busy.
     count = min(total, count + count % 2) if count > 1 else 1
     size = -(-total // count)
-    batches = ((first, min(size, total - first)) for first in range(0, total, size))
-    if scheduler is not None:
-        return runners.on_cluster(job, batches, scheduler)
-    if min(jobs, count) > 1:
-        return runners.in_processes(job, batches, min(jobs, count))
-    return runners.here(job, batches)
+    return ((first, min(size, total - first)) for first in range(0, total, size))
 
 
 def _check_length(
@@ -132,15 +127,6 @@ def _check_length(
         raise InputError("give --years or --precision, not both. --max-years caps --precision.")
     elif not 0 < precision < 1:
         raise InputError(f"--precision must be between 0 and 1, not {precision:g}. 0.01 is ±1 %.")
-
-
-def _check_place(jobs: int, scheduler: str | None) -> None:
-    if not 1 <= jobs <= MOST_JOBS:
-        raise InputError(f"--jobs must be from 1 to {MOST_JOBS}, not {jobs}.")
-    if scheduler is not None and jobs > 1:
-        raise InputError("give --jobs or --scheduler, not both. A cluster has its own workers.")
-    if scheduler is not None and not scheduler.strip():
-        raise InputError("--scheduler needs an address, such as tcp://HOST:8786.")
 
 
 def _mission_hours(mission: float | str, time_unit: float) -> float:

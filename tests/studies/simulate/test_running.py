@@ -8,7 +8,7 @@ import pytest
 
 import rbd_cli
 from rbd_cli import progress
-from rbd_cli.simulation import job, runners
+from rbd_cli.simulation import job
 from tests.studies.simulate.checks import PLANTS, example, run
 
 PUMPS = """
@@ -65,18 +65,6 @@ def test_a_script_needs_no_main_guard(tmp_path):
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=60)
     assert (done.stdout, done.stderr) == ("once\n9000\n", "")
-
-
-def test_a_lost_worker_process_is_reported(small_batches, monkeypatch):
-    send = runners._Worker.run
-
-    def killed_first(worker, batch):
-        worker.process.kill()
-        return send(worker, batch)
-
-    monkeypatch.setattr(runners._Worker, "run", killed_first)
-    with pytest.raises(rbd_cli.LimitError, match="fewer --jobs"):
-        run(ONE, years=100, jobs=2)
 
 
 def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed(small_batches):

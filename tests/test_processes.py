@@ -11,10 +11,10 @@ from pathlib import Path
 import pytest
 
 from rbd_cli import LimitError
-from rbd_cli.studies.schedule.workers import running
-from tests.studies.schedule import jobs
+from rbd_cli.processes import running
+from tests import jobs
 
-ROOT = Path(__file__).parents[3]
+ROOT = Path(__file__).parents[1]
 
 
 def test_items_arrive_and_what_a_worker_prints_does_not(capfd):
@@ -53,8 +53,8 @@ def test_a_script_with_no_main_guard_leaves_no_orphan(name, tmp_path):
     (tmp_path / "script.py").write_text(
         "import signal\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        "from rbd_cli.studies.schedule.workers import running\n"
-        "from tests.studies.schedule.jobs import endless\n"
+        "from rbd_cli.processes import running\n"
+        "from tests.jobs import endless\n"
         "with running([endless]) as items:\n"
         "    for pid in filter(None, items):\n"
         "        print(pid, flush=True)\n"

@@ -25,3 +25,13 @@ def refusing():
 def dying():
     yield 1
     os._exit(1)
+
+
+class Squares:
+    """Later batches finish sooner, and a negative one kills its worker."""
+
+    def run(self, number, pause=0):
+        if number < 0:
+            os._exit(1)
+        time.sleep(pause)
+        return number**2, os.getpid()
