@@ -5,10 +5,13 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-PLANTS = Path(__file__).parents[1] / "plants"
+ROOT = Path(__file__).parents[1]
+PLANTS = ROOT / "plants"
+RELEASE = "b90a626"
 
 
 class Run(NamedTuple):
@@ -34,6 +37,29 @@ def process(*command, repeats=3):
 
 def rbd(*arguments, repeats=3):
     return process(sys.executable, "-m", "rbd_cli", *arguments, repeats=repeats)
+
+
+def released(*arguments, repeats=3):
+    """The `rbd` command of the last release, for a ratio to it."""
+    code = "import runpy; runpy.run_module('rbd_cli', run_name='__main__')"
+    return released_script(code, *arguments, repeats=repeats)
+
+
+def released_script(code, *arguments, repeats=3):
+    """Python code in which `rbd_cli` is the last release."""
+    first = f"import sys; sys.path.insert(0, {_release().name!r})\n"
+    return script(first + code, *arguments, repeats=repeats)
+
+
+@cache
+def _release():
+    """The release's files, in a folder that is removed at exit."""
+    folder = tempfile.TemporaryDirectory(prefix="rbd-release-")
+    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        raise RuntimeError(f"a ratio to the release needs a clone that holds commit {RELEASE}")
+    subprocess.run(["tar", "-x", "-C", folder.name], input=archive.stdout, check=True)
+    return folder
 
 
 def script(code, *arguments, repeats=3):
