@@ -88,14 +88,14 @@ def test_a_dask_cluster_gives_the_same_numbers_though_a_worker_is_killed(small_b
     with distributed.LocalCluster(**options) as cluster:
         victim, killed = cluster.workers[0].process.process, []
 
-        def kill_part_way(task, done, total):
-            if done >= 100 and not killed:
-                killed.append(done)
+        def kill_part_way(task, finished):
+            if finished >= 100 / 800 and not killed:
+                killed.append(finished)
                 cluster.sync(victim.kill)
 
         with progress.watched_by(kill_part_way):
             result = rbd_cli.simulate(plant, years=800, scheduler=cluster.scheduler_address)
-        assert killed == [100]
+        assert killed == [100 / 800]
         assert not victim.is_alive()
     assert result == rbd_cli.simulate(plant, years=800)
 
@@ -114,8 +114,8 @@ def test_precision_stops_at_its_cap():
 
 
 def test_an_interruption_keeps_the_finished_batches_only_if_asked(small_batches):
-    def interrupt(task, done, total):
-        if done >= 60:
+    def interrupt(task, finished):
+        if finished >= 60 / 1000:
             raise KeyboardInterrupt
 
     with progress.watched_by(interrupt):
