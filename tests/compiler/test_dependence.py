@@ -6,10 +6,14 @@ import numpy as np
 import pytest
 
 import rbd_cli
+from rbd_cli.compiler.dependence import state_space
+from rbd_cli.compiler.dependence.dynamics import Dynamics
+from rbd_cli.compiler.dependence.groups import listed_units, tied_groups
+from rbd_cli.compiler.dependence.size import surely_exceeds
 from rbd_cli.reading.examples import FOLDER
 from tests.truth.chain import BruteForce
 from tests.truth.close import assert_solves_to, close
-from tests.truth.plants import loaded
+from tests.truth.plants import dependent_plant, loaded
 
 PUMP = {"failure_rate": 0.01, "repair_rate": 0.5}
 
@@ -203,3 +207,36 @@ def test_the_energy_hub_gives_the_studys_exact_figures():
         ("attack", "flood"): 0.00000169,
     }
     assert {active: found[active] for active in published} == published
+
+
+def test_a_queue_over_stopping_series_is_refused_before_it_is_built(tmp_path, monkeypatch):
+    crews = "crews: {fitters: {size: 1, repairs: [SSA, BCD, EF], policy: fifo}}"
+    (path := tmp_path / "plant.yaml").write_text((FOLDER / "foyers.yaml").read_text() + crews)
+    built, transitions = [], state_space._transitions
+
+    def counted(dynamics, keys, batch, states):
+        built.append(len(batch))
+        return transitions(dynamics, keys, batch, states)
+
+    monkeypatch.setattr(state_space, "_transitions", counted)
+    with pytest.raises(rbd_cli.LimitError, match=r"more than 4,200,000.*`rbd simulate`\.$"):
+        rbd_cli.solve(rbd_cli.load(path), max_states=4_200_000)
+    assert sum(built) < 25_000
+
+
+@pytest.mark.parametrize(("count", "advised"), [(24, True), (160, False)])
+def test_more_states_are_advised_only_where_some_memory_could_hold_them(count, advised):
+    written = pumps(count, {"parallel": None}, crews=crew(1))
+    for number, part in enumerate(written["components"].values()):
+        part["repair_rate"] += number
+    with pytest.raises(rbd_cli.LimitError) as refusal:
+        rbd_cli.solve(loaded(written), max_states=1000)
+    assert ("--max-states" in str(refusal.value)) == advised
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_walks_never_take_a_chain_for_larger_than_it_is(seed):
+    plant = dependent_plant(seed)[1]
+    for group in tied_groups(plant):
+        dynamics = Dynamics(plant, group, listed_units(plant, group))
+        assert not surely_exceeds(dynamics, state_space.state_space(dynamics, 10**6).chain.size)

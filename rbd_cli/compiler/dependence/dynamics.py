@@ -93,10 +93,13 @@ class Dynamics:
     def combinations(self) -> int:
         return math.prod(variable.size for variable in self.variables)
 
-    def likely_states(self) -> int:
-        """The size of the chain, without building it. Only an estimate if `restricted`."""
+    def likely_states(self, *, every_queue: bool = False) -> int:
+        """The size of the chain, without building it. Only an estimate if `restricted`.
+
+        The orders of a queue are then left out, as few may be reached, unless `every_queue`.
+        """
         factors = [rule.state_factor for rule in self.rules]
-        restricting = [factor for factor in factors if factor < 1]
+        restricting = [factor for factor in factors if factor < 1 or every_queue]
         units = self.layout.units
         sizes = [len(unit.members) + 1 for unit in units if unit.rates.failure]
         sizes += [variable.size for variable in self.variables[len(units) :] if variable.speed]

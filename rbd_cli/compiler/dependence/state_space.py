@@ -3,24 +3,25 @@
 A state is known by its key, the number whose digits are its variables.
 """
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from rbd_cli import progress
-from rbd_cli.arrays import Flags, Floats, Ints
+from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.blocks.structure_function import StructureFunction
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.rules.rule import Moves
+from rbd_cli.compiler.dependence.size import Ends, about, surely_exceeds, too_large
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.markov.chain import Chain, plainly_irreducible, reachable
 
 _BATCH_CELLS = 1 << 20
 _FIRST_LOOK = 20_000
 _TRANSITIONS_PER_STATE = 40
+_SHARE_OF_BUILDING = 0.3
 
 Transitions = tuple[Ints, Ints, Floats]
 
@@ -58,39 +59,28 @@ class _Keys:
         return states
 
 
-def state_space(
-    dynamics: Dynamics, max_states: int, ends: Callable[[Ints], Flags] | None = None
-) -> StateSpace:
+def state_space(dynamics: Dynamics, max_states: int, ends: Ends | None = None) -> StateSpace:
     """The states that the start leads to. The chain stops for good where `ends` is true."""
     _require_exponential(dynamics)
+    with progress.stage(_SHARE_OF_BUILDING):
+        states, chain = _built(dynamics, max_states, ends)
+    return StateSpace(dynamics, states, _with_hints(chain, dynamics, states))
+
+
+def _built(dynamics: Dynamics, max_states: int, ends: Ends | None) -> tuple[Ints, Chain]:
     keys, likely = _Keys(dynamics), dynamics.likely_states()
     if not ends and likely > max_states:
-        refusal = too_large(dynamics, f"about {_rounded(likely)}", max_states)
+        refusal = too_large(dynamics, about(likely), max_states)
         if not dynamics.restricted():
             raise refusal
         # The estimate may be far out, so look before refusing.
         try:
-            states, chain = _explored(dynamics, keys, min(max_states, _FIRST_LOOK), None)
+            return _explored(dynamics, keys, min(max_states, _FIRST_LOOK), None)
         except LimitError:
             raise refusal from None
-    elif ends or dynamics.combinations() > min(max_states, 4 * likely):
-        states, chain = _explored(dynamics, keys, max_states, ends)
-    else:
-        states, chain = _enumerated(dynamics, keys, max_states)
-    return StateSpace(dynamics, states, _with_hints(chain, dynamics, states))
-
-
-def too_large(dynamics: Dynamics, size: str, max_states: int) -> LimitError:
-    group = dynamics.group
-    tied = f", tied by {group}," if group.ties else ""
-    return LimitError(
-        f"the Markov chain of {len(group.components):,} components{tied} has {size} states; the "
-        f"limit is {max_states:,}. Use `rbd simulate`, or raise --max-states if memory allows."
-    )
-
-
-def _rounded(count: int) -> str:
-    return f"{count:,}" if count < 10**13 else f"10^{math.log10(count):.0f}"
+    if ends or dynamics.combinations() > min(max_states, 4 * likely):
+        return _explored(dynamics, keys, max_states, ends)
+    return _enumerated(dynamics, keys, max_states)
 
 
 def _require_exponential(dynamics: Dynamics) -> None:
@@ -127,9 +117,14 @@ def _enumerated(dynamics: Dynamics, keys: _Keys, max_states: int) -> tuple[Ints,
 
 
 def _explored(
-    dynamics: Dynamics, keys: _Keys, max_states: int, ends: Callable[[Ints], Flags] | None
+    dynamics: Dynamics, keys: _Keys, max_states: int, ends: Ends | None
 ) -> tuple[Ints, Chain]:
-    """Breadth first from the start; states are numbered in the order they are found."""
+    """Breadth first from the start; states are numbered in the order they are found.
+
+    A chain that outgrows a first look has its size judged before more work is spent on it.
+    """
+    refusal = too_large(dynamics, f"more than {max_states:,}", max_states, ends=bool(ends))
+    likely = None if ends else dynamics.likely_states()
     frontier = known = np.zeros(1, keys.dtype)
     found, parts = [frontier], []
     room = _Room(dynamics, max_states)
@@ -142,11 +137,14 @@ def _explored(
             reached = np.unique(parts[-1][1])
             places = np.searchsorted(known, reached)
             new = known[np.minimum(places, len(known) - 1)] != reached
+            looking = len(known) <= _FIRST_LOOK
             known = np.insert(known, places[new], reached[new])
             fresh.append(reached[new])
             if len(known) > max_states:
-                raise too_large(dynamics, f"more than {max_states:,}", max_states)
-            progress.report("Building the chain", len(known))
+                raise refusal
+            if looking and len(known) > _FIRST_LOOK and surely_exceeds(dynamics, max_states, ends):
+                raise refusal
+            progress.report("Building the chain", len(known), likely)
         found.append(frontier := np.concatenate(fresh))
     in_order = np.concatenate(found)
     numbers = np.argsort(in_order).astype(np.int32)
