@@ -11,6 +11,11 @@ _PACKAGES = {
     "cluster": ("distributed",),
 }
 
+FASTER = (
+    "this simulation is some fifty times faster with the 'fast' extra. Install it from a checkout "
+    'of rbd-cli with: pip install ".[fast]"'
+)
+
 
 def installed(extra: str) -> bool:
     return all(find_spec(package) for package in _PACKAGES[extra])

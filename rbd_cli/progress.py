@@ -5,6 +5,7 @@ the whole a `stage` is, or goes through equal `steps`. Both nest, and a `report`
 moves only across it.
 """
 
+import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -90,3 +91,21 @@ def watched_by(listener: Listener | None) -> Iterator[None]:
         yield
     finally:
         _watch.reset(token)
+
+
+_paused = [0.0]
+
+
+def clock() -> float:
+    """Seconds for a time limit. They leave out what was spent `off_the_clock`."""
+    return time.monotonic() - _paused[0]
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """For work that is done once for all later runs, and must not change the first one's result."""
+    began = time.monotonic()
+    try:
+        yield
+    finally:
+        _paused[0] += time.monotonic() - began

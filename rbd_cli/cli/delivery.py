@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import click
 
 from rbd_cli import extras
+from rbd_cli.cli.main import PAST_LIMIT
 from rbd_cli.cli.messages import say_warning
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.output.escaping import visible
@@ -88,12 +89,14 @@ def deliver(document: Document, how: Delivery, standing: Sequence[Requirement] =
 
 
 def exit_if_missed(verdicts: Sequence[Verdict], graver: int = 0) -> None:
-    missed = [verdict for verdict in verdicts if not verdict.met]
-    for verdict in missed:
-        line = f"requirement missed: {verdict.requirement} (it is {verdict.shown})"
+    """A requirement that an estimate leaves undecided is past a limit."""
+    for verdict in (verdict for verdict in verdicts if not verdict.met):
+        outcome = "undecided at the time limit" if verdict.met is None else "missed"
+        line = f"requirement {outcome}: {verdict.requirement} (it is {verdict.shown})"
         click.echo(visible(line), err=True)
-    if missed or graver:
-        raise click.exceptions.Exit(graver or REQUIREMENT_MISSED)
+    codes = {True: 0, False: REQUIREMENT_MISSED, None: PAST_LIMIT}
+    if code := graver or max((codes[verdict.met] for verdict in verdicts), default=0):
+        raise click.exceptions.Exit(code)
 
 
 def to_terminal(output: Path | None) -> bool:
@@ -131,10 +134,13 @@ def _formatted(document: Document, how: Delivery) -> str:
 
         return as_text(document, terminal=to_terminal(how.output))
     from rbd_cli.output import formats
+    from rbd_cli.output.document import with_bounds
 
     if how.format == "json":
         return formats.as_json(document.data)
-    return formats.as_csv(table) if how.format == "csv" else formats.as_markdown(document)
+    return (
+        formats.as_csv(with_bounds(table)) if how.format == "csv" else formats.as_markdown(document)
+    )
 
 
 def _chosen_table(document: Document, name: str | None) -> Table:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
 from rbd_cli.cli.analysis import analysis, chosen_table
-from rbd_cli.cli.options import max_states_option
+from rbd_cli.cli.estimating import estimating, estimating_options
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
@@ -24,12 +24,13 @@ if TYPE_CHECKING:
     show_default=True,
     help="flat builds the plant's whole Markov chain: for small plants, and as a check.",
 )
-@max_states_option
+@estimating_options
 def command(
-    plant: Plant, block: str | None, blocks: bool, method: Literal["auto", "flat"], max_states: int
+    plant: Plant, block: str | None, blocks: bool, method: Literal["auto", "flat"], **flags: Any
 ) -> Document:
     """Long-run availability, and the full, derated and down probabilities.
 
+    The figures are exact where they can be, and otherwise an estimate with its intervals.
     FILE defaults to plant.yaml; - is standard input. Tables: levels, summary, transitions, blocks,
     groups, hazards, conditions.
 
@@ -43,5 +44,6 @@ def command(
     from rbd_cli.studies.solve import solve
 
     blocks = blocks or chosen_table() == "blocks"
-    result = solve(plant, block=block, blocks=blocks, method=method, max_states=max_states)
-    return present(result)
+    standing = plant.requirements if block in (None, "system", plant.system) else ()
+    options = estimating(flags, present, standing)
+    return present(solve(plant, block=block, blocks=blocks, method=method, **options))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
@@ -32,7 +33,7 @@ from rbd_cli.model.plant import Plant
 
 if TYPE_CHECKING:
     from rbd_cli.compiler.dependence.rules.rule import Unit
-    from rbd_cli.compiler.dependence.solved_group import SolvedChain, SolvedGroup
+    from rbd_cli.compiler.dependence.solved_group import Chains, SolvedGroup
     from rbd_cli.compiler.diagrams.ports import Port
     from rbd_cli.model.components import Component
 
@@ -60,7 +61,7 @@ class Compiled:
     """One block of a plant, with its leaves solved. Modules are reduced when first asked for.
 
     `plant` is the plant with its `stop_on_failure` series collapsed. `chains` lets several compiled
-    blocks of one plant share solved groups.
+    blocks of one plant share solved groups. `stand_ins` replace the parts of some components.
     """
 
     timed = True
@@ -72,23 +73,27 @@ class Compiled:
         root: str,
         *,
         max_states: int = limits.STATES,
-        chains: dict[object, SolvedChain] | None = None,
+        chains: Chains | None = None,
+        stand_ins: Mapping[str, ReducedChain] = {},
     ) -> None:
         self.root, self.max_states = root, max_states
+        self.chains, self.stand_ins = {} if chains is None else chains, stand_ins
         self.plant, self.insides = self._prepared(plant)
         self.items = self.plant.below([root])
         structure = structure_of(self.plant, self.items, self._groups())
         self.components = structure.components
         self.parts: dict[str, ReducedChain] = {c.name: component_part(c) for c in self.components}
+        self.parts |= {name: part for name, part in stand_ins.items() if name in self.parts}
         self.resources = structure.resources
         for leaf, name in self.resources.items():
             self.parts[leaf] = resource_part(plant.resources[name])
         self.groups: list[SolvedGroup] = []
         self._ports: dict[str, Port] = {}
         for group, ports in structure.ports:
-            from rbd_cli.compiler.dependence.solved_group import lump_by_outputs
+            from rbd_cli.compiler.dependence.solved_group import lump_by_outputs, solved_once
 
-            solved = lump_by_outputs(self._solved(group, {} if chains is None else chains), ports)
+            chain = solved_once(self.plant, group, self._units(group), max_states, self.chains)
+            solved = lump_by_outputs(chain, ports)
             self.groups.append(solved)
             self.parts[solved.leaf] = solved.part()
             self._ports |= solved.several_ports()
@@ -106,14 +111,6 @@ class Compiled:
 
     def _units(self, group: Group) -> Sequence[Unit]:
         return lumped_units(self.plant, group, [self.root])
-
-    def _solved(self, group: Group, chains: dict[object, SolvedChain]) -> SolvedChain:
-        from rbd_cli.compiler.dependence.solved_group import solved_chain
-
-        key = (group.components, *(units := self._units(group)))
-        if key not in chains:
-            chains[key] = solved_chain(self.plant, group, units, self.max_states)
-        return chains[key]
 
     def _unrated_leaves(self) -> set[str]:
         return {name for name, part in self.parts.items() if _top(part) == math.inf}
@@ -138,6 +135,17 @@ class Compiled:
 
         return tuple(lost_ends(self.plant.resources[name] for name in self.resources.values()))
 
+    def replacing(self, stand_ins: Mapping[str, ReducedChain]) -> Compiled:
+        """The same with other stand-ins of the same levels. Only what is above them is redone."""
+        other, stale = copy(self), set(stand_ins)
+        other.stand_ins = {**self.stand_ins, **stand_ins}
+        other.parts = self.parts | {name: stand_ins[name] for name in stale & self.parts.keys()}
+        for module in self.modules:
+            if not stale.isdisjoint(module.inputs):
+                stale.add(module.name)
+                other.parts.pop(module.name, None)
+        return other
+
     def reduce_all(self) -> None:
         """Give every module its levels and their probabilities."""
         self._reduce(self.modules, frequencies=False)
@@ -156,12 +164,16 @@ class Compiled:
     def _reduce(self, modules: Iterable[Module], *, frequencies: bool) -> None:
         for module in modules:
             if module.name not in self.parts and not self.reduce_simply(module):
-                layers = self.layers[module.name] = self._layers(module)
+                layers = self.layers_of(module, {n: self.parts[n].levels for n in module.inputs})
                 inputs = [self.parts[name] for name in layers.inputs]
                 self.parts[module.name] = simplest(layers.reduced(inputs, frequencies=frequencies))
 
-    def _layers(self, module: Module) -> LayeredMdd:
-        levels = {name: self.parts[name].levels for name in module.inputs}
+    def layers_of(self, module: Module, levels: Mapping[str, Floats]) -> LayeredMdd:
+        if module.name not in self.layers:
+            self.layers[module.name] = self._layers(module, levels)
+        return self.layers[module.name]
+
+    def _layers(self, module: Module, levels: Mapping[str, Floats]) -> LayeredMdd:
         if not module.inner:
             return folded(module.gate, levels)
         from rbd_cli.compiler.combine.shared import shared_layers

@@ -10,7 +10,8 @@ import functools
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rbd_cli.output.numbers import UNDEFINED, number
+from rbd_cli.output.estimates import estimate_in
+from rbd_cli.output.numbers import UNDEFINED, number, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -59,10 +60,7 @@ class Table(NamedTuple):
     def cells(self) -> list[list[str]]:
         """The rows as people read them. A cell that is text already is left as it is."""
         return [
-            [
-                value if isinstance(value := row.get(column.key), str) else column.show(value)
-                for column in self.columns
-            ]
+            [_cell(row, column) for column in self.columns]
             for row in (self.for_people(self) if self.for_people else self).rows
         ]
 
@@ -72,6 +70,26 @@ class Table(NamedTuple):
             return self
         rest = f"The first {count} of {len(self.rows):,}; --table {self.name} lists them all."
         return self._replace(rows=self.rows[:count], caption=f"{self.caption} {rest}".strip())
+
+
+def _cell(row: Row, column: Column) -> str:
+    if isinstance(value := row.get(column.key), str):
+        return value
+    return estimate_in(row, column.key, 100 if column.show is percent else 1) or column.show(value)
+
+
+def with_bounds(table: Table) -> Table:
+    """For CSV, the ends of each interval get columns of their own, as p_down_low."""
+    keys = dict.fromkeys(key for row in table.rows for key in row.get("intervals", ()))
+    if not keys:
+        return table
+    shown = {column.key for column in table.columns} | {*table.more_keys}
+    ends = [(key, end) for key in keys if key in shown for end in ("low", "high")]
+    rows = [
+        {**row, **{f"{k}_{e}": row.get("intervals", {}).get(k, {}).get(e) for k, e in ends}}
+        for row in table.rows
+    ]
+    return table._replace(rows=rows, more_keys=(*table.more_keys, *map("_".join, ends)))
 
 
 class Fact(NamedTuple):
@@ -134,20 +152,24 @@ def _keys(fields: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def plain(result: Any) -> Any:
-    """A result as dicts and lists. A field named `from_` loses its underscore."""
+    """A result as dicts and lists. A field named `from_` loses its underscore, and what is exact
+    has no `intervals`."""
     if result is None or isinstance(result, float | int | str):
         return result
     if dataclasses.is_dataclass(result):
         return {
             name.rstrip("_"): plain(getattr(result, name))
             for name in result.__dataclass_fields__
-            if not name.startswith("_")
+            if not name.startswith("_") and (name != "intervals" or result.intervals is not None)
         }
     if isinstance(result, Mapping):
         return {key: plain(value) for key, value in result.items()}
     if hasattr(result, "_fields"):
         cells = (value if type(value) in _SCALARS else plain(value) for value in result)
-        return dict(zip(_keys(result._fields), cells, strict=True))
+        row = dict(zip(_keys(result._fields), cells, strict=True))
+        if row.get("intervals", ...) is None:
+            del row["intervals"]
+        return row
     if hasattr(result, "tolist"):
         return result.tolist()
     return [plain(value) for value in result]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
 
-from rbd_cli.output.numbers import UNDEFINED
+from rbd_cli.output.numbers import UNDEFINED, number
 
 if TYPE_CHECKING:
     from rbd_cli.simulation.estimates import Estimate
@@ -39,6 +39,37 @@ def interval(estimate: Estimate | None) -> str:
     return f"{to_error(low, stderr)} to {to_error(high, stderr)}"
 
 
+def estimate_in(row: Mapping[str, Any], key: str, scale: float = 1) -> str:
+    """A figure with the half-width of its 95 % interval, or nothing if the row gives it none.
+
+    `scale` 100 gives it in %.
+    """
+    ends, value = row.get("intervals", {}).get(key), row.get(key)
+    if not ends or not isinstance(value, float) or ends["low"] == ends["high"]:
+        return ""
+    text = within(*(scale * x for x in (value, ends["low"], ends["high"])))
+    return text if scale == 1 else f"{text} %"
+
+
+def within(value: float, low: float, high: float) -> str:
+    """Such as 0.327 ± 0.003; or the bounds, where they lie very unevenly about the figure."""
+    if math.isinf(high) or math.isinf(low) or math.isinf(value):
+        return f"> {number(low, 2)}" if 0 < low < math.inf else "unknown"
+    half = max(high - value, value - low)
+    if low == 0 and high > 3 * value:
+        return f"< {number(high * 1.05, 2)}"
+    if half < 1e-9 * abs(value) and not 0.99 < value < 1:
+        return number(value)
+    if min(high - value, value - low) < half / 3 and half > abs(value) / 10:
+        return f"{number(low, 2)} to {number(high, 2)}"
+    size = max(abs(value), half)
+    if 1e-4 <= size < 1e10:
+        return f"{to_error(value, half)} ± {to_error(half, half)}"
+    power = math.floor(math.log10(size))
+    value, half = value / 10.0**power, half / 10.0**power
+    return f"({to_error(value, half)} ± {to_error(half, half)})e{power}"
+
+
 def to_error(value: float, stderr: float) -> str:
     return _at(value, _place(stderr)) if stderr else f"{value:g}"
 
@@ -56,4 +87,4 @@ def _place(error: float) -> int:
 
 
 def _at(value: float, place: int, rounding: Callable[[float], int] = round) -> str:
-    return f"{rounding(value / 10.0**place) * 10.0**place:,.{max(0, -place)}f}"
+    return f"{rounding(value / 10.0**place) * 10.0**place:z,.{max(0, -place)}f}"

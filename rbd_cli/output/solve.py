@@ -1,6 +1,7 @@
 """How the result of `solve` is shown."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Protocol
 
 from rbd_cli.output import numbers
 from rbd_cli.output.document import (
@@ -15,6 +16,7 @@ from rbd_cli.output.document import (
     plain,
     words,
 )
+from rbd_cli.output.estimates import estimate_in
 from rbd_cli.output.numbers import brief, counted, number, percent, probability, with_unit
 from rbd_cli.studies.solve import Solution
 
@@ -40,8 +42,8 @@ def present(result: Solution) -> Document:
     levels, transitions = _levels(data), _transitions(data)
     groups, hazards, conditions = _groups(data), _hazards(data), _conditions(data)
     tables = [levels, _summary(data), transitions, groups, hazards, conditions]
-    view: list[Section] = [headline_facts(data), _likeliest(levels)]
-    view += [Note(warning, "yellow") for warning in result.warnings]
+    view: list[Section] = [headline_facts(data), accuracy(result), _likeliest(levels)]
+    view += caveats(result)
     if result.outages_per_year is None:
         view.append(Note("Some parts have probabilities but no rates: no frequencies or times."))
     elif transitions.rows:
@@ -55,7 +57,36 @@ def present(result: Solution) -> Document:
         view.append(hazards)
     if result.groups:
         view.append(groups.first(_GROUPS_SHOWN))
-    return Document(title_of(result.name, result.block), data, view, tables)
+    return Document(
+        title_of(result.name, result.block), data, view, tables, warnings=doubts(result)
+    )
+
+
+class Qualified(Protocol):
+    """The result of a study that may estimate."""
+
+    @property
+    def accuracy(self) -> str: ...
+    @property
+    def accuracy_note(self) -> str: ...
+    @property
+    def warnings(self) -> Sequence[str]: ...
+
+
+def accuracy(result: Qualified) -> Note:
+    if result.accuracy == "exact":
+        return Note(result.accuracy_note)
+    return Note(f"{result.accuracy_note} ± is the 95 % interval.", "yellow")
+
+
+def caveats(result: Qualified) -> list[Note]:
+    """An exact result's warnings are about the plant, and stand with its figures."""
+    return [Note(warning, "yellow") for warning in result.warnings if result.accuracy == "exact"]
+
+
+def doubts(result: Qualified) -> Sequence[str]:
+    """An estimate's warnings go to standard error, so that no format hides them."""
+    return () if result.accuracy == "exact" else result.warnings
 
 
 def title_of(name: str, block: str | None = None) -> str:
@@ -64,6 +95,8 @@ def title_of(name: str, block: str | None = None) -> str:
 
 def shown(figure: str, row: Row) -> str:
     """One figure of a row that also has `p_full`, `p_derated` and `p_down`."""
+    if estimate := estimate_in(row, figure):
+        return estimate
     if figure not in HEADLINES or "hours" in figure or "year" in figure:
         return number(row[figure])
     full, derated, down = row["p_full"], row["p_derated"], row["p_down"]
@@ -104,7 +137,7 @@ def _summary(data: dict[str, Any]) -> Table:
         "summary",
         "Summary",
         columns,
-        [{c.key: data[c.key] for c in columns}],
+        [{key: data[key] for key in (*(c.key for c in columns), "intervals") if key in data}],
         for_people=with_probabilities_shown,
     )
 
@@ -120,7 +153,13 @@ def _levels(data: dict[str, Any]) -> Table:
 
     def with_complement(table: Table) -> Table:
         rest = sum(row["probability"] for row in rows if row["probability"] < 0.5)
-        shown_rows = [{**r, "probability": probability(r["probability"], rest)} for r in table.rows]
+        shown_rows = [
+            {
+                **r,
+                "probability": estimate_in(r, "probability") or probability(r["probability"], rest),
+            }
+            for r in table.rows
+        ]
         return table._replace(rows=shown_rows)
 
     return Table("levels", "Levels", columns, rows, for_people=with_complement)
@@ -153,7 +192,7 @@ def _rate_matrix(data: dict[str, Any]) -> Table:
     rows: dict[str, dict[str, Any]] = {}
     for each in data["transitions"]:
         row = rows.setdefault(each["from"], {"from": each["from"], each["from"]: ""})
-        row[each["to"]] = each["rate_per_hour"]
+        row[each["to"]] = estimate_in(each, "rate_per_hour") or each["rate_per_hour"]
     columns = [Column("from", "From", words), *(Column(state, f"to {state}") for state in rows)]
     return Table("transitions", "Rates between states (1/h)", columns, list(rows.values()))
 
@@ -191,7 +230,7 @@ def _groups(data: dict[str, Any]) -> Table:
     def briefly(table: Table) -> Table:
         return table._replace(rows=[{**row, "tied_by": _few(row["tied_by"])} for row in table.rows])
 
-    return Table("groups", "Markov chains built", columns, data["groups"], for_people=briefly)
+    return Table("groups", "Tied groups", columns, data["groups"], for_people=briefly)
 
 
 def _few(ties: list[str]) -> str:

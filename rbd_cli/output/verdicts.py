@@ -6,21 +6,36 @@ from typing import Any, NamedTuple
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.requirements import FIGURES, Requirement
 from rbd_cli.output.document import Column, Document, Note, Section, Table, words
+from rbd_cli.output.estimates import within
 from rbd_cli.output.numbers import number
+
+_WORDS = {True: "met", False: "MISSED", None: "UNDECIDED"}
+
+
+class Bounded(float):
+    """An estimated figure, which is judged by its whole interval."""
+
+    low: float
+    high: float
 
 
 class Verdict(NamedTuple):
-    """Of several values, `value` is the first that misses, or else the one nearest the bound."""
+    """Of several values, `value` is the first that misses, or else the one nearest the bound.
+
+    `met` is None if an interval reaches across the bound.
+    """
 
     requirement: Requirement
     value: float | None
-    met: bool
+    met: bool | None
 
     @property
     def shown(self) -> str:
         """The value, with as many digits as it takes to see which side of the bound it is on."""
         if self.value is None:
             return "undefined"
+        if isinstance(self.value, Bounded):
+            return within(self.value, self.value.low, self.value.high)
         for digits in range(6, 17):
             rounded = float(f"{self.value:.{digits}g}")
             if self.requirement.met_by(rounded) == self.met and (rounded != 1 or self.value == 1):
@@ -48,6 +63,10 @@ def _numbers(value: Any, path: str) -> Iterator[tuple[str, float | None]]:
         if "mean" in value and "stderr" in value:
             yield path, value["mean"]
         for key, inner in value.items():
+            ends = value.get("intervals", {}).get(key)
+            if ends and isinstance(inner, float) and ends["low"] != ends["high"]:
+                inner = Bounded(inner)
+                inner.low, inner.high = ends["low"], ends["high"]
             yield from _numbers(inner, f"{path}.{key}" if path else str(key))
     elif isinstance(value, list | tuple):
         for inner in value:
@@ -107,10 +126,26 @@ def _verdict(requirement: Requirement, values: list[float | None]) -> Verdict:
     defined = [value for value in values if value is not None]
     if len(defined) < len(values):
         return Verdict(requirement, None, met=False)
-    for value in defined:
-        if not requirement.met_by(value):
-            return Verdict(requirement, value, met=False)
+    for outcome in (False, None):
+        for value in defined:
+            if _meets(requirement, value) is outcome:
+                return Verdict(requirement, value, outcome)
     return Verdict(requirement, min(defined, key=lambda v: abs(v - requirement.bound)), met=True)
+
+
+def _meets(requirement: Requirement, value: float) -> bool | None:
+    if not isinstance(value, Bounded):
+        return requirement.met_by(value)
+    nearest = min(max(requirement.bound, value.low), value.high)
+    outcomes = set(map(requirement.met_by, (value.low, nearest, value.high)))
+    return outcomes.pop() if len(outcomes) == 1 else None
+
+
+def are_decided(document: Document, requirements: Sequence[Requirement]) -> bool:
+    """Whether each of those that the document has a figure for is either met or missed."""
+    known = figures(document)
+    answered = (each for each in requirements if each.figure in known)
+    return all(_verdict(each, known[each.figure]).met is not None for each in answered)
 
 
 def _table(verdicts: list[Verdict]) -> Table:
@@ -125,7 +160,7 @@ def _table(verdicts: list[Verdict]) -> Table:
 
 def _for_people(table: Table, verdicts: list[Verdict]) -> Table:
     rows = [
-        {"requirement": str(v.requirement), "value": v.shown, "met": "met" if v.met else "MISSED"}
+        {"requirement": str(v.requirement), "value": v.shown, "met": _WORDS[v.met]}
         for v in verdicts
     ]
     return table._replace(rows=rows)

@@ -74,7 +74,7 @@ class Equipment:
         ]
         driving = (item.driven_by for item in items if isinstance(item, Block) and item.driven_by)
         self.weather = {name: Weather(plant.resources[name]) for name in dict.fromkeys(driving)}
-        met = {hazard.name for group in self.groups for hazard in group.hazards.values()}
+        met = {hazard.name for group in self.groups for hazard in group.hazards}
         self.hazards = [hazard.name for hazard in plant.hazards if hazard.name in met]
         del self._items, self._homes
 

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Floats
+from rbd_cli.simulation.sampling.jackknife import unskewed
 
 _MISS = 0.05
 _SPREAD_DIGITS = 3
@@ -119,7 +120,7 @@ class Tally:
 
         quantile = float(stdtrit(self.weighed - 1, 1 - _MISS / 2))
         skew = third / second**1.5 / 6
-        low, high = (mean - stderr * _unskewed(q, skew) for q in (quantile, -quantile))
+        low, high = (mean - stderr * float(unskewed(q, skew)) for q in (quantile, -quantile))
         return Estimate(mean, stderr, max(low, 0.0), min(high, self.most))
 
     def spread(self) -> Spread | None:
@@ -147,9 +148,3 @@ class Tally:
 def _powers(values: Floats) -> Floats:
     squares = values * values
     return np.array([np.ones(len(values)), values, squares, squares * values])
-
-
-def _unskewed(quantile: float, skew: float) -> float:
-    """The inverse of Hall's cubic, written so that it holds at no skew."""
-    root = math.cbrt(1 + 6 * skew * (quantile - skew))
-    return 3 * (quantile - skew) / (root * root + root + 1)

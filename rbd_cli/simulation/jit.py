@@ -14,13 +14,16 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from rbd_cli import extras
+from rbd_cli import extras, progress
+from rbd_cli.arrays import Floats
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Row = TypeVar("Row")
 
 # Counting references to arrays would take longer than the work, and nothing is allocated.
 _OPTIONS = {"_nrt": False, "error_model": "numpy"}
+
+MASK = (1 << 63) - 1
 
 _unregistered: list[Callable[..., Any]] = []
 
@@ -36,14 +39,32 @@ def inner(function: Function) -> Function:
     return function
 
 
+def multiply_add(a: int, b: int, c: int) -> int:
+    """a·b + c modulo 2⁶³. Numba takes it that signed integers never overflow."""
+    return (a * b + c) & MASK
+
+
+def _multiply_add_unsigned(a, b, c):  # type: ignore[no-untyped-def]
+    return np.int64((np.uint64(a) * np.uint64(b) + np.uint64(c)) & np.uint64(MASK))
+
+
 def compiled(loop: Function) -> Function:
     """The loop in machine code, which is kept on disk; without Numba, the loop itself."""
     return cast("Function", _compiled(loop)) if available() else loop
 
 
 @cache
-def _compiled(loop: Callable[..., Any]) -> Any:
+def _numba() -> Any:
     import numba
+    from numba.extending import overload
+
+    overload(multiply_add, jit_options=_OPTIONS)(lambda a, b, c: _multiply_add_unsigned)
+    return numba
+
+
+@cache
+def _compiled(loop: Callable[..., Any]) -> Any:
+    numba = _numba()
     from numba.extending import register_jitable
 
     while _unregistered:
@@ -53,9 +74,18 @@ def _compiled(loop: Callable[..., Any]) -> Any:
     sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
     loop.__qualname__ += blake2b(sources, digest_size=6).hexdigest()
     try:
-        return numba.njit(cache=True, **_OPTIONS)(loop)
+        dispatcher = numba.njit(cache=True, **_OPTIONS)(loop)
     except RuntimeError:  # there is no folder that it may write to
-        return numba.njit(**_OPTIONS)(loop)
+        dispatcher = numba.njit(**_OPTIONS)(loop)
+
+    def call(*arguments: Any) -> Any:
+        if not dispatcher.signatures:
+            progress.report("Compiling the simulator, which takes half a minute the first time", 0)
+            with progress.off_the_clock():
+                dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        return dispatcher(*arguments)
+
+    return call
 
 
 def table(kind: type[Row], rows: Sequence[Row]) -> list[Row]:
@@ -71,3 +101,25 @@ def table(kind: type[Row], rows: Sequence[Row]) -> list[Row]:
     fields = [(field.name, field.type) for field in dataclasses.fields(kind)]
     values = [tuple(getattr(row, name) for name, _ in fields) for row in rows]
     return cast("list[Row]", np.array(values, np.dtype(fields, align=True)))
+
+
+def copied(rows: list[Row]) -> list[Row]:
+    """A copy of a `table`."""
+    return list(map(copy, rows)) if isinstance(rows, list) else rows.copy()
+
+
+def columns(rows: list[Row], fields: Sequence[str], at: Sequence[int] | None = None) -> Floats:
+    """Some fields of a `table`, a row each; of the rows `at` alone, if that is given."""
+    if isinstance(rows, list):
+        chosen = rows if at is None else [rows[index] for index in at]
+        return np.array([[getattr(row, field) for row in chosen] for field in fields], float)
+    chosen = rows if at is None else rows[at]
+    return np.array([chosen[field] for field in fields], float)
+
+
+def blank(row: Row, count: int) -> list[Row]:
+    """A `table` of so many copies of one row."""
+    one = table(type(row), [row])
+    if isinstance(one, list):
+        return list(map(copy, one * count)) if dataclasses.is_dataclass(row) else one * count
+    return np.zeros(count, one.dtype) if not one.tobytes().strip(b"\0") else one.repeat(count)

@@ -13,10 +13,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.rules.rule import Unit
 from rbd_cli.simulation import laws
-from rbd_cli.simulation.steppers import Live, Tabled
 from rbd_cli.simulation.streams import keys_of, uniform
+from rbd_cli.simulation.tabled import Tabled
 from rbd_cli.simulation.timeline import Frame
 
 _LEAST_WORK = 1e-200
@@ -28,12 +29,12 @@ Step = tuple[Ints, Floats, Ints]
 class Channels:
     """The names and laws of a group's channels. Unit i fails by channel 2i; 2i + 1 repairs it."""
 
-    def __init__(self, live: Live, units: Sequence[Unit]) -> None:
-        variables = live.dynamics.variables
+    def __init__(self, dynamics: Dynamics, units: Sequence[Unit]) -> None:
+        variables = dynamics.variables
         # A channel is named by what it changes, so it keeps its stream when the group grows.
         self.names: list[object] = []
         seen: Counter[tuple[str, ...]] = Counter()
-        for event in live.dynamics.events(live.new(1)):
+        for event in dynamics.events(np.zeros((len(variables), 1), dynamics.dtype)):
             changed = tuple(variables[row].name for row in event.changes)
             self.names.append((changed, seen[changed]))
             seen[changed] += 1
@@ -74,12 +75,12 @@ class Clocks:
             self.work[begun, channel] = np.maximum(left[begun], _LEAST_WORK)
 
 
-def run(stepper: Live | Tabled, states: Ints, clocks: Clocks, hours: float) -> Iterator[Step]:
+def run(table: Tabled, states: Ints, clocks: Clocks, hours: float) -> Iterator[Step]:
     """Every event within `hours`. `states` and the clocks are left as they are at the end."""
-    rows = np.arange(states.shape[1])
+    rows = np.arange(len(states))
     now, current, work = np.zeros(len(rows)), states.copy(), clocks.work.copy()
     while work.size:
-        rates, advance = stepper.outlook(current)
+        rates = table.rates.take(current, axis=0)
         with np.errstate(divide="ignore", over="ignore"):
             waits = work / rates
         channels = waits.argmin(axis=1)
@@ -92,7 +93,7 @@ def run(stepper: Live | Tabled, states: Ints, clocks: Clocks, hours: float) -> I
         going = np.flatnonzero(goes_on)
         if len(going) < len(rows):
             ended = ~goes_on
-            states[:, rows[ended]], clocks.work[rows[ended]] = current[:, ended], work[ended]
+            states[rows[ended]], clocks.work[rows[ended]] = current[ended], work[ended]
             if not len(going):
                 return
             rows, now, work, channels = rows[going], now[going], work[going], channels[going]
@@ -100,5 +101,5 @@ def run(stepper: Live | Tabled, states: Ints, clocks: Clocks, hours: float) -> I
         if len(renewed := np.flatnonzero(clocks.channels.renews[channels])):
             lives = channels[renewed] - 1
             work[renewed, lives] = clocks.wound(rows[renewed], lives)[0]
-        current = advance(going, channels, draws)
+        current = table.advance(current[going], channels, draws)
         yield rows, now, current

@@ -1,6 +1,7 @@
 """A `stop_on_failure` series that nothing else touches, as the single two-state item it is.
 
-Only one member is ever down, so in the steady state λ = Σλᵢ and λ/μ = Σλᵢ/μᵢ.
+Only one member is ever down, so in the steady state λ = Σλᵢ and λ/μ = Σλᵢ/μᵢ, whatever the
+laws of the times behind those means (Barlow and Proschan, 1975).
 """
 
 import dataclasses
@@ -38,7 +39,7 @@ def collapsed(plant: Plant, watched: Collection[str] = ()) -> Collapsed:
             continue
         *inner, _ = plant.below([series.name])
         if all(
-            _private(plant, item) and item.name not in tied and item.name not in watched
+            len(plant.uses[item.name]) == 1 and item.name not in tied and item.name not in watched
             for item in inner
         ):
             components = [item for item in inner if isinstance(item, Component)]
@@ -52,11 +53,6 @@ def collapsed(plant: Plant, watched: Collection[str] = ()) -> Collapsed:
         for new in replaced.get(name, (item,))
     }
     return Collapsed(dataclasses.replace(plant, items=items), insides)
-
-
-def _private(plant: Plant, item: Item) -> bool:
-    plain = isinstance(item, Block) or rates_of(item).exponential
-    return plain and len(plant.uses[item.name]) == 1
 
 
 def _standing_for(series: Block, inner: list[Item], components: list[Component]) -> list[Item]:

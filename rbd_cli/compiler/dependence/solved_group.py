@@ -37,6 +37,17 @@ def solved_chain(
     )
 
 
+Chains = dict[object, SolvedChain]
+
+
+def solved_once(
+    plant: Plant, group: Group, units: Sequence[Unit], max_states: int, chains: Chains
+) -> SolvedChain:
+    if (key := (group.components, *units)) not in chains:
+        chains[key] = solved_chain(plant, group, units, max_states)
+    return chains[key]
+
+
 class SolvedGroup(NamedTuple):
     """States in which all ports give the same form a class: `values[class, port]`."""
 

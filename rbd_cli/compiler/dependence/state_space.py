@@ -26,6 +26,10 @@ _SHARE_OF_BUILDING = 0.3
 Transitions = tuple[Ints, Ints, Floats]
 
 
+class NotMarkovError(InputError):
+    """A group with a time that is not exponential has no Markov chain."""
+
+
 class StateSpace(NamedTuple):
     """The chain, with each state's variables in a column of `states`."""
 
@@ -86,7 +90,7 @@ def _built(dynamics: Dynamics, max_states: int, ends: Ends | None) -> tuple[Ints
 def _require_exponential(dynamics: Dynamics) -> None:
     for (name, *_), rates in dynamics.layout.units:
         if not rates.exponential and (tie := _tie_on(dynamics, name)):
-            raise InputError(
+            raise NotMarkovError(
                 f"'{name}' has a lifetime that is not exponential and is tied by {tie}, so its "
                 "mean alone does not give an exact result. Use `rbd simulate`.",
                 dynamics.layout.plant.items[name].place,

@@ -10,7 +10,7 @@ outage lasts, and then there is no one price for an hour of it.
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rbd_cli import progress
+from rbd_cli import limits, progress
 from rbd_cli.compiler.blocks.gates import made_up
 from rbd_cli.compiler.blocks.structure_function import rated_outputs
 from rbd_cli.compiler.dependence.rules import all_ties, common_cause, hazard
@@ -38,7 +38,7 @@ def block_outage_costs(plant: Plant, assets: Sequence[Asset]) -> dict[str, tuple
 
 
 def _mean_output(plant: Plant) -> float:
-    solution = solve(plant)
+    solution = solve(plant, max_states=limits.STATES)
     return solution.rated_capacity * solution.equivalent_availability
 
 

@@ -161,3 +161,6 @@ class Tie(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.kind} '{self.name}'"
+
+    def __hash__(self) -> int:
+        return hash((self.kind, self.name))

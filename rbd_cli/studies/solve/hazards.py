@@ -1,59 +1,53 @@
 """How much of the time, and of the downtime, falls under each hazard and each combination."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks.structure_function import up_or_down
 from rbd_cli.compiler.dependence.rules.hazard import Hazards
-from rbd_cli.compiler.dependence.solved_group import SolvedChain, SolvedGroup
+from rbd_cli.compiler.dependence.solved_group import SolvedGroup
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.dependence import Hazard
 from rbd_cli.model.units import HOURS_PER_YEAR
+from rbd_cli.studies.solve.results import Condition, HazardShare
 
 _MOST_CONDITIONS = 1024
 
 
-class HazardShare(NamedTuple):
-    """While this hazard is active, whatever others are; so shares overlap."""
-
-    name: str
-    share_of_time: float
-    share_of_downtime: float | None
-    downtime_hours_per_year: float
-
-
-class Condition(NamedTuple):
-    """Exactly these hazards are active."""
-
-    active: tuple[str, ...]
-    probability: float
-    downtime_hours_per_year: float
+Case = Mapping[str, bool]
+"""Whether each of some hazards is active."""
 
 
 def under_hazards(
-    compiled: Compiled, p_down: float, chains: dict[object, SolvedChain]
-) -> tuple[tuple[HazardShare, ...], tuple[Condition, ...]]:
+    compiled: Compiled,
+    p_downs: Sequence[float],
+    stand_ins_given: Callable[[Case], Mapping[str, Floats]] = lambda case: {},
+) -> Iterator[tuple[tuple[HazardShare, ...], tuple[Condition, ...]]]:
+    """For each replicate, of which an exact solution has one.
+
+    `stand_ins_given` has their probabilities in a case, with a column for each replicate.
+    """
     chances = {hazard.name: _chances(hazard) for hazard in compiled.plant.hazards}
     alone = [{name: True} for name in chances]
     together = [{name: name in active for name in chances} for active in _combinations([*chances])]
     cases = alone + together
     times = [math.prod(chances[name][on] for name, on in case.items()) for case in cases]
-    downs = (np.array(times) * _down_given(_up_or_down(compiled, chains), cases)).tolist()
-    shares = (
-        HazardShare(name, time, down / p_down if p_down else None, down * HOURS_PER_YEAR)
-        for name, time, down in zip(chances, times, downs, strict=False)
-    )
-    conditions = [
-        Condition(tuple(name for name, on in case.items() if on), time, down * HOURS_PER_YEAR)
-        for case, time, down in list(zip(cases, times, downs, strict=True))[len(alone) :]
-    ]
-    return tuple(shares), tuple(sorted(conditions, key=lambda each: -each.probability))
+    given = _down_given(_up_or_down(compiled), cases, [*map(stand_ins_given, cases)], len(p_downs))
+    for p_down, downs in zip(p_downs, (times * given).tolist(), strict=True):
+        shares = (
+            HazardShare(name, time, down / p_down if p_down else None, down * HOURS_PER_YEAR)
+            for name, time, down in zip(chances, times, downs, strict=False)
+        )
+        conditions = [
+            Condition(tuple(name for name, on in case.items() if on), time, down * HOURS_PER_YEAR)
+            for case, time, down in list(zip(cases, times, downs, strict=True))[len(alone) :]
+        ]
+        yield tuple(shares), tuple(sorted(conditions, key=lambda each: -each.probability))
 
 
 def _chances(hazard: Hazard) -> tuple[float, float]:
@@ -74,26 +68,36 @@ def _combinations(names: list[str]) -> list[tuple[str, ...]]:
     return found
 
 
-def _up_or_down(compiled: Compiled, chains: dict[object, SolvedChain]) -> Compiled:
-    plant = up_or_down(compiled.plant, compiled.root)
-    return type(compiled)(plant, compiled.root, max_states=compiled.max_states, chains=chains)
+def _up_or_down(compiled: Compiled) -> Compiled:
+    return type(compiled)(
+        up_or_down(compiled.plant, compiled.root),
+        compiled.root,
+        max_states=compiled.max_states,
+        chains=compiled.chains,
+        stand_ins=compiled.stand_ins,
+    )
 
 
-def _down_given(compiled: Compiled, cases: Sequence[Mapping[str, bool]]) -> Floats:
+def _down_given(
+    compiled: Compiled,
+    cases: Sequence[Case],
+    stand_ins: Sequence[Mapping[str, Floats]],
+    replicates: int,
+) -> Floats:
     """Hazards are independent, so a case changes each group's probabilities separately."""
     leaves = {
-        solved.leaf: _classes_given(solved, rule.rows, cases)
+        solved.leaf: _classes_given(solved, rule.rows, cases).repeat(replicates, axis=1)
         for solved in compiled.groups
         for rule in solved.space.dynamics.rules
         if isinstance(rule, Hazards)
     }
+    leaves |= {leaf: np.hstack([each[leaf] for each in stand_ins]) for leaf in stand_ins[0]}
     probabilities = compiled.probabilities_with(leaves)
-    return np.asarray((compiled.parts[compiled.root].levels == 0) @ probabilities)
+    down = (compiled.parts[compiled.root].levels == 0) @ probabilities
+    return np.broadcast_to(down, len(cases) * replicates).reshape(-1, replicates).T
 
 
-def _classes_given(
-    solved: SolvedGroup, rows: Mapping[str, int], cases: Sequence[Mapping[str, bool]]
-) -> Floats:
+def _classes_given(solved: SolvedGroup, rows: Mapping[str, int], cases: Sequence[Case]) -> Floats:
     bits = {name: 1 << position for position, name in enumerate(rows)}
     active = sum(
         solved.space.states[row].astype(np.int64) * bits[name] for name, row in rows.items()

@@ -1,0 +1,213 @@
+"""Items under one crew whose long run has a product form, solved exactly at any size.
+
+Under a `shared` crew of c, or a `fifo` one with a single repair rate, a state with k items failed
+weighs ∏ λᵢ/μᵢ × ∏ⱼ₌₁..ₖ j / min(j, c), whatever the laws of the lives (the BCMP theorem). That is
+the weight of independent items times a function of k. So the diagram is worked through as if they
+were independent, with each probability a polynomial whose powers count the failed items, and the
+function is applied at the end. Only non-negative terms are added.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rbd_cli import limits
+from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.dependence.equivalent_series import rates_of
+from rbd_cli.compiler.dependence.groups import Group
+from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, require_room
+from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState, ReducedChain
+from rbd_cli.compiler.engine import Compiled
+from rbd_cli.errors import LimitError
+from rbd_cli.model.components import Component, Fixed
+from rbd_cli.model.dependence import Crew
+from rbd_cli.model.plant import Plant
+
+_LOG_NEGLIGIBLE, _LOG_LARGEST = -645.0, 500.0
+_MOST_PRODUCTS = 20_000_000_000
+
+
+def crew_with_product_form(plant: Plant, group: Group) -> Crew | None:
+    if len(group.ties) != 1 or group.ties[0].kind != "crew":
+        return None
+    crew = next(crew for crew in plant.crews if crew.name == group.ties[0].name)
+    items = map(plant.items.__getitem__, crew.repairs)
+    failing = [r for item in items if isinstance(item, Component) and (r := rates_of(item)).failure]
+    # Fixed lives can stay in step for ever.
+    if not all(r.repair and not isinstance(r.failure_law, Fixed) for r in failing):
+        return None
+    one_rate = len({r.repair for r in failing}) <= 1 and not any(r.repair_law for r in failing)
+    return crew if crew.policy == "shared" or (crew.policy == "fifo" and one_rate) else None
+
+
+class _Counted(NamedTuple):
+    """A reduced chain with a column for each number of failed items. A jump counts those that
+    stay failed, so a failure and its repair, which are as frequent, have the same column."""
+
+    levels: Floats
+    probabilities: Floats
+    jumps: Jumps | None
+
+
+class ProductForm:
+    """The output of `top`, which holds no other tied component that the crew's affect."""
+
+    def __init__(self, plant: Plant, top: str, crew: Crew, max_states: int) -> None:
+        self.crew = crew
+        others = tuple(each for each in plant.crews if each.name != crew.name)
+        self.compiled = Compiled(replace(plant, crews=others), top, max_states=max_states)
+        rates = {c.name: rates_of(c) for c in plant.components_in(*crew.repairs)}
+        odds = np.array([each.failure and each.failure / each.repair for each in rates.values()])
+        tilt, self._weights = _weights(odds, crew.size)
+        self._products = 0
+        self._leaves: dict[str, _Counted] = {}
+        for (name, each), ratio in zip(rates.items(), (odds * tilt).tolist(), strict=True):
+            chances = np.array([[0.0, ratio], [1.0, 0.0]]) / (1 + ratio)
+            part = self.compiled.parts.get(name)
+            if part is None or len(part.levels) == 1:
+                self._weights = _correlated(self._weights, chances.sum(axis=0))
+            else:
+                frequencies = np.full((2, 1), each.failure / (1 + ratio))
+                jumps = Jumps(np.array([0, 1]), np.array([1, 0]), frequencies)
+                self._leaves[name] = _Counted(part.levels, chances, jumps)
+        self._layers: dict[str, LayeredMdd] = {}
+        self._counted = dict(self._leaves)
+
+    def part(self, *, frequencies: bool = True) -> MultiState:
+        compiled = self.compiled
+        for module in compiled.modules:
+            if self._counted.keys().isdisjoint(module.inputs):
+                compiled.reduce_with_frequencies(module)
+                continue
+            inputs = {name: self._input(name) for name in module.inputs}
+            layers = compiled.layers_of(module, {n: each.levels for n, each in inputs.items()})
+            self._layers[module.name] = layers
+            self._counted[module.name] = self._reduced(layers, inputs, frequencies)
+        levels, probabilities, jumps = self._input(compiled.root)
+        chances = probabilities @ self._weights[: probabilities.shape[1]]
+        total = chances.sum()
+        if not abs(total - 1) < 1e-9:
+            raise LimitError(f"the product form of crew '{self.crew.name}' lost its accuracy.")
+        if jumps:
+            flows = jumps.frequencies @ self._weights[: jumps.frequencies.shape[1]]
+            jumps = jumps._replace(frequencies=flows / total)
+        return MultiState(levels, chances / total, jumps)
+
+    def joint(self, measures: Floats) -> dict[str, Floats]:
+        """For each input: the expected `measures`, which have a row for each level of the part,
+        while that input is at each of its levels, times the chance of that. After `part`."""
+        root = self.compiled.root
+        size = self._input(root).probabilities.shape[1]
+        adjoint = {root: measures[:, :, None] * self._weights[:size]}
+        for name, layers in reversed(self._layers.items()):
+            inputs = [self._input(each).probabilities for each in layers.inputs]
+            reaches = [np.ones((1, 1))]
+            for table, width, given in zip(layers.tables, layers.widths(), inputs, strict=True):
+                reaches.append(_summed(self._product(reaches[-1], given), table.ravel(), width))
+            onward = adjoint[name]
+            for depth in reversed(range(len(inputs))):
+                onward, own = _back(onward[layers.tables[depth]], reaches[depth], inputs[depth])
+                adjoint[layers.inputs[depth]] = own
+        return {
+            name: np.einsum("lmk,lk->lm", each, self._input(name).probabilities)
+            for name, each in adjoint.items()
+        }
+
+    def _input(self, name: str) -> _Counted:
+        return self._counted.get(name) or _constant(self.compiled.parts[name])
+
+    def _reduced(
+        self, layers: LayeredMdd, inputs: Mapping[str, _Counted], frequencies: bool
+    ) -> _Counted:
+        """As `LayeredMdd.reduced`, with polynomials for numbers."""
+        timed = frequencies and all(each.jumps for each in inputs.values())
+        reach = np.ones((1, 1))
+        jumps = Jumps(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 1)))
+        for name, table, width in zip(layers.inputs, layers.tables, layers.widths(), strict=True):
+            _, given, own = inputs[name]
+            after = _summed(self._product(reach, given), table.ravel(), width)
+            if timed and own:
+                carried = self._product(jumps.frequencies, given)
+                fresh = self._product(reach, own.frequencies)
+                flows = np.zeros((len(carried) + len(fresh), after.shape[1]))
+                flows[: len(carried), : carried.shape[1]] = carried
+                flows[len(carried) :, : fresh.shape[1]] = fresh
+                sources, targets = (
+                    np.concatenate([table[jumps[end]], table[:, own[end]]], axis=None)
+                    for end in (0, 1)
+                )
+                real = sources != targets
+                pairs = sources[real].astype(np.int64) * width + targets[real]
+                keys, which = np.unique(pairs, return_inverse=True)
+                jumps = Jumps(keys // width, keys % width, _summed(flows[real], which, len(keys)))
+            reach = after
+        return _Counted(layers.levels, reach, jumps if timed else None)
+
+    def _product(self, a: Floats, b: Floats) -> Floats:
+        """Each row of `a` times each row of `b`, without the powers that have no weight."""
+        size = min(a.shape[1] + b.shape[1] - 1, len(self._weights))
+        long, short = (a, b) if a.shape[1] >= b.shape[1] else (b, a)
+        terms = short.shape[1]
+        self._products += len(a) * len(b) * size * terms
+        require_room(self._products, _MOST_PRODUCTS)
+        require_room(len(long) * size * max(len(short), terms), limits.JUMPS)
+        padded = np.zeros((len(long), long.shape[1] + 2 * terms - 2))
+        padded[:, terms - 1 :][:, : long.shape[1]] = long
+        windows = padded[:, np.add.outer(np.arange(size), np.arange(terms))]
+        product = np.tensordot(windows, short[:, ::-1], (2, 1))
+        return product.transpose((0, 2, 1) if long is a else (2, 0, 1)).reshape(-1, size)
+
+
+def _constant(part: ReducedChain) -> _Counted:
+    jumps = part.jumps and part.jumps._replace(frequencies=part.jumps.frequencies[:, None])
+    return _Counted(part.levels, part.probabilities[:, None], jumps)
+
+
+def _summed(rows: Floats, index: Ints, count: int) -> Floats:
+    """The sum of the rows that fall on each index."""
+    cells = index.astype(np.int64)[:, None] * rows.shape[1] + np.arange(rows.shape[1])
+    sums = np.bincount(cells.ravel(), rows.ravel(), count * rows.shape[1])
+    return sums.astype(float, copy=False).reshape(count, rows.shape[1])
+
+
+def _back(onward: Floats, reach: Floats, given: Floats) -> tuple[Floats, Floats]:
+    """From the adjoint after a layer, by node, level, measure and power: that before it, and that
+    of its input."""
+    padding = reach.shape[1] + given.shape[1] - 1 - onward.shape[3]
+    padded = np.pad(onward, ((0, 0), (0, 0), (0, 0), (0, padding)))
+    windows = sliding_window_view(padded, given.shape[1], axis=3)
+    return np.einsum("nlmkj,lj->nmk", windows, given), np.einsum("nlmkj,nk->lmj", windows, reach)
+
+
+def _correlated(weights: Floats, factor: Floats) -> Floats:
+    """The weights once an item that is not in the diagram has been summed out."""
+    return np.asarray(factor[0] * weights + factor[1] * np.append(weights[1:], 0.0))
+
+
+def _weights(odds: Floats, size: int) -> tuple[float, Floats]:
+    """A factor on all the odds, and what then multiplies the chance that k items are failed.
+
+    The true weights grow as k!. Tilting the odds leaves the result as it is, and is chosen so as to
+    keep every number that counts within the range of a float.
+    """
+    logs = np.log(odds[odds > 0])
+    symmetric = np.zeros(1)
+    for each in logs.tolist():
+        symmetric = np.logaddexp(
+            np.append(symmetric, -np.inf), np.append(-np.inf, symmetric + each)
+        )
+    failed = np.arange(len(symmetric))
+    true = symmetric + np.cumsum(np.log(np.maximum(failed / size, 1.0)))
+    true -= np.logaddexp.reduce(true)
+    kept = slice(int(np.flatnonzero(true > _LOG_NEGLIGIBLE)[-1]) + 1)
+    tilts = np.linspace(0, 12, 97)[:, None]
+    independent = symmetric + tilts * failed - np.logaddexp(0, logs + tilts).sum(axis=1)[:, None]
+    ratios = np.where(true > _LOG_NEGLIGIBLE, true - independent, -np.inf)[:, kept]
+    best = int(ratios.max(axis=1).argmin())
+    if ratios[best].max() > _LOG_LARGEST:
+        raise LimitError("too many items can be failed at once for the product form.")
+    weights = np.exp(ratios[best])
+    return float(np.exp(tilts[best, 0])), np.pad(weights, (0, max(0, 2 - len(weights))))

@@ -1,0 +1,80 @@
+"""Failure biasing: which failure to force, and how likely each was to be chosen.
+
+An outage takes failures that back each other up. So a forced failure is mostly drawn from a family
+of something that is failed already: the items in the nearest redundant block above it, or in the
+outermost. Family 0 is every item. Within a family, items are drawn in proportion to their tickets.
+"""
+
+from rbd_cli.simulation.events.draws import CHOICES, picked, uniform
+from rbd_cli.simulation.events.records import Item, Tables
+from rbd_cli.simulation.jit import inner
+
+_NEAR, _FAR = 0.45, 0.4
+
+
+@inner
+def chance_of_forcing(t: Tables) -> float:
+    """It falls as the path's weight grows, which keeps every moment of the weight finite."""
+    now = t.now[0]
+    if now.forced_left <= 0 or t.families[0].total == 0:
+        return 0.0
+    return now.bias / max(1.0, now.weight)
+
+
+@inner
+def update_families(t: Tables, item: Item) -> None:
+    can_fail = item.state == 0 and item.duty > 0
+    if can_fail != item.can_fail:
+        item.can_fail = can_fail
+        tickets = item.tickets if can_fail else -item.tickets
+        t.families[0].total += tickets
+        if item.near_family:
+            t.families[item.near_family].total += tickets
+        if item.far_family != item.near_family:
+            t.families[item.far_family].total += tickets
+
+
+@inner
+def _far(t: Tables, failed: Item) -> int:
+    return failed.far_family if t.families[failed.far_family].total > 0 else 0
+
+
+@inner
+def _near(t: Tables, failed: Item) -> int:
+    return failed.near_family if t.families[failed.near_family].total > 0 else _far(t, failed)
+
+
+@inner
+def forced_item(t: Tables) -> int:
+    busy, choices, family = t.now[0].busy, t.streams[CHOICES], 0
+    if busy:
+        place = uniform(choices) * busy
+        whole = min(int(place), busy - 1)
+        failed, draw = t.items[t.busy[whole]], place - whole
+        family = _near(t, failed) if draw < _NEAR else _far(t, failed) if draw < _NEAR + _FAR else 0
+    while True:
+        index = picked(t, t.families[family], choices)
+        if t.items[index].can_fail:
+            return index
+
+
+@inner
+def chance_of_choosing(t: Tables, item: Item) -> float:
+    busy = t.now[0].busy
+    if not item.can_fail:
+        return 0.0
+    if not busy:
+        return item.tickets / t.families[0].total
+    chance = (1 - _NEAR - _FAR) * busy / t.families[0].total
+    for place in range(busy):
+        failed = t.items[t.busy[place]]
+        chance += _NEAR * _per_ticket(t, item, _near(t, failed))
+        chance += _FAR * _per_ticket(t, item, _far(t, failed))
+    return item.tickets * chance / busy
+
+
+@inner
+def _per_ticket(t: Tables, item: Item, family: int) -> float:
+    if family == 0 or family == item.near_family or family == item.far_family:
+        return 1 / t.families[family].total
+    return 0.0

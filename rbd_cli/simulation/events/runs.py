@@ -1,0 +1,143 @@
+"""Calls of the compiled loops, each on a fresh copy of the tables."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple, get_args, get_type_hints
+
+import numpy as np
+
+from rbd_cli.arrays import Floats, Ints
+from rbd_cli.model.components import Fixed, Lifetime, Lognormal, Weibull
+from rbd_cli.simulation import jit, laws
+from rbd_cli.simulation.events import loops, records
+from rbd_cli.simulation.events.model import EventModel
+from rbd_cli.simulation.events.records import CELLS, Cell, Change, Law, Now, Tables
+from rbd_cli.simulation.jit import MASK
+from rbd_cli.simulation.streams import Streams, keys_of, uniform
+
+REWARDS = ("time", "derated", "down", "output")
+
+_ROW_TYPES = {name: get_args(kind)[0] for name, kind in get_type_hints(Tables).items()}
+_CHANGING = (
+    *("items", "nodes", "lives", "saved_lives", "dues", "crews", "junctions", "arcs", "families"),
+    *("streams", "busy", "queue", "watches", "degraded", "sums", "by_length", "subjects", "scored"),
+)
+_scratch = threading.local()
+
+
+class OutOfStepsError(Exception):
+    """A run took more steps than it was allowed."""
+
+
+class Tally(NamedTuple):
+    """What one run added up. `cells` has a row for each number that a cell holds."""
+
+    steps: int
+    cycles: int
+    keys: Ints
+    cells: Floats
+    watches: Floats
+    sums: Floats
+    by_length: Floats
+
+
+class Runner:
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tables
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A worker may have Numba where its parent has not.
+        return {"tables": self.tables}
+
+    @cached_property
+    def _packed(self) -> Tables:
+        return Tables._make(map(jit.table, _ROW_TYPES.values(), self.tables))
+
+    def cycles(
+        self, rates: Sequence[float], seed: int, count: int, replay_every: int, **now: Any
+    ) -> Tally:
+        t = self._fresh(rates, now, tallied=True)
+        jit.compiled(loops.regenerative_cycles)(t, seed & MASK, count, replay_every)
+        return _tally(t)
+
+    def path(
+        self, rates: Sequence[float], seed: int, warm_up: float, hours: float, **now: Any
+    ) -> Tally:
+        t = self._fresh(rates, now, tallied=True)
+        self._paths(t, np.array([seed], np.uint64), warm_up, hours, from_new=False)
+        return _tally(t)
+
+    def failures(self, seed: int, hours: float) -> Floats:
+        """How often each item fails in one path from the start."""
+        t = self._fresh(self.tables.rates, {"most_steps": MASK}, tallied=False)
+        self._paths(t, np.array([seed], np.uint64), hours, 0.0, from_new=False)
+        return jit.columns(t.items, ["failures"])[0]  # type: ignore[no-any-return]
+
+    def changes(self, seeds: Streams, warm_up: float, hours: float, *, from_new: bool) -> Floats:
+        """Rows of the replication, time, trace and new output of each change in a traced node."""
+        room = getattr(self, "_room", 64) * len(seeds)
+        while True:
+            t = self._fresh(self.tables.rates, {"most_steps": MASK}, tallied=False)
+            t = t._replace(changes=jit.blank(Change(0.0, 0, 0, 0.0), room))
+            self._paths(t, seeds, warm_up, hours, from_new=from_new)
+            count = int(jit.columns(t.now, ["changes"])[0, 0])
+            if count <= room:
+                return jit.columns(t.changes[:count], ["replication", "time", "trace", "output"])
+            self._room = count * 5 // (4 * len(seeds)) + 1
+            room = self._room * len(seeds)
+
+    def _paths(
+        self, t: Tables, seeds: Streams, warm_up: float, hours: float, *, from_new: bool
+    ) -> None:
+        ages = np.zeros((len(seeds), 2, len(t.lives)))
+        keys = keys_of(("age", life.item) for life in self.tables.lives)
+        for column, life in enumerate(self.tables.lives):
+            law = _lifetime(self.tables.laws[self.tables.items[life.item].failure_law])
+            draws, phases = uniform(seeds ^ keys[column], np.array([[1], [2]]))
+            met = laws.whole(law, draws) if from_new else laws.remaining(law, draws, 0 * draws + 1)
+            ages[:, 0, column], ages[:, 1, column] = met, 0.0 if from_new else met * phases
+        starts = jit.table(int, (seeds & np.uint64(MASK)).tolist())
+        jit.compiled(loops.long_paths)(t, starts, ages, float(warm_up), float(hours), from_new)
+
+    def _fresh(self, rates: Sequence[float], now: dict[str, Any], *, tallied: bool) -> Tables:
+        packed = self._packed
+        fresh: dict[str, Any] = {name: jit.copied(getattr(packed, name)) for name in _CHANGING}
+        if tallied:
+            # It is large, so it is kept between runs; a run that is interrupted takes it along.
+            blank = jit.blank(Cell(), CELLS) if not vars(_scratch).get("cells") else None
+            fresh["cells"] = vars(_scratch).pop("cells", [blank])[0]
+            fresh["used_cells"] = jit.blank(0, CELLS * 3 // 4)
+        return packed._replace(
+            now=jit.table(Now, [replace(self.tables.now[0], **now)]),
+            rates=jit.table(float, rates),
+            **fresh,
+        )
+
+
+def renewals(model: EventModel, names: list[str], hours: float) -> float:
+    """How often the least renewed of some items fails within `hours`, in a small trial."""
+    runner = Runner(model.with_sources(model.tables, model.tables.rates))
+    failures = np.mean([runner.failures(seed, hours) for seed in range(16)], axis=0)
+    return float(failures[[model.number[name] for name in names]].min())
+
+
+def _tally(t: Tables) -> Tally:
+    fields = ["steps", "most_steps", "cycles", "cells"]
+    steps, most, cycles, count = map(int, jit.columns(t.now, fields)[:, 0])
+    keys = np.zeros(count, np.int64)
+    jit.compiled(loops.take_cells)(t, keys)
+    cells = jit.columns(t.cells, ["amount", "output", "lowest", "highest"], t.used_cells[:count])
+    _scratch.cells = [t.cells]
+    if steps >= most:
+        raise OutOfStepsError
+    watches = jit.columns(t.watches, ["down", "derated", "outages"]).T
+    sums, by_length = (jit.columns(rows, REWARDS).T for rows in (t.sums, t.by_length))
+    return Tally(steps, cycles, keys, cells, watches, sums, by_length)
+
+
+def _lifetime(law: Law) -> Lifetime:
+    if law.kind == records.WEIBULL:
+        return Weibull(law.scale, law.shape)
+    return Lognormal(1.0, law.shape) if law.kind == records.LOGNORMAL else Fixed(1.0)

@@ -1,0 +1,185 @@
+"""One step of a path: the race between failures, repairs and ends of life, and its weight.
+
+Failures at a constant rate come by thinning: candidates arrive at a bound on the total rate, and
+one is let through as far as its item is working, on duty and under the rate that it belongs to.
+
+A failure is forced in one of two ways. Where every repair is exponential, it takes the place of a
+repair that was about to end. Otherwise it falls at a uniform time before the first repair of known
+length ends. The weight is the ratio of a path's natural likelihood to its likelihood here.
+"""
+
+import math
+
+from rbd_cli.simulation.events import forcing, rules, tallies
+from rbd_cli.simulation.events.draws import (
+    CANDIDATES,
+    CHOICES,
+    exponential,
+    hazard_function,
+    picked,
+    uniform,
+)
+from rbd_cli.simulation.events.lives import age_of, next_to_end
+from rbd_cli.simulation.events.records import FIXED, HAZARD, Item, Tables
+from rbd_cli.simulation.jit import inner
+
+_NOTHING, _REPAIR, _FAILURE, _FORCED = range(4)
+
+
+@inner
+def step(t: Tables, until: float, starting: bool) -> None:
+    """Take the next event, unless the time `until` comes first.
+
+    A regenerative cycle is `starting` with a forced failure, weighed by its rate. The wait for it
+    is then 1, whatever its length: that gives each state its right share of the time.
+    """
+    now = t.now[0]
+    now.steps += 1
+    if starting:
+        tallies.spend(t, 1.0)
+        tallies.clear(t.sums[tallies.CYCLE])
+        event, index = _FORCED, forcing.forced_item(t)
+        now.scale = _present_rate(t, t.items[index]) / forcing.chance_of_choosing(t, t.items[index])
+    else:
+        event, index = _race(t, until)
+    if event == _NOTHING:
+        return
+    item = t.items[index]
+    if event == _FORCED and now.weight * now.scale == 0:
+        now.forced_left = 0
+        return
+    stream = t.streams[CANDIDATES]
+    if event == _FORCED or (event == _FAILURE and item.life >= 0):
+        now.forced_left -= 1
+        tallies.score(t, item, int(rules.failure_rate(t, item)[1]), 0.0)
+        stream = t.streams[CHOICES]
+        uniform(stream)
+    output, mask = t.nodes[now.root].output, now.mask
+    rules.happen(t, index, stream.stream)
+    if t.nodes[now.root].output != output or now.mask != mask:
+        tallies.follow_output(t)
+
+
+@inner
+def _race(t: Tables, until: float) -> tuple[int, int]:
+    now, choices = t.now[0], t.streams[CHOICES]
+    wait, index, window, repair_rate = _first_repair(t)
+    event = _REPAIR
+    if len(t.lives) and t.dues[1] - now.time < wait:
+        wait, index, event = max(t.dues[1] - now.time, 0.0), next_to_end(t), _FAILURE
+    if until - now.time <= wait:
+        wait, event = until - now.time, _NOTHING
+    bias = forcing.chance_of_forcing(t)
+    window = window if now.busy else now.idle_hours
+    timed = bias > 0 and 0 < window < math.inf
+    if timed:
+        draw = uniform(choices) / bias
+        if window * min(draw, 1.0) < wait:
+            wait, event = window * min(draw, 1.0), _FORCED if draw < 1 else _NOTHING
+    wait, candidate = _first_candidate(t, wait)
+    if candidate >= 0:
+        index, event = candidate, _FAILURE
+    _work(t, wait)
+    if not timed:
+        tallies.spend(t, wait)
+    if bias > 0 and window > 0:
+        if event == _REPAIR and not timed and uniform(choices) < bias:
+            t.items[index].work = exponential(t.items[index])
+            event = _FORCED
+        if event == _FORCED:
+            index = forcing.forced_item(t)
+        unforced = 1 - bias * (wait / window if timed else 1.0 * (event == _REPAIR))
+        pressure = bias * (1 / window if timed else repair_rate)
+        now.weight *= _ratio(t, event, t.items[index], unforced, pressure)
+    if timed:
+        tallies.spend(t, wait)
+    if event == _REPAIR and t.items[index].repair_law < 0 and t.items[index].at_normal_rate:
+        tallies.score(t, t.items[index], 0, 1.0)
+    return event, index
+
+
+@inner
+def _first_repair(t: Tables) -> tuple[float, int, float, float]:
+    """When the first ends, and whose; when the first of known length does; and the rate of the
+    exponential ones."""
+    wait, first, window, rate = math.inf, 0, math.inf, 0.0
+    busy = t.now[0].busy
+    for place in range(busy):
+        if t.items[t.busy[place]].crew >= 0:
+            t.crews[t.items[t.busy[place]].crew].served = 0
+    for place in range(busy):
+        item = t.items[t.busy[place]]
+        rules.set_speed(t, item)
+        left = rules.time_left(item)
+        if left < wait:
+            wait, first = left, t.busy[place]
+        if item.repair_law >= 0:
+            window = min(window, left)
+        else:
+            rate += item.speed
+    return wait, first, window, rate
+
+
+@inner
+def _first_candidate(t: Tables, wait: float) -> tuple[float, int]:
+    """The first candidate failure within `wait` that is let through, or else −1."""
+    now, stream, passed = t.now[0], t.streams[CANDIDATES], 0.0
+    while now.candidate_work < (wait - passed) * now.candidate_rate and now.steps < now.most_steps:
+        passed += now.candidate_work / now.candidate_rate
+        now.candidate_work = exponential(stream)
+        source = _source(t) if now.hazards else 0
+        channel = t.channels[picked(t, t.sources[source], stream)]
+        item = t.items[channel.item]
+        rate = t.rates[channel.rate]
+        draw = uniform(stream) * channel.bound if rate * item.duty < channel.bound else 0.0
+        if source == 0 and draw < rate:
+            tallies.score(t, item, 1, 0.0)
+        holds = source > 0 or rules.failure_rate(t, item)[1]
+        if holds and item.state == 0 and draw < rate * item.duty:
+            return passed, channel.item
+        now.steps += 1
+    now.candidate_work -= (wait - passed) * now.candidate_rate
+    return wait, -1
+
+
+@inner
+def _source(t: Tables) -> int:
+    now = t.now[0]
+    draw = uniform(t.streams[CANDIDATES]) * now.candidate_rate
+    for place in range(now.busy):
+        item = t.items[t.busy[place]]
+        if item.kind == HAZARD:
+            draw -= t.sources[item.source].total
+            if draw < 0:
+                return item.source
+    return 0
+
+
+@inner
+def _work(t: Tables, hours: float) -> None:
+    now = t.now[0]
+    now.time += hours
+    for place in range(now.busy):
+        item = t.items[t.busy[place]]
+        item.work -= item.speed * hours
+        if item.repair_law < 0 and item.at_normal_rate:
+            tallies.score(t, item, 0, -item.speed * hours)
+
+
+@inner
+def _ratio(t: Tables, event: int, item: Item, unforced: float, pressure: float) -> float:
+    """A failure may have come by itself, with nothing forced before it, or have been forced."""
+    if event < _FAILURE or (item.life >= 0 and t.laws[item.failure_law].kind == FIXED):
+        return 1 / unforced
+    rate = _present_rate(t, item)
+    likelihood = rate * unforced + pressure * forcing.chance_of_choosing(t, item)
+    return rate / likelihood if likelihood > 0 else 1 / unforced
+
+
+@inner
+def _present_rate(t: Tables, item: Item) -> float:
+    rate = rules.failure_rate(t, item)[0] * item.duty
+    if item.life >= 0:
+        age = age_of(t.lives[item.life], t.now[0].time)
+        rate *= hazard_function(t.laws[item.failure_law], age)
+    return rate

@@ -1,0 +1,169 @@
+"""What a path adds up: time by output and by hazards, jumps, and the rewards of whole cycles."""
+
+import math
+
+from rbd_cli.simulation.events.blocks import is_full
+from rbd_cli.simulation.events.draws import mixed
+from rbd_cli.simulation.events.records import (
+    BINS,
+    CELLS,
+    LENGTHS,
+    LENGTHS_PER_OCTAVE,
+    SHORTEST_CYCLE,
+    Item,
+    Rewards,
+    Tables,
+)
+from rbd_cli.simulation.jit import inner
+
+CYCLE, TOTAL, SQUARES, KEPT, FIRST_SUBJECT = range(5)
+"""Rows of `sums`. Each subject has two, for its failure and its repair; the points' come last."""
+
+
+@inner
+def spend(t: Tables, hours: float) -> None:
+    now, output = t.now[0], t.nodes[t.now[0].root].output
+    if len(t.subjects):
+        cycle, rewards = t.sums[CYCLE], t.rewards[now.bin]
+        cycle.time += hours
+        cycle.derated += hours * rewards.derated
+        cycle.down += hours * rewards.down
+        # The row's `time` is the slope of the last reward within its bin.
+        cycle.output += hours * (rewards.output + (rewards.time * output if rewards.time else 0.0))
+    if now.tallying:
+        weighed, cell = hours * now.weight * now.scale, t.cells[now.cell]
+        cell.amount += weighed
+        if 0 < now.bin < BINS - 1:
+            cell.output += weighed * output
+        _spend_degraded(t, weighed)
+
+
+@inner
+def _spend_degraded(t: Tables, weighed: float) -> None:
+    now, place = t.now[0], 0
+    while place < now.degraded:
+        watch = t.watches[t.degraded[place]]
+        node = t.nodes[watch.node]
+        if node.output == 0:
+            watch.down += weighed
+        elif not is_full(node):
+            watch.derated += weighed
+        else:
+            watch.listed = False
+            now.degraded -= 1
+            t.degraded[place] = t.degraded[now.degraded]
+            continue
+        place += 1
+
+
+@inner
+def follow_output(t: Tables) -> None:
+    """Find the bin and the cell of the root's present output, and count the jump to it."""
+    now, root = t.now[0], t.nodes[t.now[0].root]
+    before = now.bin
+    if root.output == 0:
+        now.bin, now.forced_left = 0, 0
+    elif is_full(root):
+        now.bin = BINS - 1
+    else:
+        # The offset keeps round shares of the rated output off the edges of the bins.
+        now.bin = min(1 + int(root.output / root.rated * (BINS - 3) + 0.382), BINS - 2)
+    if now.tallying:
+        if now.bin != before:
+            t.cells[_cell(t, 2 * (before * BINS + now.bin) + 1)].amount += now.weight * now.scale
+        now.cell = _cell(t, 2 * (now.mask * BINS + now.bin))
+        cell = t.cells[now.cell]
+        cell.lowest, cell.highest = min(cell.lowest, root.output), max(cell.highest, root.output)
+
+
+@inner
+def _cell(t: Tables, key: int) -> int:
+    """A hash table with linear probing. If it fills up, the run is out of steps."""
+    now = t.now[0]
+    place = mixed(key) % CELLS
+    while t.cells[place].key != key:
+        if t.cells[place].key < 0:
+            cell = t.cells[place]
+            if now.cells == len(t.used_cells):
+                now.steps = now.most_steps
+                return t.used_cells[0]
+            cell.key, cell.amount, cell.output = key, 0.0, 0.0
+            cell.lowest, cell.highest = math.inf, 0.0
+            t.used_cells[now.cells] = place
+            now.cells += 1
+        else:
+            place = (place + 1) % CELLS
+    return place
+
+
+@inner
+def score(t: Tables, item: Item, candidates: int, repair_score: float) -> None:
+    """Add to the derivatives of the cycle's log likelihood by the logs of the item's rates."""
+    now = t.now[0]
+    if now.scoring and item.subject >= 0:
+        subject = t.subjects[item.subject]
+        if not subject.listed:
+            subject.listed, subject.candidates, subject.repair_score = True, 0, 0.0
+            t.scored[now.scored] = item.subject
+            now.scored += 1
+        subject.candidates += candidates
+        subject.repair_score += repair_score
+
+
+@inner
+def add(to: Rewards, rewards: Rewards, times: float) -> None:
+    to.time += times * rewards.time
+    to.derated += times * rewards.derated
+    to.down += times * rewards.down
+    to.output += times * rewards.output
+
+
+@inner
+def clear(rewards: Rewards) -> None:
+    rewards.time = rewards.derated = rewards.down = rewards.output = 0.0
+
+
+@inner
+def point_row(t: Tables, point: int) -> int:
+    return FIRST_SUBJECT + 2 * len(t.subjects) + point
+
+
+@inner
+def close_cycle(t: Tables) -> None:
+    """Add the cycle's rewards to the sums from which elasticities and sweeps are made.
+
+    With a factor f on a failure rate λ, a cycle of length T with n candidate failures is
+    fⁿ·exp(−(f − 1)·λ·T) times as likely. Rewards by length give that for every subject as if n
+    were 0, so only the few subjects that had a candidate need any work here.
+    """
+    now, kept = t.now[0], t.sums[KEPT]
+    length = t.sums[CYCLE].time
+    clear(kept)
+    add(kept, t.sums[CYCLE], now.weight * now.scale)
+    add(t.sums[TOTAL], kept, 1.0)
+    squares = t.sums[SQUARES]
+    squares.time += kept.time * kept.time
+    squares.down += kept.down * kept.down
+    squares.output += kept.output * kept.output
+    _add_by_length(t, kept, length)
+    for place in range(now.scored):
+        index = t.scored[place]
+        subject = t.subjects[index]
+        subject.listed = False
+        add(t.sums[FIRST_SUBJECT + 2 * index], kept, subject.candidates)
+        add(t.sums[FIRST_SUBJECT + 2 * index + 1], kept, subject.repair_score)
+        for point in range(subject.first_point, subject.first_replay):
+            factor = t.points[point]
+            ratio = math.exp((1 - factor) * subject.rate * length)
+            add(t.sums[point_row(t, point)], kept, (factor**subject.candidates - 1) * ratio)
+
+
+@inner
+def _add_by_length(t: Tables, rewards: Rewards, length: float) -> None:
+    """Shared between the two nearest lengths of a geometric grid, so as to keep the mean."""
+    octaves = math.log2(max(length, SHORTEST_CYCLE) / SHORTEST_CYCLE)
+    below = min(int(octaves * LENGTHS_PER_OCTAVE), LENGTHS - 2)
+    beyond = 2.0 ** (octaves - below / LENGTHS_PER_OCTAVE) - 1
+    upper = beyond / (2.0 ** (1 / LENGTHS_PER_OCTAVE) - 1)
+    add(t.by_length[below], rewards, 1 - upper)
+    add(t.by_length[below + 1], rewards, upper)

@@ -1,0 +1,156 @@
+"""The sums of a sampler's batches, in groups for the jackknife, and the output that they show."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState
+from rbd_cli.simulation.events.records import BINS
+from rbd_cli.simulation.events.runs import Tally
+from rbd_cli.simulation.sampling.jackknife import GROUPS, replicates
+from rbd_cli.simulation.sampling.sampler import Sampler
+
+_APART = 1 + 1e-9
+_SHARE_OF_GROUPS_HIT = 0.25
+_STEPS_PER_CYCLE = 10
+_FEWEST_EVENTS = 5
+
+
+class Totals:
+    """Each property has a row for each of the jackknife's `replicates`."""
+
+    def __init__(self, sampler: Sampler) -> None:
+        self.sampler = sampler
+        self.batches = self.steps = self.cycles = 0
+        self.keys: Ints = np.zeros(0, np.int64)
+        self._cells = np.zeros((GROUPS, 2, 0))
+        self._tables: dict[str, Floats] = {}
+        self.lowest, self.highest = np.full(BINS, np.inf), np.zeros(BINS)
+
+    def add(self, tally: Tally) -> None:
+        group = self.batches % GROUPS
+        self.batches += 1
+        self.steps, self.cycles = self.steps + tally.steps, self.cycles + tally.cycles
+        if len(keys := np.union1d(self.keys, tally.keys)) > len(self.keys):
+            cells = np.zeros((GROUPS, 2, len(keys)))
+            cells[:, :, keys.searchsorted(self.keys)] = self._cells
+            self.keys, self._cells = keys, cells
+        self._cells[group][:, keys.searchsorted(tally.keys)] += tally.cells[:2]
+        times = tally.keys % 2 == 0
+        np.minimum.at(self.lowest, tally.keys[times] // 2 % BINS, tally.cells[2, times])
+        np.maximum.at(self.highest, tally.keys[times] // 2 % BINS, tally.cells[3, times])
+        for name in ("cycles", "watches", "sums", "by_length"):
+            values = np.asarray(getattr(tally, name))
+            if name not in self._tables:
+                self._tables[name] = np.zeros((GROUPS, *values.shape))
+            self._tables[name][group] += values
+
+    def table(self, name: str) -> Floats:
+        return replicates(self._tables[name][: self.batches])
+
+    def cells(self) -> Floats:
+        return replicates(self._cells[: self.batches])
+
+    def time(self) -> Floats:
+        return np.asarray(self.cells()[:, 0, self.keys % 2 == 0].sum(axis=1))
+
+    def detection_limit(self) -> float:
+        """The share of the time that something could take, and yet not have been seen.
+
+        Up to about 3 in n cycles might show it although none of n did.
+        """
+        if self.sampler.method == "long paths":
+            return _STEPS_PER_CYCLE * 3 / max(self.steps, 3 * _STEPS_PER_CYCLE)
+        return min(1.0, 3 / self.cycles) * self.sampler.model.busy_share
+
+    def unseen_downtime(self) -> float:
+        """A bound on the share of the time that the output is 0 in ways that were hardly seen.
+
+        On long paths nothing is forced, so any event that was due only a few times might be one.
+        """
+        model, groups = self.sampler.model, self._cells[: self.batches, 0]
+        if not model.can_go_down:
+            return 0.0
+        t, times = model.tables, self.keys % 2 == 0
+        down = groups[:, times & (self.keys // 2 % BINS == 0)].sum(axis=1)
+        down = down / (down.max() or 1.0)
+        seen = down.sum() ** 2 > _SHARE_OF_GROUPS_HIT * len(down) * (down @ down)
+        unseen = 0.0 if seen else self.detection_limit()
+        if self.sampler.method == "long paths":
+            seldom = _FEWEST_EVENTS / float(groups[:, times].sum())
+            rates = ((t.rates[item.failure] * item.duty, item) for item in t.items)
+            unseen += sum(rate * model.longest_wait(i) for rate, i in rates if 0 < rate < seldom)
+        return min(1.0, unseen)
+
+
+class Levels(NamedTuple):
+    """The levels of an estimated output: 0, the rated one, and those seen between.
+
+    A bin in which several outputs were seen has a level at the lowest and one at the highest,
+    which share its time so as to keep its mean. `lower` and `upper` give those of each bin.
+    """
+
+    levels: Floats
+    lower: Ints
+    upper: Ints
+
+    @staticmethod
+    def of(rated: float, seen: Sequence[Totals]) -> "Levels":
+        lowest = np.min([each.lowest for each in seen], axis=0)
+        highest = np.max([each.highest for each in seen], axis=0)
+        lowest[0], lowest[-1], highest[-1] = 0.0, rated, rated
+        used, mixed = np.isfinite(lowest), highest > lowest * _APART
+        used[-1] = True
+        upper = np.cumsum(1 * used + mixed) - 1
+        levels = np.column_stack([lowest, highest])[np.column_stack([used, mixed])]
+        return Levels(levels, upper - mixed, upper)
+
+    @property
+    def merged(self) -> bool:
+        return bool((self.lower != self.upper).any())
+
+    def probabilities(self, totals: Totals, hazards: Mapping[int, bool] | None = None) -> Floats:
+        """A row for each replicate. With `hazards`, given that those bits are active or not."""
+        masks, bins = np.divmod(totals.keys // 2, BINS)
+        kept = totals.keys % 2 == 0
+        for bit, active in (hazards or {}).items():
+            kept &= (masks & bit > 0) == active
+        times, outputs = np.moveaxis(totals.cells()[:, :, kept], 1, 0)
+        lower, upper = self.lower[bins[kept]], self.upper[bins[kept]]
+        higher = np.zeros(times.shape)
+        low, high = self.levels[lower[mixed := lower != upper]], self.levels[upper[mixed]]
+        higher[:, mixed] = (outputs[:, mixed] - times[:, mixed] * low) / (high - low)
+        higher = np.clip(higher, 0.0, times)
+        chances = np.zeros((len(self.levels), len(times)))
+        np.add.at(chances, lower, (times - higher).T)
+        np.add.at(chances, upper, higher.T)
+        whole = chances.sum(axis=0)
+        return np.transpose(chances / np.where(whole > 0, whole, 1.0))
+
+    def parts(self, totals: Totals) -> list[MultiState]:
+        """The output as a reduced chain, for each replicate."""
+        jumping = totals.keys % 2 == 1
+        sources, targets = np.divmod(totals.keys[jumping] // 2, BINS)
+        frequencies = totals.cells()[:, 0, jumping] / totals.time()[:, None]
+        parts = []
+        for chances, each in zip(self.probabilities(totals), frequencies, strict=True):
+            jumps = Jumps(self.lower[sources], self.lower[targets], each)
+            if self.merged:
+                jumps = self._shared_out(chances, sources, targets, each)
+            parts.append(
+                MultiState(self.levels, chances, jumps if totals.sampler.model.timed else None)
+            )
+        return parts
+
+    def _shared_out(self, chances: Floats, sources: Ints, targets: Ints, each: Floats) -> Jumps:
+        both = chances[self.lower] + chances[self.upper]
+        high = np.divide(chances[self.upper], both, out=np.zeros(BINS), where=both > 0)
+        ends = ((self.lower, 1 - high), (self.upper, high))
+        pieces = [
+            (start[sources], end[targets], each * leaving[sources] * entering[targets])
+            for start, leaving in ends
+            for end, entering in ends
+        ]
+        return Jumps(*map(np.concatenate, zip(*pieces, strict=True))).merged(len(self.levels))

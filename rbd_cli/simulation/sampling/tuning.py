@@ -1,0 +1,271 @@
+"""Choosing how to sample a model, from short trials that depend only on the seed.
+
+Where everything is often working at once, the path falls into short cycles, and failures are
+forced in them. The trials choose how often, and which items deserve it: the cross-entropy method
+gives an item tickets for the downtime and the lost output of the cycles in which it failed.
+"""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd_cli import progress
+from rbd_cli.arrays import Floats
+from rbd_cli.compiler.dependence.union_find import connected
+from rbd_cli.compiler.leaves import own_chain
+from rbd_cli.markov.chain import reachable
+from rbd_cli.model.components import Rates
+from rbd_cli.simulation import warm_up
+from rbd_cli.simulation.events import tallies
+from rbd_cli.simulation.events.model import EventModel, alias_table
+from rbd_cli.simulation.events.rates import shock_item
+from rbd_cli.simulation.events.records import BINS, LENGTHS, Rewards, Subject, Tables
+from rbd_cli.simulation.events.runs import OutOfStepsError, Runner, Tally, renewals
+from rbd_cli.simulation.sampling.sampler import Method, Sampler
+
+_BIASES = (0.02, 0.25, 0.5, 0.75, 0.9, 0.97)
+_TRIAL_CYCLES, _LONGEST_CYCLE = 500, 300
+_TRIAL_STEPS, _TRIAL_STEPS_PER_ITEM = 12_000, 60
+_TICKETS = 1 << 30
+_FEW_HITS = 30
+
+
+class Forcing(NamedTuple):
+    """How often failures are forced, and each item's share of them, by name."""
+
+    bias: float
+    shares: Mapping[str, float]
+
+
+def tuned(
+    name: object, model: EventModel, seed: int, deadline: float, like: Forcing | None = None
+) -> tuple[Sampler, Forcing | None]:
+    """With `like`, a model of the same items is forced as another was, and so follows it closely."""
+    shares = _first_shares(model)
+    sampler = with_short_cycles(_sampler(name, model, shares, scored=True), seed)
+    if sampler.method == "long paths":
+        return sampler, None
+    if like and list(like.shares) == model.names:
+        bias, shares = like.bias, np.array(list(like.shares.values()))
+    else:
+        bias, tally = _best(sampler, seed, deadline)
+        shares = _learned(shares, tally)
+        runner = _sampler(name, model, shares, scored=True).runner
+        bias, _ = _best(replace(sampler, runner=runner), seed, deadline, bias)
+    sampler = replace(sampler, runner=_sampler(name, model, shares).runner, bias=bias)
+    return _paced(sampler, seed), Forcing(bias, dict(zip(model.names, shares, strict=True)))
+
+
+def with_short_cycles(sampler: Sampler, seed: int) -> Sampler:
+    """The sampler as it is if its cycles are short, and else one that takes long paths."""
+    model = sampler.model
+    rates = warm_up.rates_in(model.plant, model.group)
+    pace = warm_up.rough_events_per_hour(model.plant, rates) + _chain_pace(model)
+    if sampler.method != "regenerative cycles" or not (short := _are_short(sampler, seed)):
+        hours, warnings = warm_up.choose(model.plant, model.group, pace, partial(renewals, model))
+        hours = max(hours, _chain_memory(model))
+        pace = max(pace, 1e-30)
+        timed = replace(sampler, steps_per_unit=pace, warm_up=hours, warnings=tuple(warnings))
+        sampler = replace(timed, idle_hours=2 / pace)
+        short = sampler.method == "forked cycles" and _are_short(sampler, seed)
+    return sampler if short else replace(sampler, method="long paths", bias=0.0)
+
+
+def _are_short(sampler: Sampler, seed: int) -> bool:
+    if not _regenerates(sampler.model):
+        return False
+    trial = replace(sampler, bias=_BIASES[0], warm_up=0.0)
+    steps = _TRIAL_CYCLES * (
+        sampler.steps_per_unit if sampler.method == "regenerative cycles" else 10
+    )
+    with suppress(OutOfStepsError):
+        tally = trial.trial((seed, "length"), steps, _TRIAL_CYCLES * _LONGEST_CYCLE)
+        return tally.steps < _LONGEST_CYCLE * tally.cycles
+    return False
+
+
+def _regenerates(model: EventModel) -> bool:
+    """Whether something can happen, and whatever happens is undone."""
+    t = model.tables
+    can_start = any(t.rates[item.failure] * item.duty for item in t.items)
+    for name, process in model.processes.items():
+        if isinstance(process, Rates):
+            if name in model.fallible and not process.repair:
+                return False
+        elif (reachable(chain := own_chain(process)) & ~reachable(chain, backward=True)).any():
+            return False
+    return can_start and all(h.end_rate or not h.onset_rate for h in model.hazards)
+
+
+def _chain_pace(model: EventModel) -> float:
+    """The events an hour of the chains, were each state of a chain as often visited."""
+    t, pace = model.tables, 0.0
+    for item, process in zip(t.items, model.processes.values(), strict=False):
+        if not isinstance(process, Rates):
+            exits = [t.rates[state.exit] for state in t.states[item.first : item.last]]
+            pace += len(exits) / sum(1 / rate for rate in exits if rate) if any(exits) else 0.0
+    return pace
+
+
+def _chain_memory(model: EventModel) -> float:
+    """Ten times the slowest that a chain settles: 1 over the least real part of an eigenvalue."""
+    slowest = 0.0
+    for process in {p for p in model.processes.values() if not isinstance(p, Rates)}:
+        chain = own_chain(process)
+        generator = -np.diag(chain.exit_rates())
+        np.add.at(generator, (chain.sources, chain.targets), chain.rates)
+        decays = -np.linalg.eigvals(generator).real
+        decays = decays[decays > 1e-12 * decays.max()]
+        slowest = max(slowest, 1 / decays.min(initial=math.inf))
+    return 10 * slowest
+
+
+def _sampler(name: object, model: EventModel, shares: Floats, *, scored: bool = False) -> Sampler:
+    tables = _with_families(model, model.with_sources(model.tables, model.tables.rates), shares)
+    if scored:
+        output = np.linspace(1, 0, BINS).tolist()
+        rewards = [Rewards(down=float(bin == 0), output=lost) for bin, lost in enumerate(output)]
+        tables = with_subjects(tables, [[row] for row in range(len(tables.items))], rewards)
+    method: Method = "forked cycles" if tables.lives else "regenerative cycles"
+    return Sampler(name, model, Runner(tables), tables.rates, method, 4.0)
+
+
+def with_subjects(tables: Tables, subjects: list[list[int]], rewards: list[Rewards]) -> Tables:
+    """The tables that score each list of items as one subject. They have no points yet."""
+    items, lists, rows = list(tables.items), list(tables.lists), []
+    for number, members in enumerate(subjects):
+        for row in members:
+            items[row] = replace(items[row], subject=number)
+        repaired = [row for row in members if items[row].repair >= 0]
+        rate = sum(tables.rates[items[row].failure] for row in members)
+        rows.append(Subject(rate, len(lists), len(lists) + len(repaired)))
+        lists += repaired
+    return tables._replace(
+        items=items,
+        lists=lists,
+        subjects=rows,
+        scored=[0] * len(rows),
+        rewards=rewards,
+        sums=[Rewards()] * (tallies.FIRST_SUBJECT + 2 * len(rows)),
+        by_length=[Rewards()] * LENGTHS,
+    )
+
+
+def _first_shares(model: EventModel) -> Floats:
+    """Half by rate, and half evenly, so that nothing is too rare to be seen."""
+    t = model.tables
+    rates = np.array([t.rates[item.failure] for item in t.items])
+    possible = rates > 0
+    for row, item in enumerate(t.items):
+        exposures = t.exposures[item.first_exposure : item.last_exposure]
+        possible[row] |= any(each.failure >= 0 and t.rates[each.failure] for each in exposures)
+    return np.asarray(rates / (rates.sum() or 1) + possible / max(possible.sum(), 1)) / 2
+
+
+def _learned(shares: Floats, tally: Tally) -> Floats:
+    """As far as there were more hits than items to spread them over."""
+    learned = shares.copy()
+    involved = np.maximum(tally.sums[tallies.FIRST_SUBJECT :: 2], 0.0)
+    for column, weight in ((2, 3.0), (3, 1.0)):
+        if total := involved[:, column].sum():
+            hits = _hits(tally)[column]
+            trust = hits / (hits + np.count_nonzero(involved[:, column]))
+            learned += weight * trust * involved[:, column] / total * (shares > 0)
+    return np.asarray(learned / learned.sum())
+
+
+def _hits(tally: Tally) -> Floats:
+    """For each reward, the number of equal cycles that would be worth as much."""
+    total, squares = tally.sums[tallies.TOTAL], tally.sums[tallies.SQUARES]
+    return np.divide(total**2, squares, out=np.zeros(len(total)), where=squares > 0)
+
+
+def _best(
+    sampler: Sampler, seed: int, deadline: float, near: float | None = None
+) -> tuple[float, Tally]:
+    """The bias whose worst reward has the most hits for each step, with its trial.
+
+    Few hits say little, as the cycles that count most may not be among them.
+    """
+    steps = _TRIAL_STEPS + _TRIAL_STEPS_PER_ITEM * len(sampler.model.names)
+    trials: dict[float, Tally] = {}
+    for bias in sorted(_BIASES, key=lambda bias: abs(bias - (near or 0.5))):
+        if trials and progress.clock() > deadline:
+            break
+        progress.report("Trying the simulation", 0)
+        with suppress(OutOfStepsError):
+            trial = replace(sampler, bias=bias, warm_up=0.0)
+            trials[bias] = trial.trial((seed, bias, near), steps, 100 * steps)
+    hits = {bias: _hits(tally) for bias, tally in trials.items()}
+    seen = np.any([*hits.values()], axis=0)
+
+    def merit(bias: float) -> float:
+        least = float(hits[bias][seen].min())
+        return least * least / (least + _FEW_HITS) / trials[bias].steps
+
+    best = max(trials, key=merit)
+    return best, trials[best]
+
+
+def _paced(sampler: Sampler, seed: int) -> Sampler:
+    """With its steps measured, so that a batch takes about as many as it is asked to."""
+    steps = _TRIAL_STEPS // 4
+    tally = replace(sampler, warm_up=0.0).run((seed, "pace"), steps)
+    # To a power of 2, so that designs which differ a little run the same cycles.
+    factor = 2.0 ** round(math.log2(max(tally.steps, 1) / steps))
+    return replace(sampler, steps_per_unit=sampler.steps_per_unit * factor)
+
+
+def _with_families(model: EventModel, tables: Tables, shares: Floats) -> Tables:
+    near, far = _redundancy(model)
+    for cause in model.causes:
+        for family in (near, far):
+            if cause.members[0] in family:
+                family[shock_item(cause.name)] = family[cause.members[0]]
+    members: dict[object, dict[int, float]] = {None: {}}
+    tickets = np.ceil(shares * _TICKETS).tolist()
+    for row, name in enumerate(model.names):
+        for key in (None, near.get(name), far.get(name)):
+            members.setdefault(key, {}).update({row: tickets[row]} if tickets[row] else {})
+    number = {key: position for position, key in enumerate(members)}
+    items = [
+        replace(
+            item,
+            tickets=int(count),
+            near_family=number[near.get(name)],
+            far_family=number[far.get(name)],
+        )
+        for item, name, count in zip(tables.items, model.names, tickets, strict=True)
+    ]
+    slots, families = list(tables.slots), []
+    for each in members.values():
+        able = sum(count for row, count in each.items() if items[row].can_fail)
+        families.append(replace(alias_table(each, slots), total=float(able)))
+    return tables._replace(items=items, slots=slots, families=families)
+
+
+def _redundancy(model: EventModel) -> tuple[dict[str, object], dict[str, object]]:
+    """For each component in a redundant block: the nearest such block, and the outermost, with all
+    that share a component with it."""
+    inside: dict[str, set[str]] = {}
+    near: dict[str, object] = {}
+    outermost: dict[str, set[str]] = {}
+    for block in model.blocks:
+        held = (inside.get(member, {member}) for member in block.members)
+        inside[block.name] = set().union(*held)
+        if block.kind != "series" and len(block.members) > 1:
+            outermost[block.name] = inside[block.name]
+            near |= dict.fromkeys(inside[block.name] - near.keys(), block.name)
+    sets = list(outermost.values())
+    far: dict[str, object] = {
+        name: positions[0]
+        for positions in connected(sets)
+        for position in positions
+        for name in sets[position]
+    }
+    return near, far

@@ -1,0 +1,170 @@
+"""What the studies that may estimate have in common: their options, and intervals on results."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
+
+import numpy as np
+
+from rbd_cli import extras, limits, progress
+from rbd_cli.arrays import Floats
+from rbd_cli.errors import InputError
+
+Accuracy = Literal["exact", "estimate"]
+Row = TypeVar("Row", bound=NamedTuple)
+
+
+class Interval(NamedTuple):
+    low: float
+    high: float
+
+
+Intervals = Mapping[str, Interval]
+
+
+class Estimating(TypedDict, total=False):
+    """The keyword arguments of a study that may estimate.
+
+    It stops when its 95 % intervals are within the share `precision` of their figures and `until`
+    is true of its result, or else after `time_limit` seconds. With `exact` it refuses instead.
+    The result does not depend on `jobs`, nor on whether a Dask `scheduler` runs the batches.
+    """
+
+    precision: float
+    time_limit: float
+    exact: bool
+    seed: int
+    jobs: int
+    scheduler: str | None
+    until: Callable[[Any], bool] | None
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The options of one study, checked. To give `max_states` is to ask for an exact result."""
+
+    max_states: int | None = None
+    precision: float = 0.01
+    time_limit: float = 60.0
+    exact: bool = False
+    seed: int = 1
+    jobs: int = 1
+    scheduler: str | None = None
+    until: Callable[[Any], bool] | None = None
+    began: float = field(default_factory=progress.clock)
+
+    def __post_init__(self) -> None:
+        if not 0 < self.precision < 1:
+            raise InputError(
+                f"--precision must be between 0 and 1, not {self.precision:g}. 0.01 is ±1 %."
+            )
+        if not self.time_limit > 0:
+            raise InputError(f"--time-limit must be above 0 seconds, not {self.time_limit:g}.")
+        if self.jobs != 1 or self.scheduler is not None:
+            from rbd_cli.simulation.runners import check_place
+
+            check_place(self.jobs, self.scheduler)
+
+    @property
+    def refuses(self) -> bool:
+        return self.exact or self.max_states is not None
+
+    @property
+    def states(self) -> int:
+        return self.max_states or limits.STATES
+
+    @property
+    def deadline(self) -> float:
+        return self.began + self.time_limit
+
+    def shortfall(
+        self, values: Iterable[float], intervals: Iterable[Interval], slack: float = 1
+    ) -> float:
+        """How many times the work so far it would take for all to reach `slack` × the precision."""
+        return min(widest(values, intervals) / (slack * self.precision), 1e9) ** 2
+
+    def or_until(self, shortfall: float, result: Callable[[], Any]) -> float:
+        """A result that is precise enough may still leave `until` false, and need more work."""
+        return 2.0 if shortfall <= 1 and self.until and not self.until(result()) else shortfall
+
+    def warnings(self, *, in_time: bool) -> list[str]:
+        late = (
+            f"the time limit of {self.time_limit:g} s ended the run, so its intervals are wider "
+            "than was asked for. Raise --time-limit or --jobs."
+        )
+        return [late] * (not in_time) + [extras.FASTER] * (not extras.installed("fast"))
+
+
+def widest(values: Iterable[float], intervals: Iterable[Interval]) -> float:
+    """The greatest half-width, as a share of its figure."""
+    pairs = zip(values, intervals, strict=True)
+    return max(
+        ((high - low) / 2 / abs(x) if x else math.inf for x, (low, high) in pairs if high > low),
+        default=0.0,
+    )
+
+
+def bounds(values: Floats, worst: Floats | None = None) -> tuple[Floats, Floats]:
+    """The intervals of figures whose replicates lie along the first axis.
+
+    They are widened by what the figures would become in the `worst` case that was not seen.
+    """
+    from rbd_cli.simulation.sampling.jackknife import interval
+
+    low, high = interval(values)
+    if worst is not None:
+        with np.errstate(invalid="ignore"):
+            shift = np.nan_to_num(worst - values[0], nan=0.0, posinf=np.inf, neginf=-np.inf)
+            low, high = low + np.minimum(shift, 0), high + np.maximum(shift, 0)
+            low, high = np.fmin(low, worst), np.fmax(high, worst)
+    return low, high
+
+
+def within_range(name: str, low: float, high: float) -> Interval:
+    """No figure but an elasticity or a difference is negative, and no probability is above 1."""
+    if name.startswith(("elasticity", "delta_")):
+        return Interval(low, high)
+    share = name.startswith(("p_", "share_")) or name.endswith(
+        ("availability", "probability", "birnbaum", "criticality")
+    )
+    least, most = float(name in ("raw", "rrw")), 1.0 if share else math.inf
+    return Interval(min(max(low, least), most), max(min(high, most), least))
+
+
+def intervals_of(
+    replicates: Sequence[Mapping[str, Any]], worst: Mapping[str, Any] | None = None
+) -> dict[str, Interval]:
+    """Of each figure that is defined in the first replicate."""
+    names = [name for name, value in replicates[0].items() if value is not None]
+
+    def numbers(figures: Mapping[str, Any]) -> Floats:
+        return np.array([figures[name] for name in names], float)
+
+    low, high = bounds(np.array([*map(numbers, replicates)]), numbers(worst) if worst else None)
+    return dict(zip(names, map(within_range, names, low.tolist(), high.tolist()), strict=True))
+
+
+def with_intervals(
+    replicates: Sequence[Sequence[Row]],
+    keys: int,
+    figures: Sequence[str],
+    worst: Sequence[Row] | None = None,
+) -> tuple[Row, ...]:
+    """The first replicate's rows, each with the intervals of its `figures`.
+
+    A row is known by its first `keys` fields. One that a replicate lacks was not seen there.
+    """
+    unseen = {name: None if name.startswith("mean_") else 0.0 for name in figures}
+    found = [
+        {row[:keys]: {name: getattr(row, name) for name in figures} for row in rows}
+        for rows in (*replicates, worst or ())
+    ]
+    return tuple(
+        row._replace(
+            intervals=intervals_of(
+                [each.get(row[:keys], unseen) for each in found[:-1]], found[-1].get(row[:keys])
+            )
+        )
+        for row in replicates[0]
+    )

@@ -1,0 +1,101 @@
+"""A block of a plant in the long run: what of it is solved exactly, and what must be sampled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Mapping
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from rbd_cli.compiler.dependence.equivalent_series import collapsed
+from rbd_cli.compiler.dependence.groups import tied_groups
+from rbd_cli.compiler.engine import Compiled
+from rbd_cli.errors import LimitError
+from rbd_cli.model.plant import Plant
+from rbd_cli.studies.estimating import Effort
+
+if TYPE_CHECKING:
+    from rbd_cli.compiler.dependence.solved_group import Chains
+    from rbd_cli.compiler.distribution.reduced_chain import ReducedChain
+    from rbd_cli.compiler.enclosures import Enclosure
+    from rbd_cli.compiler.partition import Partition, Solved
+
+Result = TypeVar("Result")
+
+
+class LongRun(Generic[Result]):
+    """`outer` is the plant with a stand-in for each enclosure that is `solved` or `estimated`.
+
+    `attempt` is the study's exact work. Its `result` is the answer if nothing is estimated, and
+    otherwise shows that the rest of the plant is within the limits. The groups of the components
+    in `estimate` are estimated in any case.
+    """
+
+    def __init__(
+        self,
+        plant: Plant,
+        root: str,
+        effort: Effort,
+        attempt: Callable[[Compiled], Result],
+        *,
+        compiler: type[Compiled] = Compiled,
+        estimate: Collection[str] = (),
+        chains: Chains | None = None,
+    ) -> None:
+        self.plant, self.root, self.effort, self.compiler = plant, root, effort, compiler
+        self.chains: Chains = {} if chains is None else chains
+        self.outer = plant
+        self.solved: tuple[Solved, ...] = ()
+        self.estimated: Mapping[Enclosure, str] = {}
+        if compiler is Compiled and tied_groups(collapsed(plant, [root]).plant):
+            self._partition(estimate)
+        try:
+            self.result = attempt(self.compiled())
+        except LimitError as refusal:
+            if effort.refuses or compiler is not Compiled:
+                raise
+            self.estimate_whole(refusal.problems[0].message.partition(". ")[0])
+            self.result = attempt(self.compiled())
+
+    def compiled(self, stand_ins: Mapping[str, ReducedChain] = {}, root: str = "") -> Compiled:
+        parts = {each.enclosure.leaf: each.part for each in self.solved} | dict(stand_ins)
+        states = self.effort.states
+        return self.compiler(
+            self.outer, root or self.root, max_states=states, chains=self.chains, stand_ins=parts
+        )
+
+    def estimate_whole(self, reason: str) -> None:
+        from rbd_cli.compiler.partition import estimated_whole
+
+        self._take(estimated_whole(self.plant, self.root, reason))
+
+    @property
+    def note(self) -> str:
+        """One line that says whether the figures are exact, and why."""
+        if reasons := list(dict.fromkeys(self.estimated.values())):
+            more = f"; and {len(reasons) - 2:,} more such groups" if reasons[2:] else ""
+            return f"Estimated by simulation, as {'; and '.join(reasons[:2])}{more}."
+        crews = [f"crew '{each.form.crew.name}'" for each in self.solved[:3]]
+        return f"Exact, by the product form of {' and '.join(crews)}." if crews else "Exact."
+
+    def _partition(self, estimate: Collection[str]) -> None:
+        from rbd_cli.compiler.dependence.state_space import NotMarkovError
+        from rbd_cli.compiler.partition import partition
+
+        effort = self.effort
+        try:
+            self._take(
+                partition(
+                    self.plant,
+                    self.root,
+                    effort.states,
+                    self.chains,
+                    exact=effort.refuses,
+                    estimate=estimate,
+                )
+            )
+        except NotMarkovError as refusal:
+            if effort.exact:
+                raise LimitError(*refusal.problems[0]) from None
+            raise
+
+    def _take(self, partition: Partition) -> None:
+        self.outer, self.solved, self.estimated = partition

@@ -1,0 +1,63 @@
+"""The long run of a plant: its levels, how likely each is, and how often it leaves them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Literal, Unpack
+
+from rbd_cli.collector import collector_paused
+from rbd_cli.compiler.engine import Compiled, root_of
+from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.errors import InputError
+from rbd_cli.model.plant import Plant
+from rbd_cli.studies.estimating import Effort, Estimating
+from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.solve.figures import solution_of
+from rbd_cli.studies.solve.results import Solution
+
+__all__ = ["Solution", "solve"]
+
+
+@collector_paused()
+def solve(
+    plant: Plant,
+    *,
+    block: str | None = None,
+    blocks: bool = False,
+    method: Literal["auto", "flat"] = "auto",
+    max_states: int | None = None,
+    **estimating: Unpack[Estimating],
+) -> Solution:
+    """Solve the plant's system, or one `block`: exactly if that can be, and else as an estimate.
+
+    With `blocks`, also sum up every named block in it. The method "flat" builds the whole Markov
+    chain. With `max_states`, a chain of more states is refused, and nothing is estimated.
+    """
+    effort = Effort(max_states, **estimating)
+    run = LongRun(plant, root_of(plant, block), effort, CapacityTables, compiler=_compiler(method))
+    if run.estimated:
+        from rbd_cli.studies.solve.estimate import estimated
+
+        return estimated(run, block, blocks)
+    solution = solution_of(run, run.result, block, method)
+    if plant.hazards:
+        from rbd_cli.studies.solve.hazards import under_hazards
+
+        ((hazards, conditions),) = under_hazards(run.result.compiled, [solution.p_down])
+        solution = replace(solution, hazards=hazards, conditions=conditions)
+    if blocks:
+        from rbd_cli.studies.solve.blocks import exact_blocks, named_blocks
+
+        summaries = exact_blocks(run, named_blocks(run), run.result)
+        solution = replace(solution, blocks=tuple(summaries.values()))
+    return solution
+
+
+def _compiler(method: str) -> type[Compiled]:
+    if method == "auto":
+        return Compiled
+    if method != "flat":
+        raise InputError(f"there is no method '{method}'. Choose 'auto' or 'flat'.")
+    from rbd_cli.compiler.flat import Flat
+
+    return Flat

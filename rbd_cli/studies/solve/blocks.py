@@ -1,0 +1,40 @@
+"""Every named block of a plant as one two-state item."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from rbd_cli import progress
+from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.model.blocks import Block
+from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.solve.figures import block_summary
+from rbd_cli.studies.solve.results import BlockSummary
+
+
+def named_blocks(run: LongRun[Any]) -> list[str]:
+    return [i.name for i in run.plant.below([run.root]) if isinstance(i, Block) and i.named]
+
+
+def exact_blocks(
+    run: LongRun[Any], names: Sequence[str], whole: CapacityTables | None = None
+) -> dict[str, BlockSummary]:
+    """A block that is a module of one solved already needs no more work; any other is compiled."""
+    solved = {run.root: whole} if whole else {}
+    summaries: dict[str, BlockSummary] = {}
+    for name in reversed(names):
+        progress.report("Solving blocks", len(summaries), len(names))
+        if name not in solved:
+            solved[name] = _alone(run, name)
+        tables = solved.pop(name)
+        if name == tables.compiled.root and tables.compiled.timed:
+            solved |= {inner: tables for inner in tables.compiled.rated if inner in tables}
+        summaries[name] = block_summary(name, tables[name], tables.compiled.rated[name])
+    return {name: summaries[name] for name in names}
+
+
+def _alone(run: LongRun[Any], name: str) -> CapacityTables:
+    if not run.solved and not run.estimated:
+        return CapacityTables(run.compiled(root=name))
+    exactly = replace(run.effort, exact=True)
+    return LongRun(run.plant, name, exactly, CapacityTables, chains=run.chains).result
