@@ -9,6 +9,7 @@ and the compiler's `StructureFunction` gives its output at those.
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,10 +37,14 @@ _NEVER_FAILS = Rates(0.0, 0.0)
 
 
 class History(NamedTuple):
-    """The outputs asked for, and for each hazard a trace that is 1 while it is active."""
+    """The outputs asked for, and for each hazard a trace that is 1 while it is active.
+
+    `most_held` is the most changes that were in memory at once while they were worked out.
+    """
 
     outputs: dict[str, Trace]
     hazards: dict[str, Trace]
+    most_held: int
 
 
 class Equipment:
@@ -80,11 +85,18 @@ class Equipment:
 
     @property
     def events_per_hour(self) -> float:
-        """Roughly how many changes have to be held, for sizing a batch."""
+        """Roughly how many changes have to be traced, for sizing a batch."""
+        return sum(self.paces)
+
+    @cached_property
+    def paces(self) -> list[float]:
+        """The same for each fleet, resource and group, which are traced one after another."""
         fleets = [part for part in self.parts.values() if isinstance(part, Fleet)]
-        alone = sum(fleet.events_per_hour for fleet in fleets)
-        alone += sum(weather.events_per_hour for weather in self.weather.values())
-        return alone + sum(g.events_per_hour * (1 + len(g.names) / 8) for g in self.groups)
+        return [
+            *(each.events_per_hour for each in fleets),
+            *(each.events_per_hour for each in self.weather.values()),
+            *(each.events_per_hour * (1 + len(each.names) / 8) for each in self.groups),
+        ]
 
     def history(self, frame: Frame) -> History:
         known: dict[str, Trace] = {}
@@ -96,16 +108,19 @@ class Equipment:
         fractions = {name: weather.trace(frame) for name, weather in self.weather.items()}
         junctions = [part for part in self.parts.values() if isinstance(part, _Junction)]
         uses = Counter([*self.roots, *(name for each in junctions for name in each.members)])
+        held = most = sum(len(t.times) for d in (known, hazards, fractions) for t in d.values())
         for name in self.order:
-            if isinstance(part := self.parts[name], Fleet):
-                known[name] = part.trace(frame)
-                continue
-            known[name] = part.trace(known, fractions)
-            uses.subtract(part.members)
-            for member in part.members:
+            part = self.parts[name]
+            known[name] = (
+                part.trace(frame) if isinstance(part, Fleet) else part.trace(known, fractions)
+            )
+            held += len(known[name].times)
+            most = max(most, held)
+            for member in () if isinstance(part, Fleet) else part.members:
+                uses[member] -= 1
                 if not uses[member]:
-                    del known[member]
-        return History(known, {name: hazards[name] for name in self.hazards})
+                    held -= len(known.pop(member).times)
+        return History(known, {name: hazards[name] for name in self.hazards}, most)
 
     def _plan(self, item: Item) -> Sequence[str]:
         """Decide how to trace an item that no one group holds, and say whose traces that takes."""

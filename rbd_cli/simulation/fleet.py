@@ -91,7 +91,8 @@ class Fleet:
             np.minimum(output, self.ceiling, out=output)
         if self.counted:
             output = np.where(np.sign(steps).cumsum().take(lasting) >= -self.spare, output, 0.0)
-        return Trace(events.take(lasting), np.asarray(output))
+        trace = Trace(events.take(lasting), np.asarray(output))
+        return trace.changes() if self.spare and not self.summed else trace
 
 
 class _Kind:

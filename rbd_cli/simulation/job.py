@@ -7,6 +7,7 @@ from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
+from rbd_cli.simulation import jit
 from rbd_cli.simulation.equipment import Equipment
 from rbd_cli.simulation.hub.figures import hub_samples, trial
 from rbd_cli.simulation.hub.operation import Operation
@@ -19,16 +20,19 @@ MOST_EVENTS = 5_000_000
 """Events in one replication."""
 
 _BATCH_EVENTS = 1_500_000
+# Each fleet or group costs as much as some thousands of events a batch, however small the batch.
+_BATCH_EVENTS_EACH = 10_000
 _BATCH_STEPS = 8_000_000
 _BATCH_SLOTS = 40_000
 _BATCH_REPLICATIONS = 4096
 _FEWEST_REPLICATIONS = 64
+_STEPS_WORTH_ADVICE = 2_000_000
 _TRIAL_REPLICATIONS = 32
 _TRIAL_YEARS = (1, 4, 16)
 
 
 class Job:
-    """`years` is how many are likely to be run. It matters only where stores are slow to settle."""
+    """`years` is how many are likely to be run. It decides only how the work is laid out."""
 
     def __init__(self, plant: Plant, seed: int, mission: float | None, years: float) -> None:
         hub_blocks = plant.hub.blocks if plant.hub else ()
@@ -44,8 +48,9 @@ class Job:
         year = cycles[0].year if cycles else ticks(HOURS_PER_YEAR)
         # The week before a year shows whether a loss in its first hour is a new one.
         self.layout = Layout(0, ticks(mission), year, True) if mission else Layout(WEEK, year, year)
-        self._steps_per_hour = 0.0
+        self._steps_per_hour, self._tabulated = 0.0, False
         self._require_room()
+        self._held_per_hour = self._try_equipment(years)
         if self.hub:
             self._try_hub(plant, self.hub, years)
             self._require_room()
@@ -60,6 +65,16 @@ class Job:
         """The most replications to run at once. It never depends on the number of jobs."""
         return self._batch_size(self.layout)
 
+    def advice(self, replications: int) -> list[str]:
+        """How a run of this length could have been much quicker."""
+        steps = self._steps_per_hour * replications * self.layout.length / TICKS
+        if not self._tabulated or steps < _STEPS_WORTH_ADVICE or jit.available():
+            return []
+        return [
+            "This hub runs many times as fast with the 'fast' extra. Install it from a "
+            'checkout of rbd-cli with: pip install ".[fast]"'
+        ]
+
     def run(self, first: int, count: int) -> Samples:
         frame = Frame(self.layout, self.seed, first, count)
         history = self.equipment.history(frame)
@@ -71,12 +86,28 @@ class Job:
     def _batch_size(self, layout: Layout) -> int:
         hours = layout.length / TICKS
         bounds = (
-            _BATCH_EVENTS / (1 + self.equipment.events_per_hour * hours),
+            _BATCH_EVENTS / (1 + self._held_per_hour * hours),
+            max(_BATCH_EVENTS, _BATCH_EVENTS_EACH * len(self.equipment.paces))
+            / (1 + self.equipment.events_per_hour * hours),
             _BATCH_STEPS / (1 + self._steps_per_hour * hours),
             _BATCH_SLOTS / (1 + layout.years),
             _BATCH_REPLICATIONS,
         )
         return max(1, int(min(bounds)))
+
+    def _try_equipment(self, years: float) -> float:
+        """The changes held at once for each hour: with many small parts, far from all of them.
+
+        Were batches to shrink as parts are added, the time would go as the square of the parts.
+        """
+        paces, hours = self.equipment.paces, self.layout.length / TICKS
+        few_parts = _BATCH_EVENTS_EACH * len(paces) <= _BATCH_EVENTS
+        if few_parts or sum(paces) * years * HOURS_PER_YEAR <= 2 * _BATCH_EVENTS:
+            return sum(paces)
+        progress.report("Trying the plant", 0)
+        count = max(1, min(_TRIAL_REPLICATIONS, int(_BATCH_EVENTS / (sum(paces) * hours))))
+        history = self.equipment.history(Frame(self.layout, 0, 0, count))
+        return max(history.most_held / (count * hours), *paces)
 
     def _require_room(self) -> None:
         events = self.equipment.events_per_hour * self.layout.length / TICKS
@@ -124,7 +155,7 @@ class Job:
             progress.report("Trying the hub", 0)
             layout = self.layout._replace(lead=0, span=span)
             frame = Frame(layout, 0, 0, min(_TRIAL_REPLICATIONS, self._batch_size(layout)))
-            spells, drained, steps = trial(hub, frame, tried.history(frame))
+            spells, drained, steps, self._tabulated = trial(hub, frame, tried.history(frame))
             self._steps_per_hour = steps / (frame.end / TICKS)
             if not needs_lead:
                 return

@@ -72,14 +72,19 @@ class Inputs:
             frame.streams(keys_of(("error", hub.supplies[row].name) for row in self.uncertain)),
         )
 
-    def at(self, limits: Floats, positions: Ints, streams: Streams) -> tuple[Floats, Floats]:
-        """The limits in the weather at each position, and the demands there."""
+    def at(
+        self, limits: Floats, positions: Ints, streams: Streams | None = None
+    ) -> tuple[Floats, Floats]:
+        """The limits in the weather at each position, and the demands there.
+
+        `streams` give the forecasts' errors.
+        """
         fractions = self.lowest.repeat(len(positions), axis=1)
         demands = self.peaks.repeat(len(positions), axis=1)
         for values, cycles in ((fractions, self.profiles), (demands, self.demands)):
             for row, cycle in cycles.items():
                 values[row] = cycle.at(positions)
-        if self.uncertain:
+        if self.uncertain and streams is not None:
             fractions[self.uncertain] += self.errors * normal(
                 uniform(streams.T, positions // TICKS)
             )

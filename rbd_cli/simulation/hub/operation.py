@@ -2,7 +2,8 @@
 
 Each step lasts until equipment changes, a series or the weather steps, or a store becomes full or
 empty; within it every flow is constant. While the stores are full, a replication leaps to the next
-interval in which it could be short, so most hours are never looked at.
+interval in which it could be short, so most hours are never looked at. Where many must be, and
+they repeat, `tabulated` is quicker.
 """
 
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from rbd_cli.simulation.equipment import History
 from rbd_cli.simulation.hub.dispatch import Dispatcher
 from rbd_cli.simulation.hub.inputs import Inputs, Intervals
 from rbd_cli.simulation.hub.stores import Flows, Stores
+from rbd_cli.simulation.hub.tabulated import Tabulated, Walked
 from rbd_cli.simulation.timeline import TICKS, Frame, ticks
 
 
@@ -42,15 +44,17 @@ class Operation:
         self.dispatcher = Dispatcher(hub)
         self.inputs = Inputs(hub)
         self.stores = Stores(hub, self.dispatcher)
+        self.tabulated = Tabulated(self.inputs, self.stores)
         self.year = self.inputs.cycles[0].year if self.inputs.cycles else ticks(HOURS_PER_YEAR)
 
-    def run(self, frame: Frame, history: History) -> tuple[Intervals, Iterator[Step]]:
+    def run(self, frame: Frame, history: History) -> tuple[Intervals, Iterator[Step] | Walked]:
         intervals = self.inputs.intervals(frame, history)
-        return intervals, self._steps(frame, intervals)
+        at_risk = self.inputs.at_risk(frame, intervals, self.dispatcher)
+        walked = self.tabulated.walked(frame, intervals, at_risk)
+        return intervals, walked or self._steps(frame, intervals, np.append(at_risk, True))
 
-    def _steps(self, frame: Frame, intervals: Intervals) -> Iterator[Step]:
+    def _steps(self, frame: Frame, intervals: Intervals, at_risk: Flags) -> Iterator[Step]:
         times, stores = intervals.times, self.stores
-        at_risk = np.append(self.inputs.at_risk(frame, intervals, self.dispatcher), True)
         stops = np.flatnonzero(at_risk)
         rows, now = np.arange(frame.count), frame.starts.copy()
         within = times.searchsorted(now)

@@ -132,3 +132,13 @@ def test_a_replication_too_large_to_hold_is_refused():
 def test_outages_too_short_to_count_are_refused():
     with pytest.raises(rbd_cli.LimitError, match="too short"):
         run("system: {mttf: 10 h, mttr: 0.001 s}")
+
+
+def test_batches_shrink_with_the_changes_held_and_not_with_the_number_of_parts():
+    def batch_size(kind, pairs):
+        pair = "{parallel: [{copies: 2, of: {capacity: 1, mttf: 1000, mttr: 5}}]}"
+        plant = rbd_cli.loads(f"system: {{{kind}: [{{copies: {pairs}, of: {pair}}}]}}")
+        return job.Job(plant, 1, None, 10_000).batch_size
+
+    assert batch_size("series", 1000) > 0.5 * batch_size("series", 200)
+    assert batch_size("parallel", 1000) < 0.3 * batch_size("parallel", 200)
