@@ -50,3 +50,11 @@ def ladder(links):
     lines = (f"      - {{between: [{a}, {b}], via: c{i}}}" for i, (a, b) in enumerate(ends))
     head = ["system:", "  network:", "    from: s", "    to: t", "    links:"]
     return text(components(unlike_rates(len(ends))), *head, *lines)
+
+
+def stiff(count, tie="crews: {fitters: {size: 2, repairs: [plant]}}"):
+    """Tied parts whose repairs last from 15 minutes to 2,000 hours: 2 ** count states."""
+    failures = [failure / 10 for failure, _ in unlike_rates(count)]
+    rates = [(failure, 4 / 8000 ** (i / (count - 1))) for i, failure in enumerate(failures)]
+    plant = f"blocks: {{plant: {{k_of_n: {names(count)}, k: {count - 4}}}}}"
+    return text(components(rates), plant, "system: plant", tie)

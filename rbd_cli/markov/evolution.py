@@ -3,18 +3,20 @@
 The chain is watched at the ticks of a Poisson clock faster than any of its rates. A stiff chain
 takes millions of ticks to reach forty years, and there are two ways round that. For a small chain
 the matrix of one short step is squared again and again, which doubles the time each turn. A large
-chain is stepped until its shape has settled, after which it can only drain at a steady rate.
+chain is stepped, with leaps by Arnoldi's method, until its shape has settled, after which it can
+only drain at a steady rate.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from rbd_cli import limits, progress
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.errors import LimitError
-from rbd_cli.markov.chain import Chain, totals
+from rbd_cli.markov.arnoldi import NEGLIGIBLE, extrapolate
+from rbd_cli.markov.chain import Chain
 
 Curve = Callable[[Floats], Floats]
 """From times to probabilities: a row for each class of states, a column for each time."""
@@ -22,6 +24,9 @@ Curve = Callable[[Floats], Floats]
 _SMALL, _LARGEST_SQUARED = 500, 2500
 _SHORT_STEP_TICKS = 40
 _SETTLED = 1e-11
+_PLAIN_TICKS = 500
+_DIMENSION, _BASIS_CELLS = 100, 20_000_000
+_MOST_TICKS, _HISTORY_CELLS = 10_000_000, 50_000_000
 
 
 def evolution(chain: Chain, classes: Ints, count: int, *, sink: bool = False) -> Curve:
@@ -87,57 +92,93 @@ def _stochastic(rows: Floats) -> Floats:
 
 
 class _Stepping:
+    """`shape` holds the states' probabilities given that the sink is not yet reached, and `alive`
+    the chance of that. `history` has a row for each tick before that of `shape`."""
+
     def __init__(self, chain: Chain, classes: Ints, count: int, sink: bool, work: int) -> None:
-        from scipy.sparse import csr_array, diags_array
+        from scipy.sparse import csr_array
 
         exits = chain.exit_rates()
         self.rate = 1.05 * float(exits.max())
-        moves = csr_array(
-            (chain.rates / self.rate, (chain.targets, chain.sources)), shape=(chain.size,) * 2
+        size = chain.size - sink
+        live = np.arange(size)
+        # Under the rows of a tick come those that sum each class. The sink's has the flow into it.
+        targets = np.where(chain.targets == size, size + count - 1, chain.targets)
+        rows = np.concatenate([targets, live, size + classes[:size]]).astype(np.int32)
+        columns = np.concatenate([chain.sources, live, live]).astype(np.int32)
+        chances = np.concatenate(
+            [chain.rates / self.rate, 1 - exits[:size] / self.rate, np.ones(size)]
         )
-        self.tick = (moves + diags_array(1 - exits / self.rate)).tocsr()
-        self.classes, self.count, self.sink = classes, count, sink
-        self.most_ticks = min(work // (self.tick.nnz + 20_000), 50_000_000 // count)
-        # The states' probabilities given that the sink is not yet reached, and the chance of that.
-        self.shape, self.alive = 1.0 * (np.arange(chain.size) == 0), 1.0
-        self.history = [totals(classes, self.shape, count)]
+        self.matrix = csr_array((chances, (rows, columns)), shape=(size + count, size))
+        self.count, self.sink = count, sink
+        self.products_left = work // (self.matrix.nnz + 20_000)
+        self.shape, self.alive, self.drained = 1.0 * (live == 0), 1.0, 0.0
+        self.history, self.ticks = [np.zeros((0, count))], 0
         self.checked, self.leak, self.settled = self.shape, 0.0, False
         self.next_check = 50
+        self.stretches = self._stretches()
 
     def __call__(self, times: Floats) -> Floats:
         means = times * self.rate
         spreads = 12 * np.sqrt(means) + 60
         self._advance(float((means + spreads).max(initial=0)))
-        history = np.array(self.history)
+        if len(self.history) > 1:
+            self.history = [np.concatenate(self.history)]
         return np.column_stack(
-            [self._at(history, *each) for each in zip(means, spreads, strict=True)]
+            [self._at(self.history[0], *each) for each in zip(means, spreads, strict=True)]
         )
 
     def _advance(self, ticks: float) -> None:
-        while not self.settled and len(self.history) <= ticks:
-            if len(self.history) > self.most_ticks:
+        while not self.settled and self.ticks <= ticks:
+            if self.products_left < 0 or self.ticks > min(_MOST_TICKS, _HISTORY_CELLS / self.count):
                 raise LimitError(
-                    f"a Markov chain of {len(self.shape):,} states has not settled after "
-                    f"{len(self.history) / self.rate:,.0f} h, the furthest it can be followed. "
+                    f"a Markov chain of {len(self.shape) + self.sink:,} states has not settled "
+                    f"after {self.ticks / self.rate:,.0f} h, the furthest it can be followed. "
                     "Ask for earlier times, or use `rbd simulate --mission`."
                 )
-            self._step()
-            if len(self.history) == self.next_check:
-                progress.report("Following the chain in time", len(self.history))
-                counted = self.shape > 1e-200
+            self._record(*next(self.stretches))
+            if self.ticks >= self.next_check:
+                counted = self.shape > NEGLIGIBLE
                 gaps = np.abs(self.shape - self.checked)[counted] / self.shape[counted]
-                self.settled = gaps.max(initial=0) < _SETTLED
-                self.checked, self.next_check = self.shape, self.next_check * 9 // 8 + 20
+                self.settled = gaps.max(initial=0) < _SETTLED or not self.alive
+                self.checked, self.next_check = self.shape, self.ticks * 9 // 8 + 20
 
-    def _step(self) -> None:
-        shape = self.tick @ self.shape
+    def _stretches(self) -> Iterator[tuple[Floats, Floats]]:
+        """What is observed at some more ticks, and the shape after them, both up to a factor.
+
+        A leap costs fewer ticks than have gone before. Where it gains nothing, as while some
+        probabilities still grow by powers of ten, plain ticks take over until their number doubles.
+        """
+        dimension = min(_DIMENSION, 10 + _BASIS_CELLS // len(self.shape), len(self.shape))
+        plain_until, stride = _PLAIN_TICKS, 1
+        while True:
+            while self.ticks < plain_until:
+                yield self._tick(self.shape, 25)
+            before, stride = self.ticks, max(4, min(4 * stride, self.ticks // (2 * dimension)))
+            yield from extrapolate(self._tick, self.shape, stride, dimension)
+            if self.ticks - before < stride * dimension:
+                plain_until = 2 * self.ticks
+
+    def _tick(self, vector: Floats, ticks: int) -> tuple[Floats, Floats]:
+        progress.report("Following the chain in time", 0)
+        self.products_left -= ticks
+        observed = np.empty((ticks, self.count))
+        for tick in range(ticks):
+            both = self.matrix @ vector
+            vector, observed[tick] = both[: -self.count], both[-self.count :]
+        return observed, vector
+
+    def _record(self, observed: Floats, shape: Floats) -> None:
+        observed /= observed[:, : self.count - self.sink].sum(axis=1, keepdims=True)
         if self.sink:
-            self.leak, shape[-1] = float(shape[-1]), 0.0
-        drained = self.history[-1][-1] + self.alive * self.leak
-        self.shape, self.alive = shape / shape.sum(), self.alive * (1 - self.leak)
-        self.history.append(self.alive * totals(self.classes, self.shape, self.count))
-        if self.sink:
-            self.history[-1][-1] = drained
+            leaks = observed[:, -1].copy()
+            alive = self.alive * np.exp(np.cumsum(np.append(0.0, np.log1p(-leaks))))
+            drained = np.cumsum(np.append(self.drained, alive[:-1] * leaks))
+            observed *= alive[:-1, None]
+            observed[:, -1] = drained[:-1]
+            self.leak, self.alive, self.drained = float(leaks[-1]), alive[-1], drained[-1]
+        self.history.append(observed)
+        self.shape, self.ticks = shape / shape.sum(), self.ticks + len(observed)
 
     def _at(self, history: Floats, mean: float, spread: float) -> Floats:
         last = len(history) - 1
@@ -160,5 +201,5 @@ class _Stepping:
     def _drained(self, settled: Floats, log_kept: Floats) -> Floats:
         rows = np.outer(np.exp(log_kept), settled)
         if self.sink:
-            rows[:, -1] = settled[-1] - self.alive * np.expm1(log_kept)
+            rows[:, -1] = settled[-1] - settled[:-1].sum() * np.expm1(log_kept)
         return rows

@@ -66,3 +66,35 @@ def test_stepping_a_large_chain_equals_squaring_it(sink, monkeypatch):
     monkeypatch.setattr(evolution, "_SMALL", 0)
     monkeypatch.setattr(evolution, "_LARGEST_SQUARED", 0)
     assert evolution.evolution(chain, classes, 7, sink=sink)(times) == close(squared, 1e-9)
+
+
+def stiff_chain(kind):
+    """Chains whose rates span four powers of ten, and whose probabilities span dozens."""
+    rng = np.random.default_rng(1)
+    if kind == "cycles":  # far from reversible, so its eigenvalues are complex
+        moves = [(i, i - i % 20 + (i + 1) % 20, 10.0 ** (-(i // 20) / 3)) for i in range(200)]
+        moves += [(i, i + 20, 1e-6) for i in range(180)] + [(i + 20, i, 1e-3) for i in range(180)]
+        return chain_of(200, moves), np.arange(200) // 10
+    repairs = np.geomspace(4, 5e-4, 8) * (np.arange(8) % 3 > 0 if kind == "unrepaired" else 1)
+    failures = rng.uniform(1, 9, 8) * (1e-9 if kind == "rare" else 1e-4)
+    moves = [
+        (state, state ^ 1 << bit, (repairs if state >> bit & 1 else failures)[bit])
+        for state in range(256)
+        for bit in range(8)
+        if kind != "priority" or not state >> bit & 1 or not state >> bit + 1
+    ]
+    return chain_of(256, moves), np.array([state.bit_count() for state in range(256)])
+
+
+@pytest.mark.parametrize("sink", [False, True])
+@pytest.mark.parametrize("kind", ["cycles", "rare", "priority", "unrepaired"])
+def test_leaps_through_a_stiff_chain_keep_the_digits_of_its_least_probabilities(kind, sink):
+    chain, classes = stiff_chain(kind)
+    classes[-1] = count = classes.max() + 1
+    if sink:
+        chain = Chain(chain.size, *(x[chain.sources != chain.size - 1] for x in chain[1:4]))
+    times = np.geomspace(30, 30_000, 13)
+    stepped = evolution._Stepping(chain, classes, count + 1, sink, 10**10)
+    assert stepped(times) == close(evolution._Squaring(chain, classes, count + 1)(times), 1e-10)
+    if kind != "unrepaired":
+        assert 10**10 // (stepped.matrix.nnz + 20_000) - stepped.products_left < stepped.ticks / 2

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd_cli import limits
+from rbd_cli import limits, progress
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.engine import Compiled, root_of
 from rbd_cli.errors import InputError, LimitError
@@ -56,14 +56,10 @@ def transient(
 ) -> Transient:
     """The probabilities, mean availability and reliability at each of the `times`, in hours."""
     hours = _checked(times)
-    compiled = Uncollapsed(plant, root_of(plant, block), max_states=max_states)
-    curve, fastest = measures_over_time(compiled)
-    now = curve(hours)
-    mean = now.copy()
-    if (later := hours > 0).any():
-        mean[:, later] = (
-            integrals(curve, hours[later], 1 / fastest if fastest else math.inf) / hours[later]
-        )
+    with progress.stage(0.1):
+        compiled = Uncollapsed(plant, root_of(plant, block), max_states=max_states)
+    with progress.stage(0.45):
+        now, mean = _availability(compiled, hours)
     mttf, survival, notes = _reliability(compiled, hours)
     if compiled.resources:
         notes.append("A resource has no start, so it has its long-run probabilities throughout.")
@@ -84,6 +80,19 @@ def _checked(times: Sequence[float]) -> Floats:
     return hours
 
 
+def _availability(compiled: Compiled, hours: Floats) -> tuple[Floats, Floats]:
+    """The measures at each time, and their means up to it."""
+    curve, fastest = measures_over_time(compiled)
+    with progress.stage(0.5):
+        now = curve(hours)
+    mean = now.copy()
+    if (later := hours > 0).any():
+        mean[:, later] = (
+            integrals(curve, hours[later], 1 / fastest if fastest else math.inf) / hours[later]
+        )
+    return now, mean
+
+
 def _reliability(
     compiled: Compiled, hours: Floats
 ) -> tuple[float | None, list[list[float | None]], list[str]]:
@@ -97,8 +106,10 @@ def _reliability(
                 [f"No reliability: the resource '{name}' can fall to 0, and has no start."],
             )
     try:
-        survival = Survival(compiled.plant, compiled.root, compiled.max_states)
-        mttf = survival.mean_time()
+        with progress.stage(0.15):
+            survival = Survival(compiled.plant, compiled.root, compiled.max_states)
+        with progress.stage(0.1):
+            mttf = survival.mean_time()
         return mttf, survival(hours).tolist(), []
     except LimitError as error:
         return mttf, unknown, [f"No reliability, which needs the full chain: {error}"]

@@ -45,8 +45,7 @@ class Survival:
         groups = tied_groups(plant)
         chains, failure = [], 0.0
         stretches = _stretches(plant, root, groups)
-        for done, (names, group) in enumerate(stretches):
-            progress.report("Chains for reliability", done, len(stretches))
+        for names, group in progress.steps("Chains for reliability", stretches):
             item = plant.items[names[0]]
             alone = len(names) == len(group.components) == 1 and not group.ties
             if alone and isinstance(item, Component) and isinstance(item.behaviour, Rates):
