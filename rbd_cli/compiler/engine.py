@@ -31,6 +31,7 @@ from rbd_cli.model.names import normal_name
 from rbd_cli.model.plant import Plant
 
 if TYPE_CHECKING:
+    from rbd_cli.compiler.dependence.rules.alike_trains import Trains
     from rbd_cli.compiler.dependence.rules.rule import Unit
     from rbd_cli.compiler.dependence.solved_group import SolvedChain, SolvedGroup
     from rbd_cli.compiler.diagrams.ports import Port
@@ -107,12 +108,19 @@ class Compiled:
     def _units(self, group: Group) -> Sequence[Unit]:
         return lumped_units(self.plant, group, [self.root])
 
+    def _trains(self, group: Group, units: Sequence[Unit]) -> Sequence[Trains]:
+        from rbd_cli.compiler.dependence.trains import alike_trains
+
+        return alike_trains(self.plant, group, units, [self.root])
+
     def _solved(self, group: Group, chains: dict[object, SolvedChain]) -> SolvedChain:
         from rbd_cli.compiler.dependence.solved_group import solved_chain
 
-        key = (group.components, *(units := self._units(group)))
+        units = self._units(group)
+        trains = self._trains(group, units)
+        key = (group.components, *units, *trains)
         if key not in chains:
-            chains[key] = solved_chain(self.plant, group, units, self.max_states)
+            chains[key] = solved_chain(self.plant, group, units, self.max_states, trains=trains)
         return chains[key]
 
     def _unrated_leaves(self) -> set[str]:

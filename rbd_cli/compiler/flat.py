@@ -27,6 +27,9 @@ class Flat(Compiled):
     def _units(self, group: Group) -> Sequence[Unit]:
         return listed_units(self.plant, group)
 
+    def _trains(self, group: Group, units: Sequence[Unit]) -> tuple[()]:
+        return ()
+
 
 def whole_group(plant: Plant, *roots: str) -> Group:
     return group_around((c.name for c in plant.components_in(*roots)), tied_groups(plant))

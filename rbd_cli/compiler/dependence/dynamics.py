@@ -7,6 +7,7 @@ import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.dependence.groups import Group
+from rbd_cli.compiler.dependence.rules.alike_trains import AlikeTrains, Trains
 from rbd_cli.compiler.dependence.rules.own_chain import ComponentChain
 from rbd_cli.compiler.dependence.rules.rule import (
     EffectiveRates,
@@ -21,10 +22,15 @@ from rbd_cli.model.plant import Plant
 
 
 class Dynamics:
-    """The state of all zeros is the start: everything works and no hazard is active."""
+    """The state of all zeros is the start: everything works and no hazard is active.
 
-    def __init__(self, plant: Plant, group: Group, units: Sequence[Unit]) -> None:
-        self.group = group
+    With `trains`, those are counted, and their rows no longer stand for their own members.
+    """
+
+    def __init__(
+        self, plant: Plant, group: Group, units: Sequence[Unit], trains: Sequence[Trains] = ()
+    ) -> None:
+        self.group, self.trains = group, trains
         self.layout = StateLayout(plant, units)
         self.rules: list[Rule] = []
         builders = dict.fromkeys(tie.build for tie in group.ties)
@@ -36,6 +42,7 @@ class Dynamics:
             if isinstance(item, Component) and isinstance(item.behaviour, OwnChain)
         }
         self.rules += self.own_chains.values()
+        self.rules += [AlikeTrains(self.layout, each, self.rules) for each in trains]
         self.variables = self.layout.variables
         self.reacts = any(rule.reacts for rule in self.rules)
         largest = max((variable.size for variable in self.variables), default=1)

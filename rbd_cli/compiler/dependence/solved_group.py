@@ -10,6 +10,7 @@ from rbd_cli.compiler.blocks.gates import made_up
 from rbd_cli.compiler.blocks.structure_function import StructureFunction
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.groups import Group
+from rbd_cli.compiler.dependence.rules.alike_trains import Trains
 from rbd_cli.compiler.dependence.rules.rule import Unit
 from rbd_cli.compiler.dependence.state_space import StateSpace, state_space
 from rbd_cli.compiler.diagrams.layered_mdd import distinct_rows
@@ -27,10 +28,15 @@ class SolvedChain(NamedTuple):
 
 
 def solved_chain(
-    plant: Plant, group: Group, units: Sequence[Unit], max_states: int, like: Steady | None = None
+    plant: Plant,
+    group: Group,
+    units: Sequence[Unit],
+    max_states: int,
+    like: Steady | None = None,
+    trains: Sequence[Trains] = (),
 ) -> SolvedChain:
     """`like` is the solution for other rates, from which to start if the states are the same."""
-    space = state_space(Dynamics(plant, group, units), max_states)
+    space = state_space(Dynamics(plant, group, units, trains), max_states)
     fits = like and len(like.probabilities) == space.chain.size
     return SolvedChain(
         space, steady_state(space.chain, like.probabilities if like and fits else None)

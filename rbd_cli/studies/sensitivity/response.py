@@ -153,6 +153,7 @@ class Response:
 
     def _group(self, leaf: str, subject: Subject, rate: Rate, factor: float) -> Floats:
         from rbd_cli.compiler.dependence.solved_group import in_classes_of, solved_chain
+        from rbd_cli.compiler.dependence.trains import alike_trains
 
         base = self._groups[leaf]
         if factor == 1:
@@ -161,7 +162,10 @@ class Response:
         if plant is None:
             return np.full(len(base.values), np.nan)
         units = lumped_units(plant, base.group, [self.compiled.root])
-        solved = solved_chain(plant, base.group, units, self.compiled.max_states, base.steady)
+        trains = alike_trains(plant, base.group, units, [self.compiled.root])
+        solved = solved_chain(
+            plant, base.group, units, self.compiled.max_states, base.steady, trains
+        )
         if (probabilities := in_classes_of(base, solved)) is None:
             raise _NewClassError
         return probabilities

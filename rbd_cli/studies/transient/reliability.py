@@ -18,6 +18,7 @@ from rbd_cli.compiler.blocks.structure_function import StructureFunction
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.groups import Group, group_around, lumped_units, tied_groups
 from rbd_cli.compiler.dependence.state_space import state_space
+from rbd_cli.compiler.dependence.trains import alike_trains
 from rbd_cli.compiler.dependence.union_find import connected
 from rbd_cli.markov.chain import Chain, chain_of
 from rbd_cli.markov.evolution import Curve, evolution
@@ -110,7 +111,8 @@ def _stretches(plant: Plant, root: str, groups: Sequence[Group]) -> list[tuple[l
 def _stopped_chain(
     plant: Plant, names: list[str], group: Group, watched: list[str], max_states: int
 ) -> Chain:
-    dynamics = Dynamics(plant, group, lumped_units(plant, group, watched))
+    units = lumped_units(plant, group, watched)
+    dynamics = Dynamics(plant, group, units, alike_trains(plant, group, units, watched))
     diagram = StructureFunction(plant, names)
     fractions = dict.fromkeys(plant.resources, np.ones(1))
 
