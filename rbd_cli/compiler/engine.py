@@ -32,6 +32,7 @@ from rbd_cli.model.names import normal_name
 from rbd_cli.model.plant import Plant
 
 if TYPE_CHECKING:
+    from rbd_cli.compiler.dependence.rules.alike_trains import Trains
     from rbd_cli.compiler.dependence.rules.rule import Unit
     from rbd_cli.compiler.dependence.solved_group import Chains, SolvedGroup
     from rbd_cli.compiler.diagrams.ports import Port
@@ -92,7 +93,8 @@ class Compiled:
         for group, ports in structure.ports:
             from rbd_cli.compiler.dependence.solved_group import lump_by_outputs, solved_once
 
-            chain = solved_once(self.plant, group, self._units(group), max_states, self.chains)
+            trains = self._trains(group, units := self._units(group))
+            chain = solved_once(self.plant, group, units, trains, max_states, self.chains)
             solved = lump_by_outputs(chain, ports)
             self.groups.append(solved)
             self.parts[solved.leaf] = solved.part()
@@ -111,6 +113,11 @@ class Compiled:
 
     def _units(self, group: Group) -> Sequence[Unit]:
         return lumped_units(self.plant, group, [self.root])
+
+    def _trains(self, group: Group, units: Sequence[Unit]) -> Sequence[Trains]:
+        from rbd_cli.compiler.dependence.trains import alike_trains
+
+        return alike_trains(self.plant, group, units, [self.root])
 
     def _unrated_leaves(self) -> set[str]:
         return {name for name, part in self.parts.items() if _top(part) == math.inf}

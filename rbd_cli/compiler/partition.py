@@ -9,6 +9,7 @@ from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import Group, listed_units, lumped_units, tied_groups
 from rbd_cli.compiler.dependence.solved_group import Chains, solved_once
+from rbd_cli.compiler.dependence.trains import alike_trains
 from rbd_cli.compiler.distribution.reduced_chain import MultiState
 from rbd_cli.compiler.enclosures import Enclosure, enclosures_of, whole_enclosure, with_stand_ins
 from rbd_cli.compiler.product_form import ProductForm, crew_with_product_form
@@ -102,7 +103,9 @@ def _why_no_chain(
         tie = next(tie for tie in group.ties if name in tie.components)
         return f"'{name}' has a time that is not exponential and is tied by {tie}"
     try:
-        solved_once(plant, group, lumped_units(plant, group, [root]), max_states, chains)
+        units = lumped_units(plant, group, [root])
+        trains = alike_trains(plant, group, units, [root])
+        solved_once(plant, group, units, trains, max_states, chains)
     except LimitError:
         if exact:
             raise
