@@ -13,6 +13,7 @@ from rbd_cli.compiler.distribution.capacity_table import (
     CapacityTable,
     capacity_table,
     constant,
+    from_zero,
     least,
 )
 from rbd_cli.compiler.engine import Compiled, root_of
@@ -80,7 +81,7 @@ class CapacityTables:
             from rbd_cli.compiler.combine.convolution import common_step, lattice_sum
 
             step = common_step(profiles)
-            total = lattice_sum(profiles, step) if step else None
+            total = from_zero(lattice_sum(profiles, step)) if step else None
         if total and module.gate.capacity < total.levels[-1]:
             return least(total, constant(module.gate.capacity))
         return total

@@ -14,15 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli import limits, progress
-from rbd_cli.arrays import Flags, Floats, Ints
+from rbd_cli.arrays import Flags, Ints
 from rbd_cli.compiler.blocks.gates import Gate, Gates
-from rbd_cli.compiler.combine import convolution
+from rbd_cli.compiler.combine.convolution import Lattice, add_term, common_step
 from rbd_cli.compiler.combine.shared import shared_layers
 from rbd_cli.compiler.distribution.capacity_table import (
     LEAVING,
     WITH_ZERO,
     CapacityTable,
     constant,
+    from_zero,
     least,
 )
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
@@ -75,22 +76,21 @@ def supported_sum(
     profiles = [
         least(own[t.own] if t.own else constant(math.inf), constant(t.capacity)) for t in terms
     ]
-    if not (step := convolution.common_step(profiles)):
+    if not (step := common_step(profiles)):
         return None
     states = np.arange(1 << len(supports))
     works = {name: states >> bit & 1 for bit, name in enumerate(supports)}
     delivering = np.array([_all_work(term.needs, gates, works) | (states < 0) for term in terms])
     patterns = [int.from_bytes(bits, "little") for bits in np.packbits(delivering.T, 1, "little")]
-    profiles = [convolution.on_lattice(profile, step) for profile in profiles]
     sums = _starts(patterns, list(supports.values()), profiles, step)
     for done, profile in enumerate(profiles):
         progress.report("Adding outputs", done, len(profiles))
-        merged: dict[int, CapacityTable] = {}
+        merged: dict[int, Lattice] = {}
         for pattern, so_far in sums.items():
-            total = convolution.added(so_far, profile, step) if pattern & 1 else so_far
+            total = add_term(so_far, profile, step) if pattern & 1 else so_far
             merged[pattern >> 1] = _either(merged.get(pattern >> 1), total)
         sums = merged
-    return convolution.without_unreached(sums[0])
+    return from_zero(sums[0].table(step))
 
 
 def _all_work(needs: tuple[str, ...], gates: Gates, works: Mapping[str, Ints]) -> Flags:
@@ -115,7 +115,7 @@ def _starts(
     supports: Sequence[TwoState],
     terms: Sequence[CapacityTable],
     step: float,
-) -> dict[int, CapacityTable]:
+) -> dict[int, Lattice]:
     """For each pattern, before any term is added: its probability, and the jumps that end in it."""
     chances: dict[int, float] = {}
     drops: dict[tuple[int, int], float] = {}
@@ -129,44 +129,31 @@ def _starts(
                 frequency = support.frequency * math.prod(factors[:bit] + factors[bit + 1 :])
                 drops[pattern, lost] = drops.get((pattern, lost), 0.0) + frequency
     timed = all(s.jumps for s in supports) and all(term.flows is not None for term in terms)
-    starts = {
-        pattern: CapacityTable(np.zeros(1), np.array([chance]), np.zeros((5, 1)) if timed else None)
-        for pattern, chance in chances.items()
-    }
-    totals: dict[int, Floats] = {0: np.ones(1)}
+    starts = {each: Lattice(np.eye(6 if timed else 1, 1) * p) for each, p in chances.items()}
+    totals = {0: Lattice(np.ones((1, 1)))}
     for (pattern, lost), frequency in drops.items() if timed else ():
-        starts[pattern] = _either(
-            starts[pattern], _drop(frequency * _total(lost, terms, totals), step)
-        )
+        so_far = 0
+        for bit in range(lost.bit_length()):
+            if (more := so_far | lost & 1 << bit) not in totals:
+                totals[more] = add_term(totals[so_far], terms[bit], step)
+            so_far = more
+        starts[pattern] = _either(starts[pattern], _drop(frequency, totals[lost]))
     return starts
 
 
-def _total(pattern: int, terms: Sequence[CapacityTable], known: dict[int, Floats]) -> Floats:
-    """The probabilities of the sum of a pattern's terms."""
-    so_far = 0
-    for bit in range(pattern.bit_length()):
-        if (more := so_far | pattern & 1 << bit) not in known:
-            known[more] = convolution.convolved(known[so_far], terms[bit].probabilities)
-        so_far = more
-    return known[pattern]
+def _drop(frequency: float, lost: Lattice) -> Lattice:
+    """Jumps from each level lost to 0, and as many back, with no probability of their own."""
+    rows = np.zeros((6, lost.rows.size))
+    flows = rows[1:]
+    flows[LEAVING, 1:] = flows[WITH_ZERO, 1:] = frequency * lost.rows[0, 1:]
+    flows[LEAVING, 0] = flows[LEAVING].sum()
+    return Lattice(rows)
 
 
-def _drop(frequencies: Floats, step: float) -> CapacityTable:
-    """Jumps from each level to 0, and as many back, with no probability of their own."""
-    flows = np.zeros((5, len(frequencies)))
-    flows[LEAVING, 1:] = flows[WITH_ZERO, 1:] = frequencies[1:]
-    flows[LEAVING, 0] = frequencies[1:].sum()
-    return CapacityTable(
-        np.arange(len(frequencies), dtype=float) * step, np.zeros(len(frequencies)), flows
-    )
-
-
-def _either(first: CapacityTable | None, second: CapacityTable) -> CapacityTable:
+def _either(first: Lattice | None, second: Lattice) -> Lattice:
     """Two exclusive cases, each weighed already, as one. The longer is overwritten."""
     if first is None:
         return second
-    short, long = sorted((first, second), key=lambda profile: len(profile.levels))
-    long.probabilities[: len(short.levels)] += short.probabilities
-    if long.flows is not None and short.flows is not None:
-        long.flows[:, : len(short.levels)] += short.flows
-    return long
+    short, long = sorted((first.rows, second.rows), key=np.size)
+    long[:, : short.shape[1]] += short
+    return Lattice(long)

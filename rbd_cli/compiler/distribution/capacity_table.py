@@ -1,4 +1,4 @@
-"""What a result needs to know of a part: less than every jump, and so cheap for many levels.
+"""The capacity probability and frequency table of an output.
 
 A sum of n levels has about n² kinds of jump. But every figure that is reported follows from five
 frequencies a level, and those of a series or a sum follow from those of its members.
@@ -27,7 +27,11 @@ WITH_ZERO, ABOVE_ZERO = slice(STOPS, STARTS + 1), slice(FALLS, RISES + 1)
 
 
 class CapacityTable(NamedTuple):
-    """`levels` ascend from 0 and may have probability 0. `flows` is None without rates."""
+    """`levels` ascend from 0 and may have probability 0. `flows` is None without rates.
+
+    A table for loss of load needs less: its `flows` are just its `crossings`, and its levels may
+    start anywhere.
+    """
 
     levels: Floats
     probabilities: Floats
@@ -36,7 +40,16 @@ class CapacityTable(NamedTuple):
     @property
     def crossings(self) -> Floats | None:
         """How often, per hour, the output falls from each level or above to below it."""
-        return None if self.flows is None else across_gaps(self.flows)[0]
+        return (
+            self.flows if self.flows is None or self.flows.ndim == 1 else across_gaps(self.flows)[0]
+        )
+
+    def only(self, kept: Ints | slice) -> "CapacityTable":
+        flows = None if self.flows is None else self.flows[..., kept]
+        return CapacityTable(self.levels[kept], self.probabilities[kept], flows)
+
+    def reached(self) -> "CapacityTable":
+        return self if self.probabilities.all() else self.only(np.flatnonzero(self.probabilities))
 
 
 def across_gaps(flows: Floats) -> Floats:
@@ -51,8 +64,8 @@ def capacity_table(part: ReducedChain) -> CapacityTable:
         f = part.frequency
         flows = None if f != f else np.array([[f, f], [0, f], [0, f], [0, 0], [0, 0]])
         return CapacityTable(part.levels, part.probabilities, flows)
-    padding = int(part.levels[0] > 0)
-    levels, probabilities = (np.concatenate([np.zeros(padding), x]) for x in part[:2])
+    levels, probabilities, _ = from_zero(CapacityTable(part.levels, part.probabilities, None))
+    padding = len(levels) - len(part.levels)
     if not part.jumps:
         return CapacityTable(levels, probabilities, None)
     sources, targets = part.jumps.sources + padding, part.jumps.targets + padding
@@ -70,6 +83,15 @@ def capacity_table(part: ReducedChain) -> CapacityTable:
     return CapacityTable(levels, probabilities, flows)
 
 
+def from_zero(table: CapacityTable) -> CapacityTable:
+    """The table with the level 0, even if that is never reached."""
+    if not table.levels[0]:
+        return table
+    levels, probabilities = (np.append(0.0, column) for column in table[:2])
+    flows = None if table.flows is None else np.insert(table.flows, 0, 0.0, axis=-1)
+    return CapacityTable(levels, probabilities, flows)
+
+
 def constant(level: float) -> CapacityTable:
     return CapacityTable(np.array([0.0, level]), np.array([0.0, 1.0]), np.zeros((5, 2)))
 
@@ -77,11 +99,12 @@ def constant(level: float) -> CapacityTable:
 def spread(profile: CapacityTable, places: Ints, levels: Floats) -> CapacityTable:
     """The same part on a finer set of levels, among which its own are at `places`."""
     probabilities = totals(places, profile.probabilities, len(levels))
-    if profile.flows is None:
-        return CapacityTable(levels, probabilities, None)
+    gaps = np.diff(places, prepend=-1)
+    if profile.flows is None or profile.flows.ndim == 1:
+        crossings = None if profile.flows is None else np.repeat(profile.flows, gaps)
+        return CapacityTable(levels, probabilities, crossings)
     flows = np.zeros((5, len(levels)))
     flows[:FALLS, places] = profile.flows[:FALLS]
-    gaps = np.diff(places, prepend=-1)
     flows[ABOVE_ZERO, : places[-1] + 1] = np.repeat(profile.flows[ABOVE_ZERO], gaps, axis=1)
     return CapacityTable(levels, probabilities, flows)
 

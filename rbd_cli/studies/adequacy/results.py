@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.studies.adequacy.demand import Demand
-from rbd_cli.studies.adequacy.sums import Outages
 
 
 @dataclass(frozen=True)
@@ -84,5 +84,5 @@ class Adequacy:
     results: tuple[Indices, ...]
     notes: tuple[str, ...]
     copt: tuple[Outage, ...] | None
-    _outages: Outages = field(repr=False, compare=False)
+    _outages: CapacityTable = field(repr=False, compare=False)
     _demand: Demand | None = field(repr=False, compare=False)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.model.load import FORECAST_STEPS
 from rbd_cli.studies.adequacy.demand import Demand, Line
-from rbd_cli.studies.adequacy.sums import Outages
 
 
 class _Case(NamedTuple):
@@ -21,7 +21,7 @@ class _Case(NamedTuple):
 
     weight: float
     peak: float
-    short: Outages
+    short: CapacityTable
     shares: Floats
 
     def expected(self, figures: Floats) -> float:
@@ -72,7 +72,7 @@ class Exposure(NamedTuple):
     def greatest(self, peak: float) -> float:
         return peak * (1 + FORECAST_STEPS[-1][0] * self.uncertainty)
 
-    def risk(self, outages: Outages, forecast: float) -> Risk:
+    def risk(self, outages: CapacityTable, forecast: float) -> Risk:
         cases = []
         for deviations, weight in FORECAST_STEPS if self.uncertainty else ((0, 1.0),):
             peak = forecast * (1 + deviations * self.uncertainty)

@@ -11,9 +11,13 @@ from typing import Literal
 import numpy as np
 
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler.combine.convolution import lattice_sum
+from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.units import SAME_LEVEL
-from rbd_cli.studies.adequacy.sums import Outages, sum_on_lattice
+
+NEGLIGIBLE = 1e-100
+"""Dropping less likely tails keeps a table narrow, and denormal numbers out of it."""
 
 Way = Literal["mean", "down", "up"]
 """What happens to output: shared between the two nearest steps so as to keep its mean, or moved."""
@@ -21,14 +25,14 @@ Way = Literal["mean", "down", "up"]
 WAYS: tuple[Way, ...] = ("mean", "down", "up")
 
 
-def rounded_sum(terms: Sequence[Outages], step: float, way: Way) -> Outages:
-    total = sum_on_lattice([_rounded(term, step, way) for term in terms], 1.0)
+def rounded_sum(terms: Sequence[CapacityTable], step: float, way: Way) -> CapacityTable:
+    total = lattice_sum([_rounded(term, step, way) for term in terms], 1.0, NEGLIGIBLE)
     top = math.fsum(term.levels[-1] for term in terms)
     levels = top + total.levels * step
     return total._replace(levels=np.where(abs(levels) < SAME_LEVEL * top, 0.0, levels))
 
 
-def on_grid(term: Outages, step: float) -> bool:
+def on_grid(term: CapacityTable, step: float) -> bool:
     return not (_steps_from_top(term, step) % 1).any()
 
 
@@ -38,26 +42,26 @@ def round_step(least: float) -> float:
     return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= least)
 
 
-def _steps_from_top(term: Outages, step: float) -> Floats:
+def _steps_from_top(term: CapacityTable, step: float) -> Floats:
     steps: Floats = (term.levels - term.levels[-1]) / step
     whole = np.rint(steps)
     return np.where(abs(steps - whole) <= SAME_LEVEL * term.levels[-1] / step, whole, steps)
 
 
-def _rounded(term: Outages, step: float, way: Way) -> Outages:
+def _rounded(term: CapacityTable, step: float, way: Way) -> CapacityTable:
     """The term in whole steps below its top. Only the mean-keeping way has frequencies."""
     steps = _steps_from_top(term, step)
     below, above = np.floor(steps), np.ceil(steps)
     if way != "mean":
-        return Outages(below if way == "down" else above, term.probabilities, None)
+        return CapacityTable(below if way == "down" else above, term.probabilities, None)
     grid, index = np.unique(np.concatenate((below, above)), return_inverse=True)
     shares = np.concatenate((below + 1 - steps, steps - below)) * np.tile(term.probabilities, 2)
     probabilities = totals(index, shares, len(grid))
     if term.crossings is None:
-        return Outages(grid, probabilities, None)
+        return CapacityTable(grid, probabilities, None)
     # Keeping the mean is adding one uniform offset to every level and rounding down. The frequency
     # of crossing a gap of the grid is then the mean, over that gap, of the exact frequency.
     edges = np.union1d(grid, steps)
     exact = np.append(term.crossings, 0.0)[np.searchsorted(steps, edges[1:])]
     areas = totals(np.searchsorted(grid, edges[1:]), exact * np.diff(edges), len(grid))
-    return Outages(grid, probabilities, areas / np.diff(grid, prepend=grid[0] - 1))
+    return CapacityTable(grid, probabilities, areas / np.diff(grid, prepend=grid[0] - 1))

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from rbd_cli import limits, progress
+from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import tidy
 from rbd_cli.compiler.engine import root_of
 from rbd_cli.errors import InputError
@@ -19,7 +20,6 @@ from rbd_cli.studies.adequacy.demand import Line, Steps, demand_of
 from rbd_cli.studies.adequacy.notes import about_load, lacks_rates, why_no_credit
 from rbd_cli.studies.adequacy.results import Adequacy, Bounds, Credit, Indices, LoadSummary, Outage
 from rbd_cli.studies.adequacy.risk import Exposure, Risk
-from rbd_cli.studies.adequacy.sums import Outages
 from rbd_cli.studies.adequacy.supply import Supply, rated_capacity, supply_of
 
 # Below this, a probability may lack a share of the tails that were dropped as negligible.
@@ -52,7 +52,7 @@ def adequacy(
             "--table copt needs no load."
         )
 
-    def solve(variant: Plant) -> Outages:
+    def solve(variant: Plant) -> CapacityTable:
         return supply_of(variant, supply.step, max_states, bounds=False).outages
 
     candidate = None if credit is None else Candidate(plant, credit, solve)
@@ -127,9 +127,9 @@ def _indices(supply: Supply, exposure: Exposure, peak: float) -> Indices:
 
 
 def _credited(
-    row: Indices, present: Outages, exposure: Exposure, candidate: Candidate, credit: Credit
+    row: Indices, present: CapacityTable, exposure: Exposure, candidate: Candidate, credit: Credit
 ) -> Indices:
-    def measure(outages: Outages, peak: float) -> float:
+    def measure(outages: CapacityTable, peak: float) -> float:
         risk = exposure.risk(outages, peak)
         return risk.eens() if credit.by == "eens" else risk.lolp()
 
@@ -156,7 +156,7 @@ def _summary(load: Load, exposure: Exposure) -> LoadSummary:
     return LoadSummary(kind, factor, load.uncertainty, demand.hours, years)
 
 
-def _table(outages: Outages, rated: float) -> tuple[Outage, ...]:
+def _table(outages: CapacityTable, rated: float) -> tuple[Outage, ...]:
     levels, probabilities, crossings = outages
     cumulative = np.minimum(np.cumsum(probabilities), 1.0)
     cumulative[-1] = 1.0

@@ -11,8 +11,14 @@ import numpy as np
 from rbd_cli import limits
 from rbd_cli.compiler.blocks.gates import made_up, real_name
 from rbd_cli.compiler.blocks.structure_function import rated_outputs
-from rbd_cli.compiler.combine.convolution import common_step
-from rbd_cli.compiler.distribution.capacity_table import CapacityTable
+from rbd_cli.compiler.combine.convolution import (
+    Lattice,
+    common_step,
+    count_up,
+    lattice_sum,
+    sum_of_pair,
+)
+from rbd_cli.compiler.distribution.capacity_table import STOPS, CapacityTable
 from rbd_cli.compiler.distribution.levels import distinct_levels
 from rbd_cli.compiler.engine import Compiled, root_of
 from rbd_cli.compiler.long_run import summands
@@ -23,12 +29,13 @@ from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import UNRATED
-from rbd_cli.studies.adequacy.rounding import WAYS, Way, on_grid, round_step, rounded_sum
-from rbd_cli.studies.adequacy.sums import (
-    Outages,
-    sum_of_pair,
-    sum_on_lattice,
-    terms_of,
+from rbd_cli.studies.adequacy.rounding import (
+    NEGLIGIBLE,
+    WAYS,
+    Way,
+    on_grid,
+    round_step,
+    rounded_sum,
 )
 
 # Work is the levels of all terms times the steps of the whole sum.
@@ -42,9 +49,9 @@ _INNER_STEPS = 5_000
 class Supply(NamedTuple):
     """`step` is None if `outages` is exact. Otherwise `bounds` has output rounded down, and up."""
 
-    outages: Outages
+    outages: CapacityTable
     step: float | None = None
-    bounds: tuple[Outages, Outages] | None = None
+    bounds: tuple[CapacityTable, CapacityTable] | None = None
 
 
 def rated_capacity(plant: Plant, name: str) -> float:
@@ -70,11 +77,23 @@ def supply_of(plant: Plant, step: float | None, max_states: int, *, bounds: bool
     return Supply(tables[0], step, (tables[1], tables[2]) if bounds else None)
 
 
-def _terms(plant: Plant, max_states: int) -> list[Outages]:
-    return terms_of(summands(plant, max_states=max_states))
+def _terms(plant: Plant, max_states: int) -> list[CapacityTable]:
+    """All-or-nothing units of one capacity become one term, which counts how many are up."""
+    tables = summands(plant, max_states=max_states)
+    timed = all(table.flows is not None for table in tables)
+    terms, by_capacity = [], dict[float, list[Lattice]]()
+    for table in tables:
+        levels, probabilities, flows = table
+        if len(levels) == 2:
+            # With one gap, the frequency of crossing it is that of falling to 0.
+            rows = [probabilities, flows[STOPS]] if timed and flows is not None else [probabilities]
+            by_capacity.setdefault(levels.item(1), []).append(Lattice(np.array(rows)))
+        else:
+            terms.append(table._replace(flows=table.crossings if timed else None).reached())
+    return terms + [count_up(units, NEGLIGIBLE).table(size) for size, units in by_capacity.items()]
 
 
-def _exact(terms: list[Outages]) -> Outages | None:
+def _exact(terms: list[CapacityTable]) -> CapacityTable | None:
     """On one lattice if there is one; else the units that share one, and then every pair."""
     if len(terms) == 1:
         return terms[0]
@@ -88,26 +107,21 @@ def _exact(terms: list[Outages]) -> Outages | None:
     return reduce(sum_of_pair, parts) if _pairs_are_few(parts) else None
 
 
-def _is_decimal(term: Outages) -> bool:
+def _is_decimal(term: CapacityTable) -> bool:
     return bool(np.allclose(term.levels, term.levels.round(1), rtol=1e-13, atol=0))
 
 
-def _on_lattice(terms: Sequence[Outages]) -> Outages | None:
-    step = common_step([_from_zero(term) for term in terms])
+def _on_lattice(terms: Sequence[CapacityTable]) -> CapacityTable | None:
+    step = common_step(terms)
     if step is None or (steps := _steps(terms, step)) * _levels(terms) > _MOST_WORK:
         return None
     # A few units of very unlike size would leave a fine lattice almost empty.
     if _log_combinations(terms) < math.log(1 + steps / 100):
         return None
-    return sum_on_lattice(terms, step)
+    return lattice_sum(terms, step, NEGLIGIBLE)
 
 
-def _from_zero(term: Outages) -> CapacityTable:
-    levels = np.append(0.0, term.levels) if term.levels[0] else term.levels
-    return CapacityTable(levels, term.probabilities, None)
-
-
-def _pairs_are_few(terms: Sequence[Outages]) -> bool:
+def _pairs_are_few(terms: Sequence[CapacityTable]) -> bool:
     levels, pairs = np.zeros(1), 0
     for term in terms:
         pairs += len(levels) * len(term.levels)
@@ -117,15 +131,15 @@ def _pairs_are_few(terms: Sequence[Outages]) -> bool:
     return True
 
 
-def _levels(terms: Sequence[Outages]) -> int:
+def _levels(terms: Sequence[CapacityTable]) -> int:
     return sum(len(term.levels) for term in terms)
 
 
-def _log_combinations(terms: Sequence[Outages]) -> float:
+def _log_combinations(terms: Sequence[CapacityTable]) -> float:
     return sum(math.log(len(term.levels)) for term in terms)
 
 
-def _steps(terms: Sequence[Outages], step: float) -> float:
+def _steps(terms: Sequence[CapacityTable], step: float) -> float:
     """About how wide the sum is: its whole span, or less if its tails will be dropped."""
     spans = [term.levels.item(-1) - term.levels.item(0) for term in terms]
     if len(terms) < 100:
@@ -134,12 +148,12 @@ def _steps(terms: Sequence[Outages], step: float) -> float:
     return min(sum(spans), 40 * math.sqrt(variance) + 10 * max(spans)) / step
 
 
-def _usual_step(terms: Sequence[Outages]) -> float:
+def _usual_step(terms: Sequence[CapacityTable]) -> float:
     steps = min(_USUAL_STEPS, max(_FEWEST_STEPS, _USUAL_WORK / _levels(terms)))
     return round_step(_steps(terms, 1.0) / min(steps, _MOST_WORK / _levels(terms)))
 
 
-def _rounded(terms: Sequence[Outages], step: float, way: Way) -> Outages:
+def _rounded(terms: Sequence[CapacityTable], step: float, way: Way) -> CapacityTable:
     steps = _steps(terms, step)
     most = min(5 * limits.LEVELS, 5 * _MOST_WORK / _levels(terms))
     if steps > most:
@@ -165,7 +179,9 @@ def _own_sum(plant: Plant, module: Module) -> str | None:
     return name if module.name in (name, made_up(name, "undriven")) else None
 
 
-def _rounded_inside(plant: Plant, sums: list[str], step: float, way: Way, most: int) -> Outages:
+def _rounded_inside(
+    plant: Plant, sums: list[str], step: float, way: Way, most: int
+) -> CapacityTable:
     """A large sum behind a cap or a shared item is rounded first, and so loses its rates."""
     for name in sums:
         block = plant.items[name]
@@ -180,7 +196,7 @@ def _rounded_inside(plant: Plant, sums: list[str], step: float, way: Way, most: 
     return _rounded(_terms(plant, most), step, way)
 
 
-def _with_table_for(plant: Plant, block: Block, table: Outages) -> Plant:
+def _with_table_for(plant: Plant, block: Block, table: CapacityTable) -> Plant:
     levels, index = distinct_levels(np.maximum(table.levels, 0.0))
     chances = totals(index, table.probabilities, len(levels))
     behaviour = Probabilities(tuple(levels[::-1].tolist()), tuple(chances[::-1].tolist()))
