@@ -55,7 +55,7 @@ def command(
     from rbd_cli.output.levels import present
     from rbd_cli.reading.numbers import parse_number
     from rbd_cli.reading.quantities import parse_time
-    from rbd_cli.studies.adequacy import levels
+    from rbd_cli.studies.levels import levels
 
     if not _is_count(states) and states.lower() != "auto":
         raise InputError(f"--states is '{states}'. Give a whole number from 1, or auto.")

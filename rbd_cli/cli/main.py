@@ -11,19 +11,11 @@ import click
 from rbd_cli import __version__
 from rbd_cli.cli.messages import say_problems
 from rbd_cli.errors import InputError, LimitError, RbdError, did_you_mean
+from rbd_cli.studies import STUDIES
 
 # Listed here so that `rbd --help` imports none of them.
 COMMANDS = {
-    "solve": "Availability, and the full, derated and down probabilities.",
-    "sensitivity": "Which failure or repair rate matters, and by how much.",
-    "cutsets": "The smallest sets of failures that stop or derate the plant.",
-    "transient": "Availability and reliability over time, from new.",
-    "adequacy": "Loss of load, and the capacity credit of a plant.",
-    "levels": "Reduce a measured series to a few states.",
-    "simulate": "Monte Carlo, for storage, ageing and very large groups.",
-    "judge": "Rates under a hazard from pairwise comparisons.",
-    "schedule": "Least-cost preventive maintenance.",
-    "compare": "Designs side by side.",
+    **STUDIES,
     "draw": "The block diagram, or a state diagram.",
     "report": "One HTML page with everything, to hand on.",
     "export": "The Markov chain, for PRISM, Storm or your own solver.",

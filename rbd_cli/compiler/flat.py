@@ -1,7 +1,7 @@
-"""The textbook way: one Markov chain for the whole plant, with a state for every combination.
+"""The textbook way: one CTMC for the whole plant, with a state for every combination.
 
-Nothing is counted or reduced, so this is an independent check on the compiler. Only resources stay
-outside the chain, as their probabilities are measured rather than solved for.
+Nothing is lumped or combined, so this checks those steps; the rules of dependence and the structure
+function are the engine's own. Only resources stay outside the chain, as they are measured.
 """
 
 import dataclasses

@@ -1,6 +1,7 @@
-"""The solved part of an independent component, or of a resource."""
+"""The reduced chain of a leaf: an independent component, or a resource."""
 
 import math
+from typing import assert_never
 
 import numpy as np
 
@@ -15,30 +16,31 @@ from rbd_cli.compiler.distribution.reduced_chain import (
     simplest,
 )
 from rbd_cli.markov.chain import Chain, chain_of, totals
-from rbd_cli.model.components import Component, OwnChain, Rates
+from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates
 from rbd_cli.model.resources import Resource
 
 
 def component_part(component: Component) -> ReducedChain:
-    behaviour = component.behaviour
-    if isinstance(behaviour, Rates):
-        failure, repair = behaviour[:2]
-        if not component.capacity:
-            return _lumped(chain_of(1, []), np.ones(1), np.zeros(1))
-        if not failure:
-            return TwoState(component.capacity, 0.0, 1.0, 0.0)
-        up = repair / (failure + repair)
-        return TwoState(component.capacity, failure / (failure + repair), up, up * failure)
-    if isinstance(behaviour, OwnChain):
-        from rbd_cli.markov.steady import steady_state
+    match behaviour := component.behaviour:
+        case Rates():
+            failure, repair = behaviour[:2]
+            if not component.capacity:
+                return _lumped(chain_of(1, []), np.ones(1), np.zeros(1))
+            if not failure:
+                return TwoState(component.capacity, 0.0, 1.0, 0.0)
+            up = repair / (failure + repair)
+            return TwoState(component.capacity, failure / (failure + repair), up, up * failure)
+        case OwnChain():
+            from rbd_cli.markov.steady import steady_state
 
-        chain = own_chain(behaviour)
-        return _lumped(chain, steady_state(chain).probabilities, np.array(behaviour.capacities))
-    if behaviour.two_state:
-        up, down = behaviour.probabilities
-        return TwoState(behaviour.capacities[0], down, up, math.nan)
-    levels, index = distinct_levels(np.array(behaviour.capacities, float))
-    return MultiState(levels, totals(index, np.array(behaviour.probabilities), len(levels)), None)
+            chain = own_chain(behaviour)
+            return _lumped(chain, steady_state(chain).probabilities, np.array(behaviour.capacities))
+        case Probabilities(capacities, chances):
+            if behaviour.two_state:
+                return TwoState(capacities[0], chances[1], chances[0], math.nan)
+            levels, index = distinct_levels(np.array(capacities, float))
+            return MultiState(levels, totals(index, np.array(chances), len(levels)), None)
+    assert_never(behaviour)
 
 
 def own_chain(behaviour: OwnChain) -> Chain:

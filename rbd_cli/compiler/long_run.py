@@ -1,7 +1,7 @@
-"""The profile of a compiled block, with all its frequencies.
+"""The long-run capacity table of a compiled block, with all its frequencies.
 
-The series and sums at the top of a plant, its spine, are where levels multiply, so they are
-combined as profiles if their levels allow. Anything else needs its inputs' jumps in full.
+The series and sums at the top of a plant are where levels multiply, so they are combined as tables
+if their levels allow. Anything else needs its inputs' jumps in full.
 """
 
 import math
@@ -25,27 +25,27 @@ _LARGE_PLANT = 40
 
 
 class CapacityTables:
-    """The profiles of `tops`, by default the root, and of every leaf and module below them."""
+    """The tables of `tops`, by default the root, and of every leaf and module below them."""
 
     def __init__(self, compiled: Compiled, tops: Sequence[str] = ()) -> None:
         self.compiled = compiled
         self._combined: dict[str, CapacityTable] = {}
         below, reached = set(tops or [compiled.root]), set(tops or [compiled.root])
-        spine: dict[str, Sequence[str]] = {}
+        tabled: dict[str, Sequence[str]] = {}
         modules = []
         for module in reversed(compiled.modules):
             if module.name in below:
                 modules.append(module)
                 below.update(module.inputs)
-                if module.name in reached and (inputs := self._inputs_as_profiles(module)):
-                    spine[module.name] = inputs
+                if module.name in reached and (inputs := self._inputs_as_tables(module)):
+                    tabled[module.name] = inputs
                     reached.update(inputs)
         for module in reversed(modules):
             if compiled.reduce_simply(module):
                 continue
-            own = {name: self[name] for name in spine.get(module.name, ())}
-            if own and (profile := self._from_profiles(module, own)):
-                self._combined[module.name] = profile
+            own = {name: self[name] for name in tabled.get(module.name, ())}
+            if own and (table := self._from_tables(module, own)):
+                self._combined[module.name] = table
             else:
                 compiled.reduce_with_frequencies(module)
 
@@ -53,11 +53,11 @@ class CapacityTables:
         return name in self._combined or name in self.compiled.parts
 
     def __getitem__(self, name: str) -> CapacityTable:
-        profile = self._combined.get(name) or capacity_table(self.compiled.parts[name])
-        return profile if self.compiled.timed else profile._replace(flows=None)
+        table = self._combined.get(name) or capacity_table(self.compiled.parts[name])
+        return table if self.compiled.timed else table._replace(flows=None)
 
-    def _inputs_as_profiles(self, module: Module) -> Sequence[str]:
-        """The inputs of which a profile would do, if the module can be combined that way."""
+    def _inputs_as_tables(self, module: Module) -> Sequence[str]:
+        """The inputs of which a table would do, if the module can be combined that way."""
         if not module.inner:
             return module.inputs if module.gate.kind in ("series", "parallel") else ()
         if module.gate.kind != "parallel" or len(self.compiled.items) < _LARGE_PLANT:
@@ -66,29 +66,29 @@ class CapacityTables:
 
         return [term.own for term in terms_of(module) or () if term.own]
 
-    def _from_profiles(
+    def _from_tables(
         self, module: Module, own: Mapping[str, CapacityTable]
     ) -> CapacityTable | None:
-        profiles = list(own.values())
+        tables = list(own.values())
         total: CapacityTable | None
         if module.inner:
             from rbd_cli.compiler.combine.conditioning import supported_sum
 
             total = supported_sum(module, own, self.compiled.parts)
         elif module.gate.kind == "series":
-            total = reduce(least, profiles)
+            total = reduce(least, tables)
         else:
             from rbd_cli.compiler.combine.convolution import common_step, lattice_sum
 
-            step = common_step(profiles)
-            total = from_zero(lattice_sum(profiles, step)) if step else None
+            step = common_step(tables)
+            total = from_zero(lattice_sum(tables, step)) if step else None
         if total and module.gate.capacity < total.levels[-1]:
             return least(total, constant(module.gate.capacity))
         return total
 
 
 def summands(plant: Plant, *, max_states: int = limits.STATES) -> list[CapacityTable]:
-    """The profiles of independent terms whose sum is the system's output."""
+    """The tables of independent terms whose sum is the system's output."""
     compiled = Compiled(plant, root_of(plant), max_states=max_states)
     terms = {compiled.root: None}
     for name, gate, inputs, inner in reversed(compiled.modules):
@@ -96,5 +96,5 @@ def summands(plant: Plant, *, max_states: int = limits.STATES) -> list[CapacityT
         if name in terms and adds and not inner and gate.capacity == math.inf:
             del terms[name]
             terms.update(dict.fromkeys(inputs))
-    profiles = CapacityTables(compiled, list(terms))
-    return [profiles[name] for name in terms]
+    tables = CapacityTables(compiled, list(terms))
+    return [tables[name] for name in terms]

@@ -43,6 +43,9 @@ class Rates(NamedTuple):
     def exponential(self) -> bool:
         return self.failure_law is None and self.repair_law is None
 
+    def why_no_chain(self) -> str:
+        return "" if self.exponential else "has a lifetime that is not exponential"
+
 
 class Probabilities(NamedTuple):
     """Output levels, distinct and highest first, with their probabilities but no rates.
@@ -56,6 +59,9 @@ class Probabilities(NamedTuple):
     @property
     def two_state(self) -> bool:
         return self.capacities[1:] == (0,)
+
+    def why_no_chain(self) -> str:
+        return "has probabilities but no rates"
 
 
 class Transition(NamedTuple):
@@ -73,8 +79,12 @@ class OwnChain(NamedTuple):
     capacities: tuple[float, ...]
     transitions: tuple[Transition, ...]
 
+    def why_no_chain(self) -> str:
+        return ""
+
 
 Behaviour = Rates | Probabilities | OwnChain
+"""Each says why it is not a Markov chain, or nothing if it is one."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -18,7 +18,7 @@ from rbd_cli.output.numbers import (
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from rbd_cli.studies.adequacy import Adequacy
+    from rbd_cli.studies.adequacy.results import Adequacy
 
 _CREDIT_KEYS = ("ecuc", "iplcc", "lole_hours_without", "eens_without")
 _MEANINGS = {

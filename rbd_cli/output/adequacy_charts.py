@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from rbd_cli.studies.adequacy import Adequacy
+    from rbd_cli.studies.adequacy.results import Adequacy
 
 _MOST_DRAWN = 4000
 _MOST_MARKED = 30

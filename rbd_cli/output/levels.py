@@ -10,7 +10,7 @@ from rbd_cli.output.numbers import brief, number, percent, with_unit
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from rbd_cli.studies.adequacy.series_states import Levels
+    from rbd_cli.studies.levels import Levels
 
 
 def present(result: Levels) -> Document:

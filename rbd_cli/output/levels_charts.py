@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from rbd_cli.studies.adequacy.series_states import Levels
+    from rbd_cli.studies.levels import Levels
 
 _MOST_DRAWN = 5000
 

@@ -70,7 +70,13 @@ def present(result: Simulation) -> Document:
     def chart() -> Figure:
         from rbd_cli.output.simulate_charts import estimates_chart
 
-        return estimates_chart(result)
+        parts = [
+            (name, estimates_of(part)) for kind, name, part in _parts(result) if kind != "store"
+        ]
+        at_risk = [part for part in parts if "eens" in part[1]]
+        return estimates_chart(
+            result.name, at_risk or parts, {f: heading(result, f) for f in FIGURES}
+        )
 
     return Document(
         title=f"{result.name}: simulation" if result.name else "Simulation",

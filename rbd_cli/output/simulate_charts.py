@@ -6,37 +6,33 @@ from typing import TYPE_CHECKING
 
 from rbd_cli.output.charts import COLOURS, label, new_figure
 from rbd_cli.output.estimates import with_error
-from rbd_cli.output.simulate import estimates_of, heading
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from rbd_cli.simulation.estimates import Estimate
-    from rbd_cli.studies.simulate.results import Simulation
 
 _MOST_ROWS = 30
 
 
-def estimates_chart(result: Simulation) -> Figure:
-    """Each load's loss, or else the system's downtime, with its 95 % interval."""
-    loads = result.hub.loads if result.hub else {}
-    rows = [(name, estimates_of(load)) for name, load in loads.items()][:_MOST_ROWS]
-    if result.system and (result.system.lolp or not rows):
-        rows.insert(0, ("system", estimates_of(result.system)))
-    figures = ["lole_hours", "eens", "lolf_per_year"]
+def estimates_chart(
+    name: str, parts: list[tuple[str, dict[str, Estimate]]], headings: dict[str, str]
+) -> Figure:
+    """Each part's loss of load, or else its downtime, with its 95 % interval."""
+    rows, figures = parts[:_MOST_ROWS], ["lole_hours", "eens", "lolf_per_year"]
     if "eens" not in rows[0][1]:
         figures = ["downtime_hours_per_year", "outages_per_year"]
-    figures = [name for name in figures if any(name in estimates for _, estimates in rows)]
+    figures = [key for key in figures if any(key in estimates for _, estimates in rows)]
     figure = new_figure(3 * len(figures) + 1.5, 1.3 + 0.5 * len(rows))
     panels = figure.subplots(1, len(figures), sharey=True, squeeze=False)[0]
-    for axes, name in zip(panels, figures, strict=True):
-        _bars(axes, [estimates.get(name) for _, estimates in rows])
-        axes.set_xlabel(label(heading(result, name)))
+    for axes, key in zip(panels, figures, strict=True):
+        _bars(axes, [estimates.get(key) for _, estimates in rows])
+        axes.set_xlabel(label(headings[key]))
     panels[0].set_yticks(range(len(rows)), [label(name, 24) for name, _ in rows])
     panels[0].set_ylim(len(rows) - 0.4, -0.6)
-    shown = f"; the first {_MOST_ROWS} loads" if len(loads) > _MOST_ROWS else ""
-    title = f"{label(result.name or 'Simulation')}: mean ± standard error, and 95 % interval{shown}"
+    shown = f"; the first {_MOST_ROWS} loads" if len(parts) > _MOST_ROWS else ""
+    title = f"{label(name or 'Simulation')}: mean ± standard error, and 95 % interval{shown}"
     figure.suptitle(title, x=0.01, ha="left", fontsize=11)
     return figure
 

@@ -17,7 +17,6 @@ from rbd_cli.compiler.engine import root_of
 from rbd_cli.compiler.flat import whole_group
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block
-from rbd_cli.model.components import Probabilities, Rates
 from rbd_cli.model.plant import Item, Plant
 from rbd_cli.studies.states import DOWN, measures
 
@@ -83,10 +82,8 @@ def whole_chain(
 def _require_chain(item: Item) -> None:
     if isinstance(item, Block):
         lack = item.driven_by and "is driven by a resource, which is measured rather than solved"
-    elif isinstance(item.behaviour, Rates):
-        lack = "" if item.behaviour.exponential else "has a lifetime that is not exponential"
     else:
-        lack = "has probabilities but no rates" if isinstance(item.behaviour, Probabilities) else ""
+        lack = item.behaviour.why_no_chain()
     if lack:
         raise InputError(
             f"'{item.name}' {lack}, so the plant is not one Markov chain. Give it plain rates, or "

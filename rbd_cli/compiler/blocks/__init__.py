@@ -9,11 +9,11 @@ from rbd_cli.compiler.blocks.kind import BlockKind
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd
 
 KINDS: dict[str, BlockKind] = {
-    "series": series.Series(),
-    "parallel": parallel.Parallel(),
-    "k_of_n": k_of_n.KOfN(),
-    "standby": standby.Standby(),
-    "network": network.MaxFlow(),
+    "series": series.SeriesBlock(),
+    "parallel": parallel.ParallelBlock(),
+    "k_of_n": k_of_n.KOfNBlock(),
+    "standby": standby.StandbyBlock(),
+    "network": network.NetworkBlock(),
     "product": auxiliary.Product(),
     "threshold": auxiliary.Threshold(),
     "port": auxiliary.GroupPort(),

@@ -1,27 +1,21 @@
 """The gates that the compiler makes for itself, which no file can name."""
 
 import math
-from collections.abc import Iterable, Mapping
-from functools import reduce
+from collections.abc import Iterable
 
 import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks.gates import Gate
-from rbd_cli.compiler.blocks.kind import BlockKind, running_layers
-from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd
+from rbd_cli.compiler.blocks.kind import BlockKind, Reduction
 from rbd_cli.compiler.diagrams.mdd import PRODUCT, MddManager
 from rbd_cli.model.units import SAME_LEVEL
 
 
-class Product(BlockKind):
+class Product(Reduction):
     """An output times a resource's fraction. It is never capped."""
 
-    def output(self, gate: Gate, members: Iterable[Floats]) -> Floats:
-        return reduce(np.multiply, members)
-
-    def layers(self, gate: Gate, levels: Mapping[str, Floats]) -> LayeredMdd:
-        return running_layers(gate, levels, np.multiply)
+    combine, start = np.multiply, 1.0
 
     def diagram(self, gate: Gate, manager: MddManager, members: list[int], unrated: bool) -> int:
         return manager.fold(PRODUCT, members)

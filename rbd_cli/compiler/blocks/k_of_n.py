@@ -16,7 +16,7 @@ Tally = tuple[float, int]
 """The sum of some members' outputs, and how many of them are up. It is a node of both MDDs."""
 
 
-class KOfN(BlockKind):
+class KOfNBlock(BlockKind):
     boolean = symmetric = True
 
     def output(self, gate: Gate, members: Iterable[Floats]) -> Floats:

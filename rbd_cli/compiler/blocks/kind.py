@@ -1,12 +1,13 @@
 """The protocol of a kind of block.
 
-A kind must give `output`, which may never fall when a member's rises. All else has a default that
-follows from it, slow but right, so a short cut that is forgotten costs time and not truth.
+A kind must give `output`, which must be monotone: it never falls when a member's rises. All else
+has a default, slow but right, so a short cut that is forgotten costs time and not truth.
 """
 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -87,12 +88,20 @@ def all_unrated(gate: Gate, rated: Mapping[str, float]) -> bool:
     return all(rated[member] == math.inf for member in gate.members)
 
 
-def running_layers(gate: Gate, levels: Mapping[str, Floats], combine: np.ufunc) -> LayeredMdd:
-    """The layered MDD whose nodes are a running minimum, sum or product, capped as it goes."""
-    nodes, tables = np.array([math.inf if combine.identity is None else combine.identity]), Tables()
-    for member in gate.members:
-        require_room(len(nodes) * len(levels[member]))
-        outputs = combine.outer(nodes, levels[member])
-        nodes, table = distinct_levels(np.minimum(outputs, gate.capacity))
-        tables.add(table)
-    return LayeredMdd(gate.members, tuple(tables), nodes)
+class Reduction(BlockKind):
+    """A kind whose output is a running minimum, sum or product, which is a node of its MDD."""
+
+    combine: np.ufunc
+    start: float
+
+    def output(self, gate: Gate, members: Iterable[Floats]) -> Floats:
+        return reduce(self.combine, members)
+
+    def layers(self, gate: Gate, levels: Mapping[str, Floats]) -> LayeredMdd:
+        nodes, tables = np.array([self.start]), Tables()
+        for member in gate.members:
+            require_room(len(nodes) * len(levels[member]))
+            outputs = self.combine.outer(nodes, levels[member])
+            nodes, table = distinct_levels(np.minimum(outputs, gate.capacity))
+            tables.add(table)
+        return LayeredMdd(gate.members, tuple(tables), nodes)

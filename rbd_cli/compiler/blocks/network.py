@@ -33,7 +33,7 @@ from rbd_cli.model.blocks import Link, Network
 _CUT_CELLS = 1 << 22
 
 
-class MaxFlow(BlockKind):
+class NetworkBlock(BlockKind):
     boolean = True
 
     def output(self, gate: Gate, members: Iterable[Floats]) -> Floats:

@@ -1,32 +1,24 @@
 """A parallel gives the sum of its members' outputs."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import reduce
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks.gates import Gate
-from rbd_cli.compiler.blocks.kind import BlockKind, Condition, running_layers
-from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd
+from rbd_cli.compiler.blocks.kind import Condition, Reduction
 from rbd_cli.compiler.diagrams.mdd import GREATEST, ZERO, MddManager, Operation
 from rbd_cli.model.units import SAME_LEVEL
 
 
-class Parallel(BlockKind):
+class ParallelBlock(Reduction):
     boolean = symmetric = associative = True
-
-    def output(self, gate: Gate, members: Iterable[Floats]) -> Floats:
-        return reduce(np.add, members)
+    combine, start = np.add, 0.0
 
     def rating(self, gate: Gate, members: Sequence[float]) -> float:
         return sum(members)
 
     def needed(self, gate: Gate) -> int:
         return 1
-
-    def layers(self, gate: Gate, levels: Mapping[str, Floats]) -> LayeredMdd:
-        return running_layers(gate, levels, np.add)
 
     def diagram(self, gate: Gate, manager: MddManager, members: list[int], unrated: bool) -> int:
         cap = gate.capacity

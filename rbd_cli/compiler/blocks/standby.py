@@ -11,12 +11,12 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks.gates import Gate
-from rbd_cli.compiler.blocks.k_of_n import KOfN, Tally, tallied
+from rbd_cli.compiler.blocks.k_of_n import KOfNBlock, Tally, tallied
 from rbd_cli.compiler.blocks.kind import BlockKind, Condition, all_unrated
 from rbd_cli.compiler.diagrams.mdd import MddManager, Operation
 
 
-class Standby(BlockKind):
+class StandbyBlock(BlockKind):
     boolean = capped_at_rating = True
 
     def output(self, gate: Gate, members: Iterable[Floats]) -> Floats:
@@ -30,7 +30,7 @@ class Standby(BlockKind):
 
     def diagram(self, gate: Gate, manager: MddManager, members: list[int], unrated: bool) -> int:
         if unrated:
-            return KOfN().diagram(gate, manager, members, unrated)
+            return KOfNBlock().diagram(gate, manager, members, unrated)
 
         def add(a: Tally, b: Tally) -> Tally:
             return a if a[1] == gate.k else (a[0] + b[0], a[1] + b[1])

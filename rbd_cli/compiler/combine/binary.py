@@ -1,4 +1,4 @@
-"""Blocks of independent all-or-nothing members, by sums of products in plain floats.
+"""Binary k-out-of-n systems of independent members, by sums of products in plain floats.
 
 Each is "at least k of n work": a series has k = n, a parallel k = 1. Only one member jumps at a
 time, so the block fails as often as each member does while the others leave the outcome to it.

@@ -13,11 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd_cli import limits, progress
-from rbd_cli.arrays import Flags, Ints
-from rbd_cli.compiler.blocks.gates import Gate, Gates
+from rbd_cli import progress
+from rbd_cli.compiler.blocks import KINDS
+from rbd_cli.compiler.blocks.gates import Gate
 from rbd_cli.compiler.combine.convolution import Lattice, add_term, common_step
-from rbd_cli.compiler.combine.shared import shared_layers
 from rbd_cli.compiler.distribution.capacity_table import (
     LEAVING,
     WITH_ZERO,
@@ -30,7 +29,6 @@ from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
 from rbd_cli.compiler.modules.decompose import Module
 
 _MOST_SUPPORTS = 14
-_UNRATED_LEVELS = np.array([0.0, math.inf])
 
 
 class Term(NamedTuple):
@@ -70,44 +68,32 @@ def supported_sum(
     if (
         not len(module.inputs) - len(own) == len(supports) <= _MOST_SUPPORTS
         or min(capacities, default=0) < math.inf
+        or not all(KINDS[gate.kind].boolean for gate in gates.values())
     ):
         return None
     terms = sorted(terms_of(module) or (), key=lambda term: sorted(term.needs))
-    profiles = [
+    tables = [
         least(own[t.own] if t.own else constant(math.inf), constant(t.capacity)) for t in terms
     ]
-    if not (step := common_step(profiles)):
+    if not (step := common_step(tables)):
         return None
     states = np.arange(1 << len(supports))
-    works = {name: states >> bit & 1 for bit, name in enumerate(supports)}
-    delivering = np.array([_all_work(term.needs, gates, works) | (states < 0) for term in terms])
+    given = {name: np.where(states >> bit & 1, math.inf, 0.0) for bit, name in enumerate(supports)}
+    for name, gate in gates.items():
+        given[name] = KINDS[gate.kind].output(gate, (given[member] for member in gate.members))
+    delivering = np.array(
+        [np.all([states >= 0, *(given[n] for n in t.needs)], axis=0) for t in terms]
+    )
     patterns = [int.from_bytes(bits, "little") for bits in np.packbits(delivering.T, 1, "little")]
-    sums = _starts(patterns, list(supports.values()), profiles, step)
-    for done, profile in enumerate(profiles):
-        progress.report("Adding outputs", done, len(profiles))
+    sums = _starts(patterns, list(supports.values()), tables, step)
+    for done, table in enumerate(tables):
+        progress.report("Adding outputs", done, len(tables))
         merged: dict[int, Lattice] = {}
         for pattern, so_far in sums.items():
-            total = add_term(so_far, profile, step) if pattern & 1 else so_far
+            total = add_term(so_far, table, step) if pattern & 1 else so_far
             merged[pattern >> 1] = _either(merged.get(pattern >> 1), total)
         sums = merged
     return from_zero(sums[0].table(step))
-
-
-def _all_work(needs: tuple[str, ...], gates: Gates, works: Mapping[str, Ints]) -> Flags:
-    """Whether all that a term needs works, in each state of the supports."""
-    wanted, used = set(needs), {}
-    for name, gate in reversed(gates.items()):
-        if name in wanted:
-            wanted.update(gate.members)
-            used[name] = gate
-    if not needs:
-        return np.ones(1, bool)
-    nodes: Ints = np.zeros(1, np.int64)
-    below = dict(reversed(used.items())) | {"": Gate("series", needs)}
-    layers = shared_layers(below, dict.fromkeys(works, _UNRATED_LEVELS), {}, limits.DIAGRAM_NODES)
-    for name, table in zip(layers.inputs, layers.tables, strict=True):
-        nodes = table[nodes, works[name]]
-    return layers.levels[nodes] > 0
 
 
 def _starts(

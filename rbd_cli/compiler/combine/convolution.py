@@ -55,13 +55,13 @@ class Lattice(NamedTuple):
         return CapacityTable(levels, self.rows[0], flows).reached()
 
 
-def common_step(profiles: Sequence[CapacityTable]) -> float | None:
+def common_step(tables: Sequence[CapacityTable]) -> float | None:
     """The greatest step that divides every level, unless the sum would need too many steps."""
-    levels = np.unique(np.concatenate([profile.levels for profile in profiles]))
+    levels = np.unique(np.concatenate([table.levels for table in tables]))
     levels = levels[int(levels[0] == 0) :]
     if not len(levels) or math.isinf(levels[-1]):
         return None
-    span = sum(float(profile.levels[-1]) for profile in profiles)
+    span = sum(float(table.levels[-1]) for table in tables)
     step = float(levels[0])
     while span / step <= limits.LEVELS:
         multiples = levels / step

@@ -1,4 +1,4 @@
-"""The layered diagram of a module in which something is shared, by way of decision diagrams."""
+"""The layered MDD of a module with shared inputs, by way of a reduced, ordered MDD."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -1,4 +1,4 @@
-"""The order of a decision diagram's variables, on which its size depends by powers of ten.
+"""Variable ordering heuristics for an MDD, whose size depends on the order by powers of ten.
 
 Each order here walks the gates depth first, so that related inputs stay together; they differ in
 which member goes first. None is best for all plants, so each is tried on a small allowance, and

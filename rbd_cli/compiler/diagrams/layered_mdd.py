@@ -1,4 +1,4 @@
-"""A block's output as a layered decision diagram over independent inputs, and what follows from it.
+"""A layered (quasi-reduced) MDD over independent inputs, and its probabilities and frequencies.
 
 Each layer reads one input: `table[node, level]` is the node of the next layer that the input's
 level leads to, and the last layer leads to the block's own levels. Probability flows down the

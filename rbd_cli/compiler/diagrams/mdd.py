@@ -1,4 +1,4 @@
-"""Reduced, ordered decision diagrams with many-valued variables and numbers at the ends.
+"""Reduced, ordered multi-valued decision diagrams (MDDs), whose terminals are numbers.
 
 A diagram is the number of its top node. Two diagrams combine node by node, each pair of nodes once
 (Bryant's "apply"), and equal parts are stored once, which is what tames shared components.

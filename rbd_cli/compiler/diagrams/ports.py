@@ -1,4 +1,4 @@
-"""Putting a group in the place of its ports, in a diagram that was built as if they were free.
+"""Substitution of a group for its ports, in a layered MDD built as if they were independent.
 
 The group is read once, where its first port stood. From there on a node also remembers what the
 group's remaining ports will give, and forgets each as it is passed, so nodes merge again.

@@ -1,4 +1,4 @@
-"""The minimal cut sets as one zero-suppressed diagram, which can hold billions of sets (Rauzy).
+"""Minimal cut sets as a zero-suppressed BDD (ZBDD), which can hold billions of them (Rauzy).
 
 A node's child 0 is the sets that have its variable, less that variable; child 1 is the others.
 """

@@ -96,16 +96,16 @@ def constant(level: float) -> CapacityTable:
     return CapacityTable(np.array([0.0, level]), np.array([0.0, 1.0]), np.zeros((5, 2)))
 
 
-def spread(profile: CapacityTable, places: Ints, levels: Floats) -> CapacityTable:
+def spread(table: CapacityTable, places: Ints, levels: Floats) -> CapacityTable:
     """The same part on a finer set of levels, among which its own are at `places`."""
-    probabilities = totals(places, profile.probabilities, len(levels))
+    probabilities = totals(places, table.probabilities, len(levels))
     gaps = np.diff(places, prepend=-1)
-    if profile.flows is None or profile.flows.ndim == 1:
-        crossings = None if profile.flows is None else np.repeat(profile.flows, gaps)
+    if table.flows is None or table.flows.ndim == 1:
+        crossings = None if table.flows is None else np.repeat(table.flows, gaps)
         return CapacityTable(levels, probabilities, crossings)
     flows = np.zeros((5, len(levels)))
-    flows[:FALLS, places] = profile.flows[:FALLS]
-    flows[ABOVE_ZERO, : places[-1] + 1] = np.repeat(profile.flows[ABOVE_ZERO], gaps, axis=1)
+    flows[:FALLS, places] = table.flows[:FALLS]
+    flows[ABOVE_ZERO, : places[-1] + 1] = np.repeat(table.flows[ABOVE_ZERO], gaps, axis=1)
     return CapacityTable(levels, probabilities, flows)
 
 
@@ -125,10 +125,10 @@ def least(first: CapacityTable, second: CapacityTable) -> CapacityTable:
 
 def min_frequencies(flows: Floats, other: Floats) -> Floats:
     """The jumps of one member that move a series, whose other member has these probabilities."""
-    felt = flows * tail_sums(other)
-    felt[LEAVING] = flows[LEAVING] * _above(other) + across_gaps(flows)[0] * other
-    felt[WITH_ZERO, 1:] += (_above(flows[WITH_ZERO]) * other)[:, 1:]
-    return felt
+    moving = flows * tail_sums(other)
+    moving[LEAVING] = flows[LEAVING] * _above(other) + across_gaps(flows)[0] * other
+    moving[WITH_ZERO, 1:] += (_above(flows[WITH_ZERO]) * other)[:, 1:]
+    return moving
 
 
 def _above(values: Floats) -> Floats:

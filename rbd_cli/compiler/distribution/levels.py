@@ -1,4 +1,4 @@
-"""Output levels as floats: which are the same one."""
+"""Output levels as floats, of which those that differ only by rounding error are one."""
 
 import numpy as np
 

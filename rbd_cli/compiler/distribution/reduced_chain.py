@@ -1,7 +1,7 @@
-"""A solved part: its output levels, the probability of each, and the frequency of each jump.
+"""A CTMC lumped by output: its levels, the probability of each, and the frequency of each jump.
 
-That is a reduced Markov chain, exact in the steady state for probabilities, frequencies and mean
-durations. Frequencies are per hour.
+This frequency and duration equivalent is exact in the steady state for probabilities, frequencies
+and mean durations. Frequencies are per hour.
 """
 
 import math

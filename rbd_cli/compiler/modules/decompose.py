@@ -1,4 +1,4 @@
-"""Splitting a structure into modules: parts whose insides reach nothing outside them.
+"""Modular decomposition: a module is a gate whose inputs reach nothing outside it.
 
 A module can be solved alone and then stand as one independent input of the gate above. Sharing is
 thus dealt with in the smallest module that encloses it, and costs nothing anywhere else.

@@ -1,4 +1,4 @@
-"""Rewritings that leave a structure's output as it is, and give it more and smaller modules."""
+"""Preprocessing: rewritings that keep a structure's output, and give it more, smaller modules."""
 
 import math
 from collections import Counter

@@ -12,7 +12,7 @@ from rbd_cli.model.plant import Item, Plant
 from rbd_cli.output.numbers import counted
 
 
-class Tie(NamedTuple):
+class Tag(NamedTuple):
     """A crew, common cause or hazard. `effects` has what it does to each of its components."""
 
     kind: str
@@ -32,7 +32,7 @@ class Survey(NamedTuple):
     rated: dict[str, float]
     shared: set[str]
     entangled: set[str]
-    ties: list[Tie]
+    ties: list[Tag]
     tied: dict[str, int]
     likeness: dict[str, int]
 
@@ -91,14 +91,14 @@ def _make_up(item: Item, likeness: Mapping[str, int]) -> Hashable:
     return item.types, item.capacity, rule, wiring, *map(likeness.__getitem__, places_in(item))
 
 
-def _ties(plant: Plant) -> Iterator[Tie]:
+def _ties(plant: Plant) -> Iterator[Tag]:
     for crew in plant.crews:
         detail = f"{counted(crew.size, 'repairer')}, {crew.policy}"
-        yield Tie("crew", crew.name, detail, dict.fromkeys(crew.repairs, detail))
+        yield Tag("crew", crew.name, detail, dict.fromkeys(crew.repairs, detail))
     for cause in plant.common_causes:
         effects = dict.fromkeys(cause.members, (cause.rate, cause.beta))
-        yield Tie("common cause", cause.name, "", effects)
+        yield Tag("common cause", cause.name, "", effects)
     for hazard in plant.hazards:
-        yield Tie(
+        yield Tag(
             "hazard", hazard.name, "", {each.component: each[1:] for each in hazard.exposures}
         )

@@ -1,7 +1,3 @@
-"""Generation adequacy, and the reduction of a measured series to states."""
+"""Generation adequacy: loss-of-load indices, and capacity credit."""
 
-from rbd_cli.studies.adequacy.results import Adequacy
-from rbd_cli.studies.adequacy.series_states import Levels, levels
-from rbd_cli.studies.adequacy.study import adequacy
-
-__all__ = ["Adequacy", "Levels", "adequacy", "levels"]
+from rbd_cli.studies.adequacy.study import adequacy as adequacy

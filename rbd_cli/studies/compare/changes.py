@@ -3,11 +3,11 @@
 import math
 import zlib
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.model.blocks import Block
-from rbd_cli.model.components import Component, OwnChain, Rates
+from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates
 from rbd_cli.model.plant import Item, Plant
 from rbd_cli.model.series import Series
 
@@ -83,22 +83,23 @@ def _of_item(item: Item) -> Inputs:
 
 
 def _of_component(component: Component) -> Inputs:
-    behaviour = component.behaviour
-    if isinstance(behaviour, Rates):
-        laws = {"failure": behaviour.failure_law, "repair": behaviour.repair_law}
-        rates: Inputs = {"failure_rate": behaviour.failure, "repair_rate": behaviour.repair}
-        return rates | {key: repr(law) for key, law in laws.items() if law}
-    if isinstance(behaviour, OwnChain):
-        names = behaviour.states
-        inputs: Inputs = {"initial state": names[0]}
-        inputs |= {f"state {n}": float(c) for n, c in zip(names, behaviour.capacities, strict=True)}
-        for source, target, rate in behaviour.transitions:
-            key = f"rate {names[source]} to {names[target]}"
-            inputs[key] = float(inputs.get(key) or 0) + rate
-        return inputs
-    if behaviour.two_state:
-        return {"forced_outage_rate": behaviour.probabilities[1]}
-    return {f"probability of {c:.12g}": p for c, p in zip(*behaviour, strict=True)}
+    match behaviour := component.behaviour:
+        case Rates(failure, repair, failure_law, repair_law):
+            laws = {"failure": failure_law, "repair": repair_law}
+            rates: Inputs = {"failure_rate": failure, "repair_rate": repair}
+            return rates | {key: repr(law) for key, law in laws.items() if law}
+        case OwnChain(names, capacities, transitions):
+            inputs: Inputs = {"initial state": names[0]}
+            inputs |= {f"state {n}": float(c) for n, c in zip(names, capacities, strict=True)}
+            for source, target, rate in transitions:
+                key = f"rate {names[source]} to {names[target]}"
+                inputs[key] = float(inputs.get(key) or 0) + rate
+            return inputs
+        case Probabilities():
+            if behaviour.two_state:
+                return {"forced_outage_rate": behaviour.probabilities[1]}
+            return {f"probability of {c:.12g}": p for c, p in zip(*behaviour, strict=True)}
+    assert_never(behaviour)
 
 
 def _of_block(block: Block) -> Inputs:
