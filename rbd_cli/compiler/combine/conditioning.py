@@ -13,23 +13,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd_cli import limits, progress
-from rbd_cli.arrays import Flags, Floats, Ints
-from rbd_cli.compiler.blocks.gates import Gate, Gates
-from rbd_cli.compiler.combine import convolution
-from rbd_cli.compiler.combine.shared import shared_layers
+from rbd_cli import progress
+from rbd_cli.compiler.blocks import KINDS
+from rbd_cli.compiler.blocks.gates import Gate
+from rbd_cli.compiler.combine.convolution import Lattice, add_term, common_step
 from rbd_cli.compiler.distribution.capacity_table import (
     LEAVING,
     WITH_ZERO,
     CapacityTable,
     constant,
+    from_zero,
     least,
 )
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
 from rbd_cli.compiler.modules.decompose import Module
 
 _MOST_SUPPORTS = 14
-_UNRATED_LEVELS = np.array([0.0, math.inf])
 
 
 class Term(NamedTuple):
@@ -69,45 +68,32 @@ def supported_sum(
     if (
         not len(module.inputs) - len(own) == len(supports) <= _MOST_SUPPORTS
         or min(capacities, default=0) < math.inf
+        or not all(KINDS[gate.kind].boolean for gate in gates.values())
     ):
         return None
     terms = sorted(terms_of(module) or (), key=lambda term: sorted(term.needs))
-    profiles = [
+    tables = [
         least(own[t.own] if t.own else constant(math.inf), constant(t.capacity)) for t in terms
     ]
-    if not (step := convolution.common_step(profiles)):
+    if not (step := common_step(tables)):
         return None
     states = np.arange(1 << len(supports))
-    works = {name: states >> bit & 1 for bit, name in enumerate(supports)}
-    delivering = np.array([_all_work(term.needs, gates, works) | (states < 0) for term in terms])
+    given = {name: np.where(states >> bit & 1, math.inf, 0.0) for bit, name in enumerate(supports)}
+    for name, gate in gates.items():
+        given[name] = KINDS[gate.kind].output(gate, (given[member] for member in gate.members))
+    delivering = np.array(
+        [np.all([states >= 0, *(given[n] for n in t.needs)], axis=0) for t in terms]
+    )
     patterns = [int.from_bytes(bits, "little") for bits in np.packbits(delivering.T, 1, "little")]
-    profiles = [convolution.on_lattice(profile, step) for profile in profiles]
-    sums = _starts(patterns, list(supports.values()), profiles, step)
-    for done, profile in enumerate(profiles):
-        progress.report("Adding outputs", done, len(profiles))
-        merged: dict[int, CapacityTable] = {}
+    sums = _starts(patterns, list(supports.values()), tables, step)
+    for done, table in enumerate(tables):
+        progress.report("Adding outputs", done, len(tables))
+        merged: dict[int, Lattice] = {}
         for pattern, so_far in sums.items():
-            total = convolution.added(so_far, profile, step) if pattern & 1 else so_far
+            total = add_term(so_far, table, step) if pattern & 1 else so_far
             merged[pattern >> 1] = _either(merged.get(pattern >> 1), total)
         sums = merged
-    return convolution.without_unreached(sums[0])
-
-
-def _all_work(needs: tuple[str, ...], gates: Gates, works: Mapping[str, Ints]) -> Flags:
-    """Whether all that a term needs works, in each state of the supports."""
-    wanted, used = set(needs), {}
-    for name, gate in reversed(gates.items()):
-        if name in wanted:
-            wanted.update(gate.members)
-            used[name] = gate
-    if not needs:
-        return np.ones(1, bool)
-    nodes: Ints = np.zeros(1, np.int64)
-    below = dict(reversed(used.items())) | {"": Gate("series", needs)}
-    layers = shared_layers(below, dict.fromkeys(works, _UNRATED_LEVELS), {}, limits.DIAGRAM_NODES)
-    for name, table in zip(layers.inputs, layers.tables, strict=True):
-        nodes = table[nodes, works[name]]
-    return layers.levels[nodes] > 0
+    return from_zero(sums[0].table(step))
 
 
 def _starts(
@@ -115,7 +101,7 @@ def _starts(
     supports: Sequence[TwoState],
     terms: Sequence[CapacityTable],
     step: float,
-) -> dict[int, CapacityTable]:
+) -> dict[int, Lattice]:
     """For each pattern, before any term is added: its probability, and the jumps that end in it."""
     chances: dict[int, float] = {}
     drops: dict[tuple[int, int], float] = {}
@@ -129,44 +115,31 @@ def _starts(
                 frequency = support.frequency * math.prod(factors[:bit] + factors[bit + 1 :])
                 drops[pattern, lost] = drops.get((pattern, lost), 0.0) + frequency
     timed = all(s.jumps for s in supports) and all(term.flows is not None for term in terms)
-    starts = {
-        pattern: CapacityTable(np.zeros(1), np.array([chance]), np.zeros((5, 1)) if timed else None)
-        for pattern, chance in chances.items()
-    }
-    totals: dict[int, Floats] = {0: np.ones(1)}
+    starts = {each: Lattice(np.eye(6 if timed else 1, 1) * p) for each, p in chances.items()}
+    totals = {0: Lattice(np.ones((1, 1)))}
     for (pattern, lost), frequency in drops.items() if timed else ():
-        starts[pattern] = _either(
-            starts[pattern], _drop(frequency * _total(lost, terms, totals), step)
-        )
+        so_far = 0
+        for bit in range(lost.bit_length()):
+            if (more := so_far | lost & 1 << bit) not in totals:
+                totals[more] = add_term(totals[so_far], terms[bit], step)
+            so_far = more
+        starts[pattern] = _either(starts[pattern], _drop(frequency, totals[lost]))
     return starts
 
 
-def _total(pattern: int, terms: Sequence[CapacityTable], known: dict[int, Floats]) -> Floats:
-    """The probabilities of the sum of a pattern's terms."""
-    so_far = 0
-    for bit in range(pattern.bit_length()):
-        if (more := so_far | pattern & 1 << bit) not in known:
-            known[more] = convolution.convolved(known[so_far], terms[bit].probabilities)
-        so_far = more
-    return known[pattern]
+def _drop(frequency: float, lost: Lattice) -> Lattice:
+    """Jumps from each level lost to 0, and as many back, with no probability of their own."""
+    rows = np.zeros((6, lost.rows.size))
+    flows = rows[1:]
+    flows[LEAVING, 1:] = flows[WITH_ZERO, 1:] = frequency * lost.rows[0, 1:]
+    flows[LEAVING, 0] = flows[LEAVING].sum()
+    return Lattice(rows)
 
 
-def _drop(frequencies: Floats, step: float) -> CapacityTable:
-    """Jumps from each level to 0, and as many back, with no probability of their own."""
-    flows = np.zeros((5, len(frequencies)))
-    flows[LEAVING, 1:] = flows[WITH_ZERO, 1:] = frequencies[1:]
-    flows[LEAVING, 0] = frequencies[1:].sum()
-    return CapacityTable(
-        np.arange(len(frequencies), dtype=float) * step, np.zeros(len(frequencies)), flows
-    )
-
-
-def _either(first: CapacityTable | None, second: CapacityTable) -> CapacityTable:
+def _either(first: Lattice | None, second: Lattice) -> Lattice:
     """Two exclusive cases, each weighed already, as one. The longer is overwritten."""
     if first is None:
         return second
-    short, long = sorted((first, second), key=lambda profile: len(profile.levels))
-    long.probabilities[: len(short.levels)] += short.probabilities
-    if long.flows is not None and short.flows is not None:
-        long.flows[:, : len(short.levels)] += short.flows
-    return long
+    short, long = sorted((first.rows, second.rows), key=np.size)
+    long[:, : short.shape[1]] += short
+    return Lattice(long)
