@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from rbd_cli.cli import options
 from rbd_cli.cli.analysis import analysis
+from rbd_cli.cli.estimating import estimating, estimating_options
 from rbd_cli.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,8 +18,8 @@ if TYPE_CHECKING:
 @analysis(reads_plant=False)
 @click.argument("files", metavar="BASE OTHER...", nargs=-1, required=True, type=options.READ_PATH)
 @options.set_option
-@options.max_states_option
-def command(files: tuple[str, ...], settings: tuple[str, ...], max_states: int) -> Document:
+@estimating_options
+def command(files: tuple[str, ...], settings: tuple[str, ...], **flags: Any) -> Document:
     """Set designs side by side, with their differences from the first and the inputs that changed.
 
     --set changes every design but the first, so one file with --set is a what-if. --require holds
@@ -41,4 +42,4 @@ def command(files: tuple[str, ...], settings: tuple[str, ...], max_states: int) 
     if [base, *others].count("-") > 1:
         raise InputError("standard input can be read only once. Save the plant to a file.")
     plants = [options.open_plant(base), *(options.open_plant(file, settings) for file in others)]
-    return present(compare(plants, names=names, max_states=max_states))
+    return present(compare(plants, names=names, **estimating(flags, present)))

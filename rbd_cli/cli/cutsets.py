@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rbd_cli.cli.analysis import analysis
-from rbd_cli.cli.options import event_option, max_states_option
+from rbd_cli.cli.estimating import estimating, estimating_options
+from rbd_cli.cli.options import event_option
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     metavar="N",
     help="List the N likeliest.  [default: 20 on screen, 1000 in JSON and CSV]",
 )
-@max_states_option
+@estimating_options
 def command(plant: Plant, top: int | None, **options: Any) -> Document:
     """The minimal sets of failures that take the plant down, or below full, likeliest first.
 
@@ -40,6 +41,7 @@ def command(plant: Plant, top: int | None, **options: Any) -> Document:
     from rbd_cli.output.cutsets import present
     from rbd_cli.studies.cutsets import cutsets
 
+    options |= estimating(options, present)
     if top:
         options["top"] = top
     return present(cutsets(plant, **options), shown=top)

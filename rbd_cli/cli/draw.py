@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
 
 from rbd_cli.cli import options
 from rbd_cli.cli.delivery import emit, to_terminal
+from rbd_cli.cli.estimating import FLAGS, estimating_options, given_flags
 from rbd_cli.cli.progress_bar import progress_bar
 from rbd_cli.errors import InputError
 from rbd_cli.output.files import check_writable
@@ -23,8 +24,6 @@ _FORMAT_BY_SUFFIX = {
     **{"": "tree", ".txt": "tree", ".svg": "svg"},
     **{".dot": "dot", ".gv": "dot", ".mmd": "mermaid", ".mermaid": "mermaid", ".md": "mermaid"},
 }
-# Shading solves each chain four times for every tied part, and a picture should come at once.
-SHADED_STATES = 20_000
 _MOST_DRAWN_STATES = 256
 
 
@@ -72,7 +71,7 @@ depth_option = click.option(
     show_default=True,
     help="With --chain: draw a chain of more states as full, derated and down.",
 )
-@options.state_limit(SHADED_STATES)
+@estimating_options
 @options.set_option
 @options.output_option
 def command(
@@ -85,13 +84,14 @@ def command(
     no_shading: bool,
     chain: str | None,
     states: int,
-    max_states: int,
     settings: tuple[str, ...],
     output: Path | None,
+    **flags: Any,
 ) -> None:
     """Draw the block diagram, shaded by criticality; or with --chain, the state diagram.
 
-    FILE defaults to plant.yaml; - is standard input. SVG needs no other program.
+    FILE defaults to plant.yaml; - is standard input. SVG needs no other program. Shading that has
+    to be estimated takes --precision 2% and --time-limit 20 by default.
 
     \b
     Example:
@@ -113,11 +113,11 @@ def command(
     plant = options.open_plant(file, settings)
     with progress_bar():
         if chain is not None:
-            text = _chain(plant, chain or block, states, max_states, format, output)
+            text = _chain(plant, chain or block, states, flags["max_states"], format, output)
         else:
             outline = drawing.outline_of(plant, block, depth, unfold)
             if not no_shading:
-                outline = drawing.shaded(outline, event, max_states)
+                outline = drawing.shaded(outline, event, given_flags(flags))
             text = drawing.blocks_as(format, outline, terminal=to_terminal(output))
     if format == "mermaid" and output and output.suffix.lower() == ".md":
         text = f"```mermaid\n{text}```\n"
@@ -125,7 +125,12 @@ def command(
 
 
 def _chain(
-    plant: Plant, block: str | None, states: int, max_states: int, format: str, output: Path | None
+    plant: Plant,
+    block: str | None,
+    states: int,
+    max_states: int | None,
+    format: str,
+    output: Path | None,
 ) -> str:
     from rbd_cli import limits
     from rbd_cli.compiler.engine import root_of
@@ -135,9 +140,7 @@ def _chain(
     from rbd_cli.studies.state_diagram import drawable_chain
 
     root = root_of(plant, block)
-    chain = drawable_chain(
-        plant, block, states, max_states if given("max_states") else limits.STATES
-    )
+    chain = drawable_chain(plant, block, states, max_states or limits.STATES)
     diagram = state_diagram(plant, root, title_of(plant.name, block), chain, states)
     return states_as(format, diagram, terminal=to_terminal(output))
 
@@ -163,8 +166,11 @@ def _refuse_idle_flags(chain: str | None, block: str | None, no_shading: bool) -
         raise InputError("--chain BLOCK and --block both name a block. Give one of them.")
     idle = {"states": "goes with --chain"}
     if chain is not None:
-        idle = dict.fromkeys(("depth", "unfold", "event", "no_shading"), "has no effect on --chain")
+        shading = (name for name in FLAGS if name not in ("exact", "max_states"))
+        idle = dict.fromkeys(
+            ("depth", "unfold", "event", "no_shading", *shading), "has no effect on --chain"
+        )
     elif no_shading:
-        idle |= dict.fromkeys(("event", "max_states"), "has no effect with --no-shading")
+        idle |= dict.fromkeys(("event", *FLAGS), "has no effect with --no-shading")
     for name in filter(given, idle):
         raise InputError(f"--{name.replace('_', '-')} {idle[name]}. Leave it out.")

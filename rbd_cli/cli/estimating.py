@@ -46,7 +46,7 @@ _OPTIONS = (
         "--max-states",
         type=click.IntRange(min=1),
         metavar="N",
-        help=f"Refuse a Markov chain with more states; implies --exact.  [default: {limits.STATES}]",
+        help=f"Refuse a larger Markov chain; implies --exact.  [default: {limits.STATES}]",
     ),
     click.option("--seed", type=int, metavar="S", help="Fixes every random draw.  [default: 1]"),
     click.option("--jobs", type=int, metavar="N", help="Local processes to use.  [default: 1]"),

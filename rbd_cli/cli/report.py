@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rbd_cli import extras
+from rbd_cli import extras, progress
 from rbd_cli.cli import delivery, options
-from rbd_cli.cli.draw import SHADED_STATES, depth_option, given
+from rbd_cli.cli.draw import depth_option, given
+from rbd_cli.cli.estimating import FLAGS, estimating_options, given_flags
 from rbd_cli.cli.messages import say_warning
 from rbd_cli.cli.progress_bar import progress_bar
 from rbd_cli.errors import InputError, LimitError
@@ -21,13 +22,7 @@ if TYPE_CHECKING:
     from rbd_cli.output.diagram.outline import Outline
     from rbd_cli.output.report.chapters import Chapter, Choices, Study
 
-_SECTION_OF_FLAG = {
-    "event": "system",
-    "max_states": "system",
-    "years": "hub",
-    "seed": "hub",
-    "time_limit": "maintenance",
-}
+_SECTION_OF_FLAG = dict.fromkeys(("event", *FLAGS), "system") | {"years": "hub"}
 
 
 @click.command()
@@ -40,16 +35,7 @@ _SECTION_OF_FLAG = {
 @click.option(
     "--years", type=click.IntRange(min=2), metavar="N", help="For a hub: how many to simulate."
 )
-@click.option(
-    "--seed", type=click.IntRange(min=0), metavar="S", default=1, help="For a hub: fixes the draws."
-)
-@click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0, min_open=True),
-    metavar="SECONDS",
-    help="For maintenance: stop the search then, with its proven gap.",
-)
-@options.max_states_option
+@estimating_options
 def command(
     file: str,
     output: Path | None,
@@ -62,7 +48,8 @@ def command(
     sets; load, hub and maintenance if the file has them; and the inputs and method.
 
     FILE defaults to plant.yaml; - is standard input. The page is written even if a requirement is
-    missed or a study refuses, and says so.
+    missed or a study refuses, and says so. --time-limit is for each estimate, and for the search
+    for a maintenance schedule; --seed is also for a hub.
 
     \b
     Example:
@@ -72,14 +59,18 @@ def command(
     from rbd_cli.output.report.chapters import Choices, chapters_of, studies_for
     from rbd_cli.output.report.page import Report, as_page
     from rbd_cli.output.report.requirements import judgement
+    from rbd_cli.studies.estimating import Effort
 
     _check_output(output)
-    asked, choices = delivery.requirements_from(require), Choices(**flags)
+    asked, estimating = delivery.requirements_from(require), given_flags(flags)
     plant = options.open_plant(file, settings)
-    studies = studies_for(plant, [each.figure for each in (*plant.requirements, *asked)])
+    Effort(**estimating)  # a slip in these is the user's, and no chapter's refusal
+    choices = Choices(**flags, **estimating, requirements=[*plant.requirements, *asked])
+    studies = studies_for(plant, [each.figure for each in choices.requirements])
     _refuse_idle_flags(studies)
     with progress_bar():
-        chapters = list(chapters_of(plant, studies, choices))
+        with progress.stage(0.8):
+            chapters = list(chapters_of(plant, studies, choices))
         judged = judgement(chapters, asked, plant.requirements)
         diagram = _diagram(plant, depth, choices)
         page = as_page(Report(plant, file, settings, choices, diagram, chapters, judged))
@@ -124,8 +115,7 @@ def _diagram(plant: Plant, depth: float | None, choices: Choices) -> Outline | s
         outline = outline_of(plant, depth=depth)
     except LimitError as refusal:
         return str(refusal)
-    states = choices.max_states if given("max_states") else SHADED_STATES
-    return shaded(outline, choices.event, states)
+    return shaded(outline, choices.event, choices.given(*FLAGS))
 
 
 def _say_what_is_missing(chapters: list[Chapter]) -> None:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rbd_cli.cli.analysis import analysis
+from rbd_cli.cli.estimating import estimating, estimating_options
 from rbd_cli.cli.flag_values import numbers_from
-from rbd_cli.cli.options import event_option, max_states_option
+from rbd_cli.cli.options import event_option
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
@@ -49,7 +50,7 @@ if TYPE_CHECKING:
 @click.option(
     "--target", metavar="'FIGURE OP NUMBER'", help="Find the factor on each rate that reaches this."
 )
-@max_states_option
+@estimating_options
 def command(
     plant: Plant, factors: str | None, values: str | None, sort: str, **options: Any
 ) -> Document:
@@ -72,6 +73,7 @@ def command(
         options["factors"] = numbers_from("--factors", factors, parse_number)
     if values is not None:
         options["values"] = numbers_from("--values", values, partial(_rate, plant.time_unit))
+    options |= estimating(options, present, plant.requirements)
     result = sensitivity(plant, sort=sort.lower().replace("-", "_"), **options)
     return present(result, shown=options["top"])
 

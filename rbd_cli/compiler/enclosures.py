@@ -49,7 +49,7 @@ class Enclosure(NamedTuple):
         for name in self.group.components:
             item = items[name]
             if name not in tied and isinstance(item, Component) and _ages(item):
-                items[name] = replace(item, behaviour=Rates(*item.behaviour[:2]))  # type: ignore[arg-type]
+                items[name] = replace(item, behaviour=Rates(*item.behaviour[:2]))
         if isinstance(top := items[self.top], Block):
             driver = top.driven_by if self.driven else None
             items[self.top] = replace(top, members=self.members, driven_by=driver)

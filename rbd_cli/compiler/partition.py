@@ -43,15 +43,19 @@ def partition(
     *,
     exact: bool = False,
     estimate: Collection[str] = (),
+    fifo_form: bool = True,
 ) -> Partition:
     """The groups of the components in `estimate` are estimated in any case. With `exact`, a group
-    that would have to be is refused. The chains that are solved on the way go into `chains`."""
+    that would have to be is refused. The chains that are solved on the way go into `chains`.
+    Without `fifo_form` a `fifo` crew keeps its chain, in which repair rates may then differ."""
     flat = collapsed(plant, [root]).plant
     groups = tied_groups(flat)
     inside = {component.name for component in flat.components_in(root)} if groups else set()
     pending = [group for group in groups if not inside.isdisjoint(group.components)]
     reasons = {g: "" for g in pending if any(name in estimate for name in g.components)}
-    forms = [g for g in pending if g not in reasons and _prefers_product_form(flat, root, g)]
+    forms = [
+        g for g in pending if g not in reasons and _prefers_product_form(flat, root, g, fifo_form)
+    ]
     pending = [group for group in pending if group not in reasons and group not in forms]
     solved: dict[Enclosure, Solved | None] = {}
     while True:
@@ -89,8 +93,8 @@ def _ageing(plant: Plant, group: Group) -> str | None:
     return next((unit.members[0] for unit in units if not unit.rates.exponential), None)
 
 
-def _prefers_product_form(plant: Plant, root: str, group: Group) -> bool:
-    if not crew_with_product_form(plant, group):
+def _prefers_product_form(plant: Plant, root: str, group: Group, fifo: bool) -> bool:
+    if not (crew := crew_with_product_form(plant, group)) or (crew.policy == "fifo" and not fifo):
         return False
     dynamics = Dynamics(plant, group, lumped_units(plant, group, [root]))
     return bool(_ageing(plant, group)) or dynamics.likely_states() > SMALL_CHAIN

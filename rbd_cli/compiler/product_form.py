@@ -7,7 +7,7 @@ were independent, with each probability a polynomial whose powers count the fail
 function is applied at the end. Only non-negative terms are added.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -59,18 +59,18 @@ class ProductForm:
         self.crew = crew
         others = tuple(each for each in plant.crews if each.name != crew.name)
         self.compiled = Compiled(replace(plant, crews=others), top, max_states=max_states)
-        rates = {c.name: rates_of(c) for c in plant.components_in(*crew.repairs)}
-        odds = np.array([each.failure and each.failure / each.repair for each in rates.values()])
-        tilt, self._weights = _weights(odds, crew.size)
+        odds = _odds(plant, crew)
+        tilt, self._weights = _weights(np.array([*odds.values()]), crew.size)
         self._products = 0
         self._leaves: dict[str, _Counted] = {}
-        for (name, each), ratio in zip(rates.items(), (odds * tilt).tolist(), strict=True):
+        for component in plant.components_in(*crew.repairs):
+            name, ratio = component.name, odds[component.name] * tilt
             chances = np.array([[0.0, ratio], [1.0, 0.0]]) / (1 + ratio)
             part = self.compiled.parts.get(name)
             if part is None or len(part.levels) == 1:
                 self._weights = _correlated(self._weights, chances.sum(axis=0))
             else:
-                frequencies = np.full((2, 1), each.failure / (1 + ratio))
+                frequencies = np.full((2, 1), rates_of(component).failure / (1 + ratio))
                 jumps = Jumps(np.array([0, 1]), np.array([1, 0]), frequencies)
                 self._leaves[name] = _Counted(part.levels, chances, jumps)
         self._layers: dict[str, LayeredMdd] = {}
@@ -159,6 +159,24 @@ class ProductForm:
         windows = padded[:, np.add.outer(np.arange(size), np.arange(terms))]
         product = np.tensordot(windows, short[:, ::-1], (2, 1))
         return product.transpose((0, 2, 1) if long is a else (2, 0, 1)).reshape(-1, size)
+
+
+def all_failed(plant: Plant, crew: Crew, sets: Sequence[Collection[str]]) -> Floats:
+    """The chance that all the members of each set are failed at once."""
+    odds = _odds(plant, crew)
+    tilt, weights = _weights(np.array([*odds.values()]), crew.size)
+    counts = np.zeros((len(sets), len(weights)))
+    counts[:, 0] = 1.0
+    for name, ratio in odds.items():
+        failing = counts[:, :-1] * (ratio * tilt / (1 + ratio * tilt))
+        counts *= np.array([name not in each for each in sets])[:, None] / (1 + ratio * tilt)
+        counts[:, 1:] += failing
+    return np.asarray(counts @ weights)
+
+
+def _odds(plant: Plant, crew: Crew) -> dict[str, float]:
+    rates = {each.name: rates_of(each) for each in plant.components_in(*crew.repairs)}
+    return {name: each.failure and each.failure / each.repair for name, each in rates.items()}
 
 
 def _constant(part: ReducedChain) -> _Counted:

@@ -62,15 +62,18 @@ def _rows(matrix: Any, first: int, last: int) -> Any:
     return rows
 
 
-def iterate(chain: Chain, guess: Floats | None = None) -> Floats:
+def by_layers(chain: Chain) -> tuple[_Level, Ints, Ints]:
+    """The chain numbered by layer, the old number of each state, and the new number of each."""
     layers = np.arange(chain.size) if chain.layers is None else chain.layers
-    codes = np.arange(chain.size) if chain.codes is None else chain.codes
     order = np.argsort(layers, kind="stable")
     place = np.empty(chain.size, np.int32)
     place[order] = np.arange(chain.size)
     entries = (chain.rates, (place[chain.targets], place[chain.sources]))
-    level = _Level(csr_array(entries, shape=(chain.size, chain.size)), layers[order])
-    del entries
+    return _Level(csr_array(entries, shape=(chain.size, chain.size)), layers[order]), order, place
+
+
+def iterate(chain: Chain, guess: Floats | None = None) -> Floats:
+    level, order, place = by_layers(chain)
     probabilities = np.full(chain.size, _FLOOR)
     if guess is None:
         # With nothing flowing back yet, the first sweep would empty the first state.
@@ -80,7 +83,7 @@ def iterate(chain: Chain, guess: Floats | None = None) -> Floats:
     else:
         probabilities += guess[order]
     if chain.stiffness > _STIFF or not _converge(level, probabilities, [], _PLAIN_SWEEPS):
-        merges = _merges(codes[order], layers[order])
+        merges = _merges(*(order if h is None else h[order] for h in (chain.codes, chain.layers)))
         if not _converge(level, probabilities, merges, _MOST_CYCLES):
             raise LimitError(
                 f"a Markov chain of {chain.size:,} states did not converge, so there is no exact "

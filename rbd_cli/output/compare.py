@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from rbd_cli.output.document import Column, Document, Note, Table, plain, words
+from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, plain, words
+from rbd_cli.output.estimates import estimate_in
 from rbd_cli.output.numbers import UNDEFINED, energy_unit, number, with_unit
-from rbd_cli.output.solve import HEADLINES, shown
+from rbd_cli.output.solve import HEADLINES, accuracy, doubts, shown
 from rbd_cli.studies.compare import Comparison
 
 _CHANGES_SHOWN = 30
@@ -13,29 +14,36 @@ _CHANGES_SHOWN = 30
 def present(result: Comparison) -> Document:
     base, *alternatives = (
         {"name": name, **figures, **{f"delta_{k}": v for k, v in (differences or {}).items()}}
-        for name, figures, differences in result.designs
+        | ({"intervals": plain(intervals)} if intervals else {})
+        for name, figures, differences, intervals in result.designs
     )
     data = {
         "capacity_unit": result.capacity_unit,
         "base": base,
         "alternatives": alternatives,
         "changes": plain(result.changes),
+        "warnings": list(result.warnings),
+        "accuracy": result.accuracy,
+        "accuracy_note": result.accuracy_note,
     }
     labels = _labels(result)
     columns = [Column("name", "Design", words)]
     columns += [
         Column(key, labels.get(key) or f"Δ {labels[key[6:]]}")
         for key in alternatives[0]
-        if key != "name"
+        if key not in ("name", "intervals")
     ]
     designs = Table("designs", "Designs", columns, [base, *alternatives])
     changes = _changes(data["changes"])
-    view = [
+    view: list[Section] = [
         _side_by_side(base, alternatives, labels),
+        accuracy(result),
         changes.first(_CHANGES_SHOWN) if changes.rows else Note("No input differs."),
     ]
     title = f"Comparison with {base['name']}"
-    return Document(title, data, view, [designs, changes], ("alternatives",))
+    return Document(
+        title, data, view, [designs, changes], ("alternatives",), warnings=doubts(result)
+    )
 
 
 def _labels(result: Comparison) -> dict[str, str]:
@@ -58,13 +66,15 @@ def _side_by_side(
         ]
         for key, row in zip(labels, rows, strict=True):
             row[f"value {position}"] = shown(key, design)
-            row[f"change {position}"] = _signed(design[f"delta_{key}"])
+            row[f"change {position}"] = _signed(design, f"delta_{key}")
     return Table("designs", "", columns, rows)
 
 
-def _signed(difference: float | None) -> str:
-    if difference is None:
+def _signed(design: Row, key: str) -> str:
+    if (difference := design[key]) is None:
         return UNDEFINED
+    if estimate := estimate_in(design, key):
+        return f"+{estimate}" if difference > 0 and "±" in estimate else estimate
     return f"{'+' if difference > 0 else ''}{number(difference, 4)}" if difference else "="
 
 

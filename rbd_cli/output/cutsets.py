@@ -2,8 +2,8 @@
 
 from rbd_cli.output.document import Column, Document, Note, Section, Table, plain, words
 from rbd_cli.output.numbers import counted, probability
-from rbd_cli.output.solve import title_of
-from rbd_cli.studies.cutsets import CutSets
+from rbd_cli.output.solve import accuracy, doubts, title_of
+from rbd_cli.studies.cutsets.results import CutSets
 
 _SETS_SHOWN = 20
 _SINGLE_POINTS_SHOWN = 30
@@ -27,7 +27,13 @@ def present(result: CutSets, shown: int | None = None) -> Document:
     view: list[Section] = [_single_points(result)]
     if rows:
         view.append(table._replace(rows=rows, caption=more))
-    return Document(title, data, [*view, *map(Note, result.notes)], [table])
+    return Document(
+        title,
+        data,
+        [*view, accuracy(result), *map(Note, result.notes)],
+        [table],
+        warnings=doubts(result),
+    )
 
 
 def _single_points(result: CutSets) -> Note:

@@ -160,7 +160,8 @@ def plain(result: Any) -> Any:
         return {
             name.rstrip("_"): plain(getattr(result, name))
             for name in result.__dataclass_fields__
-            if not name.startswith("_") and (name != "intervals" or result.intervals is not None)
+            if not name.startswith("_")
+            and (name != "intervals" or getattr(result, name) is not None)
         }
     if isinstance(result, Mapping):
         return {key: plain(value) for key, value in result.items()}

@@ -6,9 +6,10 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from rbd_cli.output.document import Column, Document, Note, Section, Table, plain, words
+from rbd_cli.output.estimates import estimate_in
 from rbd_cli.output.numbers import brief, number, probability
+from rbd_cli.output.solve import accuracy, caveats, doubts, title_of, with_probabilities_shown
 from rbd_cli.output.solve import shown as figure_shown
-from rbd_cli.output.solve import title_of, with_probabilities_shown
 from rbd_cli.output.tornado import Swing, outcome, swings, text_bars
 from rbd_cli.studies.sensitivity.results import Sensitivity
 
@@ -26,9 +27,11 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
     ranking, sweeps = _ranking(result, data), _sweeps(data)
     causes, targets = _causes(data), _targets(result, data)
     tables = [ranking, sweeps, causes, targets]
-    base = f"As it stands: {outcome(result)} {probability(result.p_event)}, availability"
+    chance = estimate_in(data, "p_event") or probability(result.p_event)
+    base = f"As it stands: {outcome(result)} {chance}, availability"
     view: list[Section] = [
         Note(f"{base} {figure_shown('availability', data['base'])}.", ""),
+        accuracy(result),
         ranking.first(shown),
     ]
     if any(row.birnbaum is None for row in result.ranking[:shown]):
@@ -37,7 +40,7 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
         )
     if result.shared_causes:
         view.append(causes.first(shown))
-    view += [Note(warning, "yellow") for warning in result.warnings]
+    view += caveats(result)
     if few and 0 < len(result.sweeps) <= _POINTS_SHOWN:
         view.append(sweeps)
     elif bars := swings(result, shown):
@@ -50,9 +53,8 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
 
         return sweep_charts(result)
 
-    return Document(
-        f"{title_of(result.name)}: sensitivity", data, view, tables, ("base", "ranking"), chart
-    )
+    title = f"{title_of(result.name)}: sensitivity"
+    return Document(title, data, view, tables, ("base", "ranking"), chart, doubts(result))
 
 
 def _short(value: float | None) -> str:
@@ -113,7 +115,7 @@ def _tornado(result: Sensitivity, bars: list[Swing]) -> Table:
         Column("high", "Highest", brief),
     ]
     rows = [
-        {**swing._asdict(), "better": better, "worse": worse}
+        {**plain(swing), "better": better, "worse": worse}
         for swing, (better, worse) in zip(bars, text_bars(bars, result.p_event), strict=True)
     ]
     title = f"{outcome(result)} over each part's sweep"

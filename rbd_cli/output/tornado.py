@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from rbd_cli.studies.estimating import Interval, Intervals
 from rbd_cli.studies.sensitivity.results import Sensitivity, SweepPoint
 
 _BAR_CELLS = 36
@@ -12,6 +13,7 @@ class Swing(NamedTuple):
     name: str
     low: float
     high: float
+    intervals: Intervals | None = None
 
 
 def outcome(result: Sensitivity) -> str:
@@ -24,13 +26,28 @@ def event_at(result: Sensitivity, point: SweepPoint) -> float:
 
 def swings(result: Sensitivity, count: int) -> list[Swing]:
     """Of the first `count` parts of the ranking."""
-    reached: dict[str, list[float]] = {row.name: [] for row in result.ranking[:count]}
+    reached: dict[str, list[SweepPoint]] = {row.name: [] for row in result.ranking[:count]}
     for point in result.sweeps:
         if point.name not in reached:
             break
-        reached[point.name].append(event_at(result, point))
-    found = [Swing(name, min(values), max(values)) for name, values in reached.items() if values]
+        reached[point.name].append(point)
+    found = [_swing(result, name, points) for name, points in reached.items() if points]
     return sorted(found, key=lambda swing: float(f"{swing.low - swing.high:.9e}"))
+
+
+def _swing(result: Sensitivity, name: str, points: list[SweepPoint]) -> Swing:
+    low, *_, high = sorted(points * 2, key=lambda point: event_at(result, point))
+    ends = {"low": _interval(result, low), "high": _interval(result, high)}
+    intervals = {end: interval for end, interval in ends.items() if interval}
+    return Swing(name, event_at(result, low), event_at(result, high), intervals or None)
+
+
+def _interval(result: Sensitivity, point: SweepPoint) -> Interval | None:
+    intervals = point.intervals or {}
+    if result.event == "down":
+        return intervals.get("p_down")
+    full = intervals.get("p_full")
+    return full and Interval(1 - full.high, 1 - full.low)
 
 
 def text_bars(bars: list[Swing], base: float) -> list[tuple[str, str]]:

@@ -29,7 +29,7 @@ class Tabled:
         for channel, event in enumerate(events):
             self.rates[:, channel] = event.rate
             # With the event made certain, a move's rate is its probability.
-            certain = event._replace(rate=1.0 * (self.rates[:, channel] > 0))
+            certain = event._replace(rate=(self.rates[:, channel] > 0).astype(float))
             moves = dynamics.followed(states, dynamics.moves(states, certain))
             cells.append(moves.origins * len(events) + channel)
             chances.append(moves.rates)

@@ -1,13 +1,17 @@
 """How much each box of a diagram matters: the figures of `sensitivity --vary`, one for each box."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rbd_cli.model.plant import Plant
+from rbd_cli.studies.estimating import Interval
 from rbd_cli.studies.sensitivity import sensitivity
 from rbd_cli.studies.sensitivity.subjects import can_vary
 from rbd_cli.studies.states import Event
+
+# A picture should come soon, and its figures have two digits.
+_ROUGH: dict[str, Any] = {"precision": 0.02, "time_limit": 20.0}
 
 
 class Weight(NamedTuple):
@@ -15,21 +19,23 @@ class Weight(NamedTuple):
 
     value: float
     is_elasticity: bool = False
+    interval: Interval | None = None
 
 
 def weights(
-    plant: Plant, root: str, names: Iterable[str], event: Event, max_states: int
-) -> dict[str, Weight]:
-    """The weight in the `event` of `root` of each name that has one."""
+    plant: Plant, root: str, names: Iterable[str], event: Event, options: Mapping[str, Any]
+) -> tuple[dict[str, Weight], list[str]]:
+    """The weight in the `event` of `root` of each name that has one; and for an estimate, what a
+    reader must know of it. `options` are those of `sensitivity` for estimates."""
     varied = [n for n in dict.fromkeys(names) if any(map(can_vary, plant.components_in(n)))]
     if not varied:
-        return {}
+        return {}, []
     plant = replace(plant, system=root)
-    result = sensitivity(plant, vary=varied, factors=(), event=event, max_states=max_states)
+    result = sensitivity(plant, vary=varied, factors=(), event=event, **{**_ROUGH, **options})
     found = {}
     for row in result.ranking:
-        if row.criticality is not None:
-            found[row.name] = Weight(row.criticality)
-        elif row.elasticity_failure is not None:
-            found[row.name] = Weight(row.elasticity_failure, is_elasticity=True)
-    return found
+        key = "elasticity_failure" if row.criticality is None else "criticality"
+        if (value := getattr(row, key)) is not None:
+            found[row.name] = Weight(value, row.criticality is None, (row.intervals or {}).get(key))
+    doubts = (f"{each[0].upper()}{each[1:]}" for each in result.warnings)
+    return found, [] if result.accuracy == "exact" else [result.accuracy_note, *doubts]

@@ -78,6 +78,9 @@ class Effort:
     def deadline(self) -> float:
         return self.began + self.time_limit
 
+    def is_late(self) -> bool:
+        return progress.clock() > self.deadline
+
     def shortfall(
         self, values: Iterable[float], intervals: Iterable[Interval], slack: float = 1
     ) -> float:
@@ -132,6 +135,12 @@ def within_range(name: str, low: float, high: float) -> Interval:
     return Interval(min(max(low, least), most), max(min(high, most), least))
 
 
+def or_below(value: float, interval: Interval, limit: float) -> Interval:
+    """A figure that was hardly seen may be anything up to the run's detection `limit`."""
+    low, high = interval
+    return Interval(low, max(high, float(limit))) if high - low >= value else interval
+
+
 def intervals_of(
     replicates: Sequence[Mapping[str, Any]], worst: Mapping[str, Any] | None = None
 ) -> dict[str, Interval]:
@@ -168,3 +177,18 @@ def with_intervals(
         )
         for row in replicates[0]
     )
+
+
+def intervals_by_row(
+    names: Sequence[str], table: Floats, worst: Floats | None = None
+) -> list[Intervals | None]:
+    """From a table by replicate, row and figure. What all the replicates agree on is exact."""
+    if len(table) == 1:
+        return [None] * table.shape[1]
+    lows, highs = bounds(table, worst)
+    varies = ((lows != highs) & ~np.isnan(table[0])).tolist()
+    return [
+        {name: within_range(name, *ends) for name, x, *ends in zip(names, *row, strict=True) if x}
+        or None
+        for row in zip(varies, lows.tolist(), highs.tolist(), strict=True)
+    ]

@@ -39,6 +39,7 @@ class LongRun(Generic[Result]):
         compiler: type[Compiled] = Compiled,
         estimate: Collection[str] = (),
         chains: Chains | None = None,
+        fifo_form: bool = True,
     ) -> None:
         self.plant, self.root, self.effort, self.compiler = plant, root, effort, compiler
         self.chains: Chains = {} if chains is None else chains
@@ -46,7 +47,7 @@ class LongRun(Generic[Result]):
         self.solved: tuple[Solved, ...] = ()
         self.estimated: Mapping[Enclosure, str] = {}
         if compiler is Compiled and tied_groups(collapsed(plant, [root]).plant):
-            self._partition(estimate)
+            self._partition(estimate, fifo_form)
         try:
             self.result = attempt(self.compiled())
         except LimitError as refusal:
@@ -70,13 +71,13 @@ class LongRun(Generic[Result]):
     @property
     def note(self) -> str:
         """One line that says whether the figures are exact, and why."""
-        if reasons := list(dict.fromkeys(self.estimated.values())):
+        if reasons := list(dict.fromkeys(filter(None, self.estimated.values()))):
             more = f"; and {len(reasons) - 2:,} more such groups" if reasons[2:] else ""
             return f"Estimated by simulation, as {'; and '.join(reasons[:2])}{more}."
         crews = [f"crew '{each.form.crew.name}'" for each in self.solved[:3]]
         return f"Exact, by the product form of {' and '.join(crews)}." if crews else "Exact."
 
-    def _partition(self, estimate: Collection[str]) -> None:
+    def _partition(self, estimate: Collection[str], fifo_form: bool) -> None:
         from rbd_cli.compiler.dependence.state_space import NotMarkovError
         from rbd_cli.compiler.partition import partition
 
@@ -90,6 +91,7 @@ class LongRun(Generic[Result]):
                     self.chains,
                     exact=effort.refuses,
                     estimate=estimate,
+                    fifo_form=fifo_form,
                 )
             )
         except NotMarkovError as refusal:

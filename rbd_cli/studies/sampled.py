@@ -1,7 +1,7 @@
 """The estimated enclosures of a plant: their samplers, and their outputs as stand-ins."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -11,16 +11,17 @@ from rbd_cli.arrays import Floats
 from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState
 from rbd_cli.compiler.enclosures import Enclosure
 from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.compiler.resources.states import lost_ends
 from rbd_cli.errors import LimitError
-from rbd_cli.model.blocks import Block
 from rbd_cli.simulation.events.model import HAZARD_BITS, EventModel
 from rbd_cli.simulation.sampling.rounds import Place, sample
 from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Levels, Totals
 from rbd_cli.simulation.sampling.tuning import Forcing, tuned
-from rbd_cli.studies.estimating import Effort
+from rbd_cli.studies.estimating import Effort, intervals_of
 from rbd_cli.studies.long_run import LongRun, Result
+from rbd_cli.studies.solve.figures import headlines, lost_output
 
 Read = TypeVar("Read")
 
@@ -44,39 +45,31 @@ class Replicates(Generic[Result]):
 
 
 class Sampled:
-    """With `like`, an enclosure is sampled as its twin in another design is.
-
-    `extra` gives blocks to add to an enclosure, over its components, for a study to watch.
-    """
+    """With `like`, an enclosure is sampled as its twin in another design is."""
 
     def __init__(
         self,
         run: LongRun[Any],
         like: "Sampled | None" = None,
-        extra: Callable[[Enclosure], Sequence[Block]] = lambda enclosure: (),
     ) -> None:
         self.run = run
         self.forcings: dict[int, Forcing | None] = {}
-        self.samplers = self._tuned(like, extra)
+        self.samplers = self._tuned(like)
         # A cap outside the enclosure might fall among levels that have been merged.
         if not self._is_whole() and any(map(self._merges_levels, self.samplers)):
             run.estimate_whole(next(iter(run.estimated.values())))
-            self.samplers = self._tuned(like, extra)
+            self.samplers = self._tuned(like)
 
     @property
     def enclosures(self) -> list[Enclosure]:
         return list(self.run.estimated)
 
-    def _tuned(
-        self, like: "Sampled | None", extra: Callable[[Enclosure], Sequence[Block]]
-    ) -> list[Sampler]:
+    def _tuned(self, like: "Sampled | None") -> list[Sampler]:
         effort, samplers = self.run.effort, []
         for number, enclosure in enumerate(self.enclosures):
             progress.report("Trying the simulation", 0)
             plant, _ = enclosure.inner(self.run.plant)
-            added = {block.name: block for block in extra(enclosure)}
-            plant = replace(plant, items={**plant.items, **added})
-            model = EventModel(plant, enclosure.group, [enclosure.top, *added])
+            model = EventModel(plant, enclosure.group, [enclosure.top])
             if len(model.hazards) > HAZARD_BITS:
                 raise LimitError(
                     f"{len(model.hazards)} hazards act on one group, and an estimate can tell only "
@@ -145,9 +138,24 @@ def _with_unseen(part: MultiState, totals: Totals) -> MultiState | None:
     jumps, usual = part.jumps, int(part.probabilities.argmax())
     if jumps:
         frequency = unseen * totals.sampler.model.usual_repair_rate
-        more = ([usual, 0], [0, usual], [frequency] * 2)
-        jumps = Jumps(*map(np.concatenate, zip(jumps, more, strict=True))).merged(len(part.levels))
+        sources, targets = (
+            np.append(jumps.sources, [usual, 0]),
+            np.append(jumps.targets, [0, usual]),
+        )
+        jumps = Jumps(sources, targets, np.append(jumps.frequencies, [frequency] * 2))
     return MultiState(part.levels, probabilities, jumps)
+
+
+def headline_shortfall(sampled: Sampled, totals: Sequence[Totals]) -> float:
+    """The precision is that of the time down, the outages and the lost output."""
+
+    def watched(tables: CapacityTables) -> dict[str, float]:
+        found = headlines(tables)
+        kept = {name: found[name] or 0.0 for name in ("p_down", "outages_per_year")}
+        return kept | {"lost_output": lost_output(tables)}
+
+    values, worst = sampled.replicates(totals, CapacityTables).mapped(watched)
+    return sampled.run.effort.shortfall(values[0].values(), intervals_of(values, worst).values())
 
 
 def run_until(

@@ -17,7 +17,6 @@ from rbd_cli.compiler.diagrams.layered_mdd import distinct_rows
 from rbd_cli.compiler.diagrams.ports import Port
 from rbd_cli.compiler.distribution.levels import distinct_levels, tidy
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, lumped, simplest
-from rbd_cli.markov.chain import totals
 from rbd_cli.markov.steady import Steady, steady_state
 from rbd_cli.model.plant import Plant
 
@@ -102,17 +101,15 @@ def lump_by_outputs(solved: SolvedChain, ports: StructureFunction) -> SolvedGrou
     return SolvedGroup(*solved, ports, classes, values)
 
 
-def in_classes_of(base: SolvedGroup, solved: SolvedChain) -> Floats | None:
-    """The probabilities of `base`'s classes in the same group solved with other rates.
+def classes_in(base: SolvedGroup, solved: SolvedChain) -> Ints | None:
+    """The class in `base` of each state of the same group, solved with other rates or units.
 
     None if the ports now take values that they did not.
     """
     members = [[unit.members for unit in s.space.dynamics.layout.units] for s in (base, solved)]
     if members[0] == members[1] and np.array_equal(base.space.states, solved.space.states):
-        return totals(base.classes, solved.steady.probabilities, len(base.values))
+        return base.classes
     other = lump_by_outputs(solved, base.ports)
     numbers = {tuple(map(tidy, row)): number for number, row in enumerate(base.values.tolist())}
     same = [numbers.get(tuple(map(tidy, row)), -1) for row in other.values.tolist()]
-    if -1 in same:
-        return None
-    return totals(np.array(same)[other.classes], solved.steady.probabilities, len(base.values))
+    return None if -1 in same else np.array(same)[other.classes]

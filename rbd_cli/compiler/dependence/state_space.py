@@ -3,7 +3,7 @@
 A state is known by its key, the number whose digits are its variables.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -13,10 +13,10 @@ from rbd_cli import progress
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.blocks.structure_function import StructureFunction
 from rbd_cli.compiler.dependence.dynamics import Dynamics
-from rbd_cli.compiler.dependence.rules.rule import Moves
+from rbd_cli.compiler.dependence.rules.rule import Event, Moves
 from rbd_cli.compiler.dependence.size import Ends, about, surely_exceeds, too_large
 from rbd_cli.errors import InputError, LimitError
-from rbd_cli.markov.chain import Chain, plainly_irreducible, reachable
+from rbd_cli.markov.chain import Chain, plainly_irreducible, reachable, totals
 
 _BATCH_CELLS = 1 << 20
 _FIRST_LOOK = 20_000
@@ -179,21 +179,52 @@ def _batches(keys: Ints, dynamics: Dynamics) -> Iterator[Ints]:
 
 def _transitions(dynamics: Dynamics, keys: _Keys, batch: Ints, states: Ints) -> Transitions:
     """The source key, target key and rate of every transition out of a batch of states."""
-    parts: list[Transitions] = [(batch[:0], batch[:0], np.zeros(0))]
+    origins, targets, rates = _led_to(dynamics, keys, batch, states, dynamics.events(states))
+    return batch[origins], targets, rates
+
+
+def _led_to(
+    dynamics: Dynamics, keys: _Keys, batch: Ints, states: Ints, events: Iterable[Event]
+) -> Transitions:
+    """The same for some events, with each source as its position in the batch."""
     if dynamics.reacts:
-        moves = Moves.joined([dynamics.moves(states, e) for e in dynamics.events(states)])
+        moves = Moves.joined([dynamics.moves(states, event) for event in events])
         origins, after, rates = dynamics.followed(states, moves)
-        sources, targets = batch[origins], keys.strides @ after.astype(keys.dtype)
-        real = (rates > 0) & (sources != targets)
-        return sources[real], targets[real], rates[real]
-    for rate, changes in dynamics.events(states):
+        targets = keys.strides @ after.astype(keys.dtype)
+        real = (rates > 0) & (batch[origins] != targets)
+        return origins[real], targets[real], rates[real]
+    parts: list[Transitions] = [(np.zeros(0, np.intp), batch[:0], np.zeros(0))]
+    for rate, changes in events:
         origins = np.flatnonzero(rate > 0)
-        targets = sources = batch[origins]
+        targets = batch[origins]
         for row, values in changes.items():
             steps = (values - states[row])[origins].astype(keys.dtype)
             targets = targets + steps * keys.strides[row]
-        parts.append((sources, targets, rate[origins]))
+        parts.append((origins, targets, rate[origins]))
     return _joined(parts)
+
+
+def event_gains(space: StateSpace, values: Floats) -> Iterator[tuple[Ints, Floats, Floats]]:
+    """For a batch of states at a time: their numbers, and for each event a row of its rates and a
+    row of the mean change in `values` that it brings."""
+    dynamics, keys = space.dynamics, _Keys(space.dynamics)
+    every = np.arange(space.chain.size)
+    batches = list(_batches(every, dynamics))
+    known = np.concatenate([keys.strides @ space.states[:, b].astype(keys.dtype) for b in batches])
+    order = np.argsort(known)
+    in_order, values_in_order = known[order], values[order]
+    whole = len(known) == dynamics.combinations()
+    for numbers in batches:
+        states = space.states[:, numbers]
+        events = list(dynamics.events(states))
+        gains = np.zeros((len(events), len(numbers)))
+        for row, event in enumerate(events):
+            certain = event._replace(rate=(event.rate > 0).astype(float))
+            origins, targets, chances = _led_to(dynamics, keys, known[numbers], states, [certain])
+            places = targets if whole else np.searchsorted(in_order, targets)
+            changes = values_in_order[places] - values[numbers[origins]]
+            gains[row] = totals(origins, chances * changes, len(numbers))
+        yield numbers, np.array([event.rate for event in events]), gains
 
 
 def _joined(parts: list[Transitions]) -> Transitions:

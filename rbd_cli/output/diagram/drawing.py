@@ -1,6 +1,8 @@
 """From a plant to the text of a diagram, in any format."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 from rbd_cli.compiler.engine import root_of
 from rbd_cli.errors import RbdError
@@ -31,19 +33,21 @@ def outline_of(
     return outlined(plant, roots, title_of(plant.name, block), depth, unfold)
 
 
-def shaded(outline: Outline, event: Event, max_states: int) -> Outline:
+def shaded(outline: Outline, event: Event, options: Mapping[str, Any]) -> Outline:
     """A plant that cannot be solved is left unshaded, with the reason among the notes."""
     if len(outline.roots) > 1:
         reason = "there is no system to be critical to. Draw one block with --block."
     else:
         names = (node.item.name for node in outline.boxes)
         try:
-            found = weights(outline.plant, outline.roots[0].item.name, names, event, max_states)
+            found, doubts = weights(
+                outline.plant, outline.roots[0].item.name, names, event, options
+            )
         except RbdError as refusal:
             reason = refusal.problems[0].message
         else:
             if found:
-                notes = [*outline.notes, *_advice(found, event)]
+                notes = [*outline.notes, *doubts, *_advice(found, event)]
                 return replace(outline, weights=found, event=event, notes=notes)
             reason = "the event is impossible or vanishingly rare, or no part can be varied."
     return replace(outline, notes=[*outline.notes, f"Not shaded: {reason}"])

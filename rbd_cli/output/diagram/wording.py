@@ -6,6 +6,7 @@ import re
 from rbd_cli.model.blocks import Block, Standby
 from rbd_cli.output import numbers
 from rbd_cli.output.diagram.outline import Node, Outline
+from rbd_cli.output.estimates import within
 from rbd_cli.output.numbers import counted, number, percent
 
 _SHOWN_BY_WIRING = ("series", "parallel", "k_of_n", "network")
@@ -124,8 +125,11 @@ def weight_of(outline: Outline, node: Node) -> str:
     weight = None if node.rest else outline.weights.get(node.item.name)
     if weight is None:
         return ""
-    if 0 < abs(weight.value) < _SLIGHT:
+    if 0 < max(map(abs, weight.interval or [weight.value])) < _SLIGHT:
         return f"ε < {number(_SLIGHT)}" if weight.is_elasticity else f"< {percent(_SLIGHT)}"
+    if weight.interval:
+        ends = [x * (1 if weight.is_elasticity else 100) for x in (weight.value, *weight.interval)]
+        return f"ε {within(*ends)}" if weight.is_elasticity else f"{within(*ends)} %"
     return f"ε {number(weight.value, 2)}" if weight.is_elasticity else percent(weight.value)
 
 

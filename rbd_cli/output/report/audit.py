@@ -23,7 +23,7 @@ def command_for(study: Study, file: str, settings: Sequence[str], choices: Choic
         line += ["--set", setting]
     for flag in study.flags:
         if (value := getattr(choices, flag)) != Choices._field_defaults[flag]:
-            line += [f"--{flag.replace('_', '-')}", str(value)]
+            line += [f"--{flag.replace('_', '-')}", *([] if value is True else [str(value)])]
     return shlex.join(line)
 
 

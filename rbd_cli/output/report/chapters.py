@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from rbd_cli import limits
+from rbd_cli import limits, progress
 from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
+from rbd_cli.model.requirements import Requirement
 from rbd_cli.output.document import Document, Note
 from rbd_cli.output.solve import HEADLINES
+from rbd_cli.output.verdicts import are_decided
 from rbd_cli.studies.states import Event
 
 
@@ -18,10 +20,21 @@ class Choices(NamedTuple):
     """The report's flags. None leaves a study its own default."""
 
     event: Event = "down"
-    max_states: int = limits.STATES
     years: int | None = None
-    seed: int = 1
+    precision: float | None = None
     time_limit: float | None = None
+    exact: bool | None = None
+    max_states: int | None = None
+    seed: int | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+    requirements: Sequence[Requirement] = ()
+
+    def given(self, *flags: str) -> dict[str, Any]:
+        return {flag: value for flag in flags if (value := getattr(self, flag)) is not None}
+
+
+ESTIMATING = ("precision", "time_limit", "exact", "max_states", "seed", "jobs", "scheduler")
 
 
 class Study(NamedTuple):
@@ -45,16 +58,19 @@ class Chapter(NamedTuple):
 
 def _solve(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.output.solve import present
-    from rbd_cli.studies.solve import solve
+    from rbd_cli.studies.solve import Solution, solve
 
-    return present(solve(plant, max_states=choices.max_states))
+    def decided(result: Solution) -> bool:
+        return are_decided(present(result), choices.requirements)
+
+    return present(solve(plant, until=decided, **choices.given(*ESTIMATING)))
 
 
 def _sensitivity(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.output.sensitivity import present
     from rbd_cli.studies.sensitivity import sensitivity
 
-    result = sensitivity(plant, event=choices.event, top=_RANKED, max_states=choices.max_states)
+    result = sensitivity(plant, event=choices.event, top=_RANKED, **choices.given(*ESTIMATING))
     document = present(result, shown=_RANKED)
     cut = [Note(f"At most {_RANKED} parts are listed here.")] * (len(result.ranking) == _RANKED)
     return document._replace(view=[*document.view, *cut])
@@ -64,7 +80,7 @@ def _cutsets(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.output.cutsets import present
     from rbd_cli.studies.cutsets import cutsets
 
-    result = cutsets(plant, event=choices.event, top=_RANKED, max_states=choices.max_states)
+    result = cutsets(plant, event=choices.event, top=_RANKED, **choices.given(*ESTIMATING))
     # Twenty sets of thirty members each would fill five pages.
     named = accumulate(each.order for each in result.cut_sets)
     return present(result, shown=max(2, sum(count <= _NAMED_IN_CUT_SETS for count in named)))
@@ -74,7 +90,9 @@ def _transient(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.output.transient import present
     from rbd_cli.studies.transient import transient
 
-    result = transient(plant, max_states=min(choices.max_states, limits.TRANSIENT_STATES))
+    result = transient(
+        plant, max_states=min(choices.max_states or limits.STATES, limits.TRANSIENT_STATES)
+    )
     return present(result, lambda: result)._replace(chart=None)
 
 
@@ -82,14 +100,14 @@ def _adequacy(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.output.adequacy import present
     from rbd_cli.studies.adequacy import adequacy
 
-    return present(adequacy(plant, max_states=choices.max_states))
+    return present(adequacy(plant, **choices.given("max_states")))
 
 
 def _simulate(plant: Plant, choices: Choices) -> Document:
     from rbd_cli.output.simulate import present
     from rbd_cli.studies.simulate import simulate
 
-    return present(simulate(plant, years=choices.years, seed=choices.seed))
+    return present(simulate(plant, **choices.given("years", "seed", "jobs", "scheduler")))
 
 
 def _schedule(plant: Plant, choices: Choices) -> Document:
@@ -106,21 +124,22 @@ _RISKS = ("lolp", "lole_hours", "eens", "lolf_per_year")
 SOLVE = Study(
     "solve",
     "Output levels",
-    "Exact long-run figures. Items tied by a standby, crew, common cause or hazard form a Markov "
-    "chain; independent parts are combined by their levels and the frequencies between those; "
-    "shared items are solved by conditioning. Rates are constant, and a year is 8760 h.",
+    "Long-run figures. Items tied by a standby, crew, common cause or hazard form a Markov chain. "
+    "A group too large for that, or one that ages, is simulated, and its figures come with 95 % "
+    "intervals. Independent parts are combined exactly, by their levels and the frequencies "
+    "between those; shared items are solved by conditioning. A year is 8760 h.",
     {*HEADLINES, "rated_capacity"},
     _solve,
-    ("max_states",),
+    ESTIMATING,
 )
 _SENSITIVITY = Study(
     "sensitivity",
     "What matters most",
-    f"Importance measures from the same exact solution, for the {_RANKED} most critical parts. A "
+    f"Importance measures from the same solution, for the {_RANKED} most critical parts. A "
     "sweep changes one failure or repair rate at a time.",
     (),
     _sensitivity,
-    ("event", "max_states"),
+    ("event", *ESTIMATING),
 )
 _CUTSETS = Study(
     "cutsets",
@@ -129,7 +148,7 @@ _CUTSETS = Study(
     "its members being failed at once; the sets overlap, so these do not add up to the plant's.",
     {"count", "single_points_of_failure"},
     _cutsets,
-    ("event", "max_states"),
+    ("event", *ESTIMATING),
 )
 _TRANSIENT = Study(
     "transient",
@@ -154,7 +173,7 @@ _SIMULATE = Study(
     "gives the same numbers.",
     _RISKS,
     _simulate,
-    ("years", "seed"),
+    ("years", "seed", "jobs", "scheduler"),
 )
 _SCHEDULE = Study(
     "schedule",
@@ -184,7 +203,7 @@ def studies_for(plant: Plant, required: Collection[str]) -> list[Study]:
 
 
 def chapters_of(plant: Plant, studies: list[Study], choices: Choices) -> Iterator[Chapter]:
-    for study in studies:
+    for study in progress.steps("Writing the report", studies):
         try:
             yield Chapter(study, study.run(plant, choices))
         except RbdError as refusal:

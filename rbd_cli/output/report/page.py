@@ -10,7 +10,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.output.diagram.outline import Outline
 from rbd_cli.output.diagram.picture import block_picture
 from rbd_cli.output.diagram.svg import as_svg
-from rbd_cli.output.document import Document, Facts, Section, Table
+from rbd_cli.output.document import Document, Section, Table
 from rbd_cli.output.numbers import counted
 from rbd_cli.output.report import audit, html
 from rbd_cli.output.report.chapters import SOLVE, Chapter, Choices
@@ -71,7 +71,8 @@ def _banners(report: Report) -> Iterator[str]:
     """What a reader must not miss, even one who reads no further."""
     _, verdicts, undecided = report.judgement
     total = len(verdicts) + len(undecided)
-    if missed := sum(not verdict.met for verdict in verdicts):
+    undecided = [*undecided, *(each.requirement for each in verdicts if each.met is None)]
+    if missed := sum(verdict.met is False for verdict in verdicts):
         yield tag("p", f"{missed} of {counted(total, 'requirement')} missed.", "banner bad")
     elif verdicts and not undecided:
         yield tag("p", f"{counted(total, 'requirement')} checked and met.", "banner good")
@@ -90,7 +91,7 @@ def _banners(report: Report) -> Iterator[str]:
 def _parts(report: Report) -> Iterator[_Part]:
     solved = next((c.document for c in report.chapters if c.study is SOLVE), None)
     if solved:
-        yield _Part("headline", "Headline figures", html.sections(solved.view[:1]))
+        yield _Part("headline", "Headline figures", html.sections(solved.view[:2]))
     if view := report.judgement.view:
         untitled = (s._replace(title="") if isinstance(s, Table) else s for s in view)
         yield _Part("requirements", "Requirements", html.sections(untitled))
@@ -135,9 +136,7 @@ def _chapter(report: Report, chapter: Chapter) -> str:
 def _for_a_page(document: Document, headlined: bool) -> Iterator[Section]:
     """A page has room for more levels than a screen, and a chart takes the place of text bars."""
     whole = {table.name: table for table in document.tables}
-    for section in document.view:
-        if isinstance(section, Facts) and headlined:
-            continue
+    for section in document.view[2 * headlined :]:
         if not isinstance(section, Table):
             yield section
         elif section.name == "levels":

@@ -27,7 +27,7 @@ from rbd_cli.model.components import (
 )
 from rbd_cli.model.plant import Plant
 from rbd_cli.simulation.events import records as r
-from rbd_cli.simulation.events import rules
+from rbd_cli.simulation.events import rules, tallies
 from rbd_cli.simulation.events.blocks import set_output
 from rbd_cli.simulation.events.graph import Graph, resource_leaf
 from rbd_cli.simulation.events.rates import (
@@ -52,7 +52,7 @@ class EventModel:
     """
 
     def __init__(self, plant: Plant, group: Group, roots: Sequence[str]) -> None:
-        self.plant, self.group = plant, group
+        self.plant, self.group, self.root = plant, group, roots[0]
         tying = [tie.name for tie in group.ties if tie.kind in _ON_BLOCKS]
         below = plant.below([*roots, *tying])
         self.blocks = [item for item in below if isinstance(item, Block)]
@@ -135,7 +135,7 @@ class EventModel:
         return min(1.0, sum(t.rates[item.failure] * self.longest_wait(item) for item in t.items))
 
     def longest_wait(self, item: r.Item) -> float:
-        """The mean hours for which an item stays away, or for a hazard or a shock, their effects."""
+        """The mean hours that an item stays away; for a hazard or a shock, with its effects."""
         t = self.tables
         if item.kind == r.CHAIN:
             exits = [t.rates[state.exit] for state in t.states[item.first + 1 : item.last]]
@@ -162,8 +162,9 @@ class EventModel:
                 )
                 self._add_chain(name, process)
                 continue
-            laws = map(self._law, (process.failure_law, process.repair_law))
-            t.items.append(r.Item(r.COMPONENT, failure, self.rows["repair", name, None], *laws))
+            life, repair = map(self._law, (process.failure_law, process.repair_law))
+            row = self.rows["repair", name, None]
+            t.items.append(r.Item(r.COMPONENT, failure, row, life, repair))
             if process.failure_law:
                 t.items[-1].life = len(t.lives)
                 t.lives.append(r.Life(len(t.items) - 1))
@@ -269,10 +270,11 @@ class EventModel:
         set_output(t, 0, t.nodes[0].output)
         for cluster in t.clusters:
             rules.set_duties(t, cluster)
+        tallies.follow_output(t)
 
     def with_sources(self, tables: r.Tables, bounds: Sequence[float]) -> r.Tables:
         """With candidate failures at `bounds`, which are rates in the order of the table's."""
-        slots, channels, sources = list(tables.slots), [], []
+        slots, channels, sources = list(tables.slots), list[r.Channel](), []
         by_source: dict[object, list[r.Channel]] = {None: []}
         by_source |= {hazard_item(hazard.name): [] for hazard in self.hazards}
         for (kind, name, under), row in self.rows.items():

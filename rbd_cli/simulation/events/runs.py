@@ -53,7 +53,9 @@ class Runner:
 
     @cached_property
     def _packed(self) -> Tables:
-        return Tables._make(map(jit.table, _ROW_TYPES.values(), self.tables))
+        return Tables._make(
+            jit.table(kind, getattr(self.tables, n)) for n, kind in _ROW_TYPES.items()
+        )
 
     def cycles(
         self, rates: Sequence[float], seed: int, count: int, replay_every: int, **now: Any

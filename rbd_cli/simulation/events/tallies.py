@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from rbd_cli.arrays import Floats
 from rbd_cli.simulation.events.blocks import is_full
 from rbd_cli.simulation.events.draws import mixed
 from rbd_cli.simulation.events.records import (
@@ -15,6 +18,9 @@ from rbd_cli.simulation.events.records import (
     Tables,
 )
 from rbd_cli.simulation.jit import inner
+
+# It keeps round shares of the rated output off the edges of the bins.
+_OFFSET = 0.382
 
 CYCLE, TOTAL, SQUARES, KEPT, FIRST_SUBJECT = range(5)
 """Rows of `sums`. Each subject has two, for its failure and its repair; the points' come last."""
@@ -66,8 +72,7 @@ def follow_output(t: Tables) -> None:
     elif is_full(root):
         now.bin = BINS - 1
     else:
-        # The offset keeps round shares of the rated output off the edges of the bins.
-        now.bin = min(1 + int(root.output / root.rated * (BINS - 3) + 0.382), BINS - 2)
+        now.bin = min(1 + int(root.output / root.rated * (BINS - 3) + _OFFSET), BINS - 2)
     if now.tallying:
         if now.bin != before:
             t.cells[_cell(t, 2 * (before * BINS + now.bin) + 1)].amount += now.weight * now.scale
@@ -167,3 +172,14 @@ def _add_by_length(t: Tables, rewards: Rewards, length: float) -> None:
     upper = beyond / (2.0 ** (1 / LENGTHS_PER_OCTAVE) - 1)
     add(t.by_length[below], rewards, 1 - upper)
     add(t.by_length[below + 1], rewards, upper)
+
+
+def cycle_lengths() -> Floats:
+    """The hours that each row of `by_length` stands for."""
+    return np.asarray(SHORTEST_CYCLE * 2 ** (np.arange(LENGTHS) / LENGTHS_PER_OCTAVE))
+
+
+def bin_edges() -> Floats:
+    """Rows of the least and the greatest share of the rated output in each bin."""
+    edges = np.clip((np.arange(-1, BINS) - _OFFSET) / (BINS - 3), 0.0, 1.0)
+    return np.array([edges[:-1], edges[1:]])

@@ -6,7 +6,7 @@ left out in turn; the spread of those *replicates* gives its error, whatever rat
 
 import numpy as np
 
-from rbd_cli.arrays import Floats
+from rbd_cli.arrays import Floats, Ints
 
 GROUPS = 40
 
@@ -33,6 +33,8 @@ def interval(values: Floats) -> tuple[Floats, Floats]:
     infinite in some replicate has no bounds.
     """
     whole, count = values[0], len(values) - 1
+    # A run that was cut short may have left some groups empty, and those change nothing.
+    filled = np.maximum((values != whole).sum(axis=0), 3)
     with np.errstate(invalid="ignore", divide="ignore", over="ignore"):
         pulls = values[1:].mean(axis=0) - values[1:]
         scale = np.abs(pulls).max(axis=0)
@@ -40,7 +42,7 @@ def interval(values: Floats) -> tuple[Floats, Floats]:
         second, third = (pulls**2).sum(axis=0), (pulls**3).sum(axis=0)
         error = scale * np.sqrt(second * (count - 1) / count)
         skew = np.where(second > 0, third / second**1.5 / 6, 0.0)
-        quantile = _student(count - 1)
+        quantile = _student(filled - 1)
         low, high = (whole - error * unskewed(q, skew) for q in (quantile, -quantile))
     known = np.isfinite(values).all(axis=0)
     same = (values == whole).all(axis=0)
@@ -50,15 +52,15 @@ def interval(values: Floats) -> tuple[Floats, Floats]:
     )
 
 
-def unskewed(quantile: float, skew: Floats | float) -> Floats:
+def unskewed(quantile: Floats | float, skew: Floats | float) -> Floats:
     """The inverse of Hall's cubic, written so that it holds at no skew."""
     root = np.cbrt(1 + 6 * skew * (quantile - skew))
     return np.asarray(3 * (quantile - skew) / (root * root + root + 1))
 
 
-def _student(freedom: int) -> float:
+def _student(freedom: Ints) -> Floats:
     """The 97.5 % point by Fisher's series, good to 0.1 % from 5 degrees on. It spares SciPy."""
     z = _NORMAL
     terms = (z**3 + z) / 4, (5 * z**5 + 16 * z**3 + 3 * z) / 96
     third = (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384
-    return z + sum(term / freedom ** (power + 1) for power, term in enumerate((*terms, third)))
+    return np.asarray(z + (terms[0] + (terms[1] + third / freedom) / freedom) / freedom)

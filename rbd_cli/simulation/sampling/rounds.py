@@ -18,7 +18,7 @@ from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Totals
 
 _FIRST_STEPS, _MOST_STEPS, _GROWTH = 4_000, 600_000, 1.5
-_FEWEST_BATCHES = 6
+_FEWEST_BATCHES = 8
 
 
 class Place(NamedTuple):

@@ -20,8 +20,7 @@ _SPARE_STEPS = 30_000_000
 class Sampler:
     """`steps_per_unit` are those of a cycle if they are regenerative, and else of an hour.
 
-    Samplers with one `name` see the same random numbers. `share` is the part of a batch's steps
-    that this one takes.
+    Samplers with one `name` see the same random numbers.
     """
 
     name: object
@@ -34,7 +33,6 @@ class Sampler:
     warm_up: float = 0.0
     idle_hours: float = 0.0
     replay_every: int = 0
-    share: float = 1.0
     warnings: tuple[str, ...] = ()
 
     def trial(self, seed: object, steps: float, most_steps: int) -> Tally:
@@ -52,7 +50,7 @@ class Sampler:
 
     def run(self, seed: object, steps: float) -> Tally:
         try:
-            return self.trial(seed, steps * self.share, int(100 * steps) + _SPARE_STEPS)
+            return self.trial(seed, steps, int(100 * steps) + _SPARE_STEPS)
         except OutOfStepsError:
             raise LimitError(
                 f"the components tied by {self.model.group} change too often to be simulated. Look "

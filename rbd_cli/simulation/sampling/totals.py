@@ -48,10 +48,10 @@ class Totals:
             self._tables[name][group] += values
 
     def table(self, name: str) -> Floats:
-        return replicates(self._tables[name][: self.batches])
+        return replicates(self._tables[name])
 
     def cells(self) -> Floats:
-        return replicates(self._cells[: self.batches])
+        return replicates(self._cells)
 
     def time(self) -> Floats:
         return np.asarray(self.cells()[:, 0, self.keys % 2 == 0].sum(axis=1))
@@ -97,10 +97,13 @@ class Levels(NamedTuple):
     upper: Ints
 
     @staticmethod
-    def of(rated: float, seen: Sequence[Totals]) -> "Levels":
+    def of(rated: float, seen: Sequence[Totals], *, middle: bool = False) -> "Levels":
+        """With `middle`, a rated output has a level between its ends though none was seen."""
         lowest = np.min([each.lowest for each in seen], axis=0)
         highest = np.max([each.highest for each in seen], axis=0)
         lowest[0], lowest[-1], highest[-1] = 0.0, rated, rated
+        if middle and np.isinf(lowest[1:-1]).all():
+            lowest[BINS // 2] = highest[BINS // 2] = rated / 2
         used, mixed = np.isfinite(lowest), highest > lowest * _APART
         used[-1] = True
         upper = np.cumsum(1 * used + mixed) - 1

@@ -45,9 +45,9 @@ class Forcing(NamedTuple):
 def tuned(
     name: object, model: EventModel, seed: int, deadline: float, like: Forcing | None = None
 ) -> tuple[Sampler, Forcing | None]:
-    """With `like`, a model of the same items is forced as another was, and so follows it closely."""
+    """With `like`, a model of the same items is forced as another was, and follows it closely."""
     shares = _first_shares(model)
-    sampler = with_short_cycles(_sampler(name, model, shares, scored=True), seed)
+    sampler = _with_method(_sampler(name, model, shares, scored=True), seed)
     if sampler.method == "long paths":
         return sampler, None
     if like and list(like.shares) == model.names:
@@ -61,22 +61,22 @@ def tuned(
     return _paced(sampler, seed), Forcing(bias, dict(zip(model.names, shares, strict=True)))
 
 
-def with_short_cycles(sampler: Sampler, seed: int) -> Sampler:
+def _with_method(sampler: Sampler, seed: int) -> Sampler:
     """The sampler as it is if its cycles are short, and else one that takes long paths."""
     model = sampler.model
     rates = warm_up.rates_in(model.plant, model.group)
     pace = warm_up.rough_events_per_hour(model.plant, rates) + _chain_pace(model)
-    if sampler.method != "regenerative cycles" or not (short := _are_short(sampler, seed)):
+    if sampler.method != "regenerative cycles" or not (short := has_short_cycles(sampler, seed)):
         hours, warnings = warm_up.choose(model.plant, model.group, pace, partial(renewals, model))
         hours = max(hours, _chain_memory(model))
         pace = max(pace, 1e-30)
         timed = replace(sampler, steps_per_unit=pace, warm_up=hours, warnings=tuple(warnings))
         sampler = replace(timed, idle_hours=2 / pace)
-        short = sampler.method == "forked cycles" and _are_short(sampler, seed)
+        short = sampler.method == "forked cycles" and has_short_cycles(sampler, seed)
     return sampler if short else replace(sampler, method="long paths", bias=0.0)
 
 
-def _are_short(sampler: Sampler, seed: int) -> bool:
+def has_short_cycles(sampler: Sampler, seed: int) -> bool:
     if not _regenerates(sampler.model):
         return False
     trial = replace(sampler, bias=_BIASES[0], warm_up=0.0)
@@ -182,7 +182,7 @@ def _learned(shares: Floats, tally: Tally) -> Floats:
 def _hits(tally: Tally) -> Floats:
     """For each reward, the number of equal cycles that would be worth as much."""
     total, squares = tally.sums[tallies.TOTAL], tally.sums[tallies.SQUARES]
-    return np.divide(total**2, squares, out=np.zeros(len(total)), where=squares > 0)
+    return np.asarray(total**2 / np.where(squares > 0, squares, np.inf))
 
 
 def _best(

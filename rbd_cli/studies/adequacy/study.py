@@ -91,6 +91,12 @@ def adequacy(
     )
 
 
+def risk_of(plant: Plant, load: Load, outages: CapacityTable) -> Risk:
+    """At the load's own peak, for an output that has been worked out already."""
+    _rated(plant)
+    return Exposure(demand_of(load), load.uncertainty).risk(outages.reached(), load.peak)
+
+
 def _check(peaks: list[float], by: str, outage_rate: float, step: float | None) -> None:
     for flag, value in (*(("--peak", peak) for peak in peaks), ("--step", step)):
         if value is not None and not 1e-150 < value < 1e150:

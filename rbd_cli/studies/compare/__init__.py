@@ -1,49 +1,33 @@
 """Designs side by side: their figures, how they differ from the first, and which inputs do."""
 
-import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Unpack
 
-from rbd_cli import limits
+from rbd_cli import progress
+from rbd_cli.compiler.engine import root_of
+from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
-from rbd_cli.studies.compare.changes import Change, changes
-from rbd_cli.studies.solve import solve
+from rbd_cli.studies.compare.changes import changes
+from rbd_cli.studies.compare.figures import differences, figures_of
+from rbd_cli.studies.compare.results import Comparison, Design
+from rbd_cli.studies.estimating import Accuracy, Effort, Estimating
+from rbd_cli.studies.long_run import LongRun
 
-_SOLVED = (
-    *("rated_capacity", "p_full", "p_derated", "p_down", "availability", "equivalent_availability"),
-    *("outages_per_year", "downtime_hours_per_year", "mean_up_hours", "mean_down_hours"),
-)
-_WITH_LOAD = ("lole_hours", "eens")
-
-# Figures this close differ only by the order of the arithmetic, and must not fail a requirement.
-_ROUNDING = 1e-12
-
-Figures = Mapping[str, float | None]
-
-
-class Design(NamedTuple):
-    """`differences` are its `figures` less those of the first design, which has None."""
-
-    name: str
-    figures: Figures
-    differences: Figures | None
-
-
-@dataclass(frozen=True)
-class Comparison:
-    capacity_unit: str
-    designs: tuple[Design, ...]
-    changes: tuple[Change, ...]
+__all__ = ["Comparison", "compare"]
 
 
 def compare(
-    plants: Sequence[Plant], *, names: Sequence[str] | None = None, max_states: int = limits.STATES
+    plants: Sequence[Plant],
+    *,
+    names: Sequence[str] | None = None,
+    max_states: int | None = None,
+    **estimating: Unpack[Estimating],
 ) -> Comparison:
     """Solve each plant, and set it against the first. If all have a load, LOLE and EENS are added.
 
-    `names` label the designs; by default they are those of their files.
+    `names` label the designs; by default they are those of their files. What cannot be exact is
+    estimated, as in `solve`.
     """
     if len(plants) < 2 or (names is not None and len(names) != len(plants)):
         raise InputError(
@@ -59,47 +43,32 @@ def compare(
     for name, plant in zip(names, plants, strict=True):
         if plant.system is None:
             raise InputError(
-                f"'{name}' has no `system`, so no exact figures to compare. Add one; for a hub, "
+                f"'{name}' has no `system`, so no figures to compare. Add one; for a hub, "
                 "run `rbd simulate` on each design with the same --seed."
             )
-    loaded = all(plant.load for plant in plants)
-    base, *others = (_figures(plant, max_states, loaded=loaded) for plant in plants)
-    designs = [Design(names[0], base, None)]
-    found: list[Change] = []
-    for name, plant, figures in zip(names[1:], plants[1:], others, strict=True):
-        designs.append(Design(name, figures, _differences(base, figures)))
-        found += changes(name, plants[0], plant)
-    return Comparison("".join(units), tuple(designs), tuple(found))
+    loaded, effort = all(plant.load for plant in plants), Effort(max_states, **estimating)
+    with progress.stage(0.3):
+        runs = [
+            LongRun(plant, root_of(plant), effort, CapacityTables)
+            for plant in progress.steps("Solving the designs", plants)
+        ]
+    pairs = zip(names[1:], plants[1:], strict=True)
+    changed = tuple(change for name, plant in pairs for change in changes(name, plants[0], plant))
+    inexact = next((run for run in runs if run.estimated), None)
+
+    def finish(designs: list[Design], warnings: list[str]) -> Comparison:
+        accuracy: Accuracy = "estimate" if inexact else "exact"
+        note = (inexact or runs[0]).note
+        return Comparison("".join(units), tuple(designs), changed, tuple(warnings), accuracy, note)
+
+    if inexact:
+        from rbd_cli.studies.compare.estimate import estimated
+
+        return estimated(names, runs, loaded, finish)
+    base, *others = (figures_of(run.plant, loaded, run.result) for run in runs)
+    designs = [Design(n, x, differences(base, x)) for n, x in zip(names[1:], others, strict=True)]
+    return finish([Design(names[0], base, None), *designs], [])
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
     return [f"{n} ({i})" if names.count(n) > 1 else n for i, n in enumerate(names, start=1)]
-
-
-def _figures(plant: Plant, max_states: int, *, loaded: bool) -> Figures:
-    solution = solve(plant, max_states=max_states)
-    figures = {name: getattr(solution, name) for name in _SOLVED}
-    if loaded:
-        from rbd_cli.studies.adequacy import adequacy
-
-        (risk,) = adequacy(plant, max_states=max_states).results
-        figures |= {name: getattr(risk, name) for name in _WITH_LOAD}
-    return figures
-
-
-def _differences(base: Figures, other: Figures) -> Figures:
-    differences = {name: _difference(base[name], other[name]) for name in base}
-    # Near 1 a probability has lost the digits that its complement still has.
-    for name, rest in (("availability", ("p_down",)), ("p_full", ("p_derated", "p_down"))):
-        before, after = (sum(figures[each] or 0 for each in rest) for figures in (base, other))
-        if max(before, after) < 0.5:
-            differences[name] = _difference(after, before)
-    if not base["p_derated"] and not other["p_derated"]:
-        differences["equivalent_availability"] = differences["availability"]
-    return differences
-
-
-def _difference(before: float | None, after: float | None) -> float | None:
-    if before is None or after is None:
-        return None
-    return 0.0 if math.isclose(before, after, rel_tol=_ROUNDING) else after - before

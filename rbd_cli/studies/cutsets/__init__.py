@@ -2,8 +2,7 @@
 
 import heapq
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 from rbd_cli import limits
 from rbd_cli.compiler.blocks.gates import real_name
@@ -17,31 +16,11 @@ from rbd_cli.compiler.leaves import component_part
 from rbd_cli.compiler.to_gates import structure_of
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
-from rbd_cli.studies.cutsets.chances import Chances
+from rbd_cli.studies.cutsets.chances import Chance, Chances
 from rbd_cli.studies.cutsets.event import Stage, event_diagram
+from rbd_cli.studies.cutsets.results import CutSet, CutSets
+from rbd_cli.studies.estimating import Effort, Estimating
 from rbd_cli.studies.states import Event, require_event, require_output
-
-
-class CutSet(NamedTuple):
-    """`probability` is that of all its members being failed at once, in the long run."""
-
-    members: tuple[str, ...]
-    order: int
-    probability: float | None
-
-
-@dataclass(frozen=True)
-class CutSets:
-    """`count` counts every set up to `max_order`, though only the likeliest are listed."""
-
-    name: str
-    event: str
-    max_order: int | None
-    count: int
-    single_points_of_failure: int
-    single_points: tuple[str, ...]
-    cut_sets: tuple[CutSet, ...]
-    notes: tuple[str, ...]
 
 
 def cutsets(
@@ -50,9 +29,14 @@ def cutsets(
     event: Event = "down",
     max_order: int | None = None,
     top: int = 1000,
-    max_states: int = limits.STATES,
+    max_states: int | None = None,
+    **estimating: Unpack[Estimating],
 ) -> CutSets:
-    """Count the minimal cut sets of up to `max_order` members, and list the `top` likeliest."""
+    """Count the minimal cut sets of up to `max_order` members, and list the `top` likeliest.
+
+    The sets are exact. The probability of one whose members have no Markov chain is estimated.
+    """
+    effort = Effort(max_states, **estimating)
     require_event(event)
     _check_sizes(top, max_order)
     root = root_of(plant)
@@ -61,10 +45,10 @@ def cutsets(
     structure, rated = structure_of(plant, items, ()), rated_outputs(items)
     require_output(rated[root])
     parts = {component.name: component_part(component) for component in structure.components}
-    chances = Chances(plant, parts, max_states)
+    chances = Chances(plant, parts, effort.states)
     levels = {n: p.levels[0 if chances.can_fail(n) else -1 :].tolist() for n, p in parts.items()}
     needed = ANY_OUTPUT if event == "down" else rated[root]
-    allowance = limits.diagram_nodes(max_states)
+    allowance = limits.diagram_nodes(effort.states)
     diagram, top_node, stages = event_diagram(structure, root, needed, rated, levels, allowance)
     # A component counts once toward the order of a set, however far it has dropped.
     sizes = [int(stage.level == len(levels[stage.component]) - 2) for stage in stages]
@@ -77,24 +61,29 @@ def cutsets(
     singles = lister.likeliest(
         families.cheapest_first(families.up_to(family, 1, sizes), costs), len(stages)
     )
-    single_points = tuple(member for each in singles for member in each.members)
-    notes = [
-        f"Sets with members tied by {group} have no probability, as that group is too large or "
-        "not Markov; they are placed as if their members were independent."
-        for group in chances.unsolved
-    ]
+    single_points = tuple(member for each, _ in singles for member in each.members)
+    notes = []
     if structure.resources:
         notes.append("Resources are held at full output, so these are failures of equipment alone.")
-    return CutSets(
+    # Their true order is not the one that they are found in, so some more are looked at.
+    listed = lister.likeliest(
+        families.cheapest_first(family, costs), top + 100 * bool(chances.unsolved)
+    )
+    result = CutSets(
         name=plant.name,
         event=event,
         max_order=max_order,
         count=families.count(family),
         single_points_of_failure=len(single_points),
         single_points=single_points,
-        cut_sets=lister.likeliest(families.cheapest_first(family, costs), top),
+        cut_sets=tuple(each for each, _ in listed),
         notes=tuple(notes),
     )
+    if not chances.unsolved:
+        return result
+    from rbd_cli.studies.cutsets.large_groups import completed
+
+    return completed(result, [chance for _, chance in listed], top, plant, chances.unsolved, effort)
 
 
 def _check_sizes(top: int, max_order: int | None) -> None:
@@ -109,10 +98,12 @@ class _Lister(NamedTuple):
     chances: Chances
     positions: Mapping[str, int]
 
-    def likeliest(self, sets: Iterator[tuple[float, list[int]]], top: int) -> tuple[CutSet, ...]:
+    def likeliest(
+        self, sets: Iterator[tuple[float, list[int]]], top: int
+    ) -> list[tuple[CutSet, Chance]]:
         """`sets` come in the order of a bound on their cost; take them until none can do better."""
         # The least likely is on top of the heap; of equals, the one that comes last in the file.
-        kept: list[tuple[float, list[int], CutSet]] = []
+        kept: list[tuple[float, list[int], CutSet, Chance]] = []
         for seen, (bound, variables) in enumerate(sets):
             if len(kept) == top and bound >= -kept[0][0] - 1e-8:
                 break
@@ -123,15 +114,20 @@ class _Lister(NamedTuple):
                 )
             # A component's deepest stage comes last.
             dropped = dict(self.stages[variable] for variable in variables)
-            probability, cost = self.chances.of(dropped)
+            chance = self.chances.of(dropped)
+            probability = None if chance.unknown else chance.known
             names = sorted(dropped, key=self.positions.__getitem__)
             found = CutSet(
                 tuple(self._label(n, dropped[n]) for n in names), len(names), probability
             )
-            heapq.heappush(kept, (-round(cost, 11), [-self.positions[n] for n in names], found))
+            heapq.heappush(
+                kept, (-round(chance.cost, 11), [-self.positions[n] for n in names], found, chance)
+            )
             if len(kept) > top:
                 heapq.heappop(kept)
-        return tuple(found for *_, found in sorted(kept, reverse=True))
+        return [
+            (found, chance) for *_, found, chance in sorted(kept, key=lambda x: x[:3], reverse=True)
+        ]
 
     def _label(self, name: str, level: int) -> str:
         output = self.levels[name][level]

@@ -7,13 +7,17 @@ group's chain, with every component listed by itself.
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from rbd_cli.compiler.dependence.groups import listed_units, tied_groups
+from rbd_cli.compiler.dependence.groups import Group, listed_units, tied_groups
 from rbd_cli.compiler.dependence.solved_group import SolvedChain, solved_chain
+from rbd_cli.compiler.dependence.state_space import NotMarkovError
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain
-from rbd_cli.errors import RbdError
+from rbd_cli.compiler.partition import SMALL_CHAIN
+from rbd_cli.compiler.product_form import crew_with_product_form
+from rbd_cli.errors import LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.event import Stage
 
@@ -21,27 +25,41 @@ from rbd_cli.studies.cutsets.event import Stage
 _NEVER = 1e9
 
 
+class Chance(NamedTuple):
+    """A `known` factor, and the members in each unsolved group, which give the others. The `cost`
+    to sort by takes those members as independent."""
+
+    known: float
+    unknown: Mapping[int, tuple[str, ...]]
+    cost: float
+
+
 class Chances:
-    """`unsolved` describes each group that cannot be solved; its members' sets have None."""
+    """`unsolved` holds the groups that have no chain."""
 
     def __init__(self, plant: Plant, parts: Mapping[str, ReducedChain], max_states: int) -> None:
         self._at_most = {name: part.probabilities.cumsum().tolist() for name, part in parts.items()}
         self._chains: list[SolvedChain | None] = []
         self._home: dict[str, int] = {}
         self._sizes: list[int] = []
-        self.unsolved: list[str] = []
+        self.unsolved: dict[int, Group] = {}
         self._joint = cache(self._all_failed)
         for group in tied_groups(plant):
             if members := [name for name in group.components if name in parts]:
                 self._home |= dict.fromkeys(members, len(self._chains))
                 self._sizes.append(len(members))
+                most = (
+                    min(max_states, SMALL_CHAIN)
+                    if crew_with_product_form(plant, group)
+                    else max_states
+                )
                 try:
                     self._chains.append(
-                        solved_chain(plant, group, listed_units(plant, group), max_states)
+                        solved_chain(plant, group, listed_units(plant, group), most)
                     )
-                except RbdError:
+                except (LimitError, NotMarkovError):
+                    self.unsolved[len(self._chains)] = group
                     self._chains.append(None)
-                    self.unsolved.append(str(group))
 
     def can_fail(self, name: str) -> bool:
         if name in self._home:
@@ -59,24 +77,23 @@ class Chances:
         here, above = self._at_most[name][level : level + 2]
         return math.log(above / here) if here else _NEVER
 
-    def of(self, levels: Mapping[str, int]) -> tuple[float | None, float]:
-        """The probability that each component is at or below its level, and a cost to sort by."""
+    def of(self, levels: Mapping[str, int]) -> Chance:
+        """That each component is at or below its level."""
         tied: dict[int, list[str]] = {}
-        factors = []
+        factors, unknown, guesses = [], {}, []
         for name, level in levels.items():
             if name in self._home:
                 tied.setdefault(self._home[name], []).append(name)
             else:
                 factors.append(self._at_most[name][level])
-        known = True
-        for names in tied.values():
+        for home, names in tied.items():
             if (joint := self._joint(tuple(names))) is None:
-                known = False
-                factors += [self._at_most[name][0] for name in names]
+                unknown[home] = tuple(sorted(names))
+                guesses += [self._at_most[name][0] for name in names]
             else:
                 factors.append(joint)
-        cost = sum(-math.log(factor) if factor else _NEVER for factor in factors)
-        return math.prod(sorted(factors)) if known else None, cost
+        cost = sum(-math.log(factor) if factor else _NEVER for factor in (*factors, *guesses))
+        return Chance(math.prod(sorted(factors)), unknown, cost)
 
     def _all_failed(self, names: Sequence[str]) -> float | None:
         if (solved := self._chains[self._home[names[0]]]) is None:

@@ -1,38 +1,47 @@
-"""Importance measures, all from the one pass back. In the arrays here, NaN is for "no meaning"."""
+"""Importance measures. In the arrays here, NaN is for "no meaning"."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError, did_you_mean
-from rbd_cli.studies.sensitivity.response import Response
+from rbd_cli.studies.estimating import intervals_by_row
+from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.results import Importance
 from rbd_cli.studies.sensitivity.subjects import Subject, odds
 
-SORTS = Importance._fields
+SORTS = Importance._fields[:-1]
 
 
-def ranked(
-    response: Response, subjects: Sequence[Subject], sort: str
-) -> tuple[list[Subject], list[Importance]]:
-    """The subjects, most important first, and their measures."""
+def check_sort(sort: str) -> None:
     if sort not in SORTS:
         raise InputError(
             f"cannot sort by '{sort}'.{did_you_mean(sort, SORTS)} Choose from: {', '.join(SORTS)}."
         )
-    chance = response.base @ response.event
-    birnbaum, excess, failed, working, by_failure, by_repair = _responses(response, subjects)
-    ratios = [odds(subject, response.compiled) for subject in subjects]
+
+
+def measured(responses: Responses, subjects: Sequence[Subject]) -> Floats:
+    """By replicate, by measure and by subject."""
+    chance = (responses.base @ responses.first.event)[:, None]
+    found = responses.importances(subjects)
+    birnbaum, excess, failed, working, by_failure, by_repair = np.moveaxis(found, 1, 0)
+    ratios = np.array([odds(subject, responses.first.parts) for subject in subjects])
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         importance = (excess / chance, failed / chance, chance / working)
-        table = np.array([ratios, birnbaum, *importance, by_failure / chance, by_repair / chance])
-    order = _order(subjects, table, sort)
-    subjects = [subjects[position] for position in order]
-    cells = np.where(np.isnan(table), np.array(None), table)[:, order].tolist()
-    return subjects, list(map(Importance, (subject.name for subject in subjects), *cells))
+        rows = ratios, birnbaum, *importance, by_failure / chance, by_repair / chance
+    return np.stack(np.broadcast_arrays(*rows), axis=1)
+
+
+def ranked(
+    subjects: Sequence[Subject], table: Floats, sort: str, top: int | None = None
+) -> tuple[list[Subject], tuple[Importance, ...]]:
+    """The `top` subjects, most important first, and their measures."""
+    order = _order(subjects, table[0], sort)[:top]
+    subjects, table = [subjects[position] for position in order], table[:, :, order]
+    cells = np.where(np.isnan(table[0]), np.array(None), table[0]).tolist()
+    intervals = intervals_by_row(SORTS[1:], table.transpose(0, 2, 1))
+    return subjects, tuple(map(Importance, (each.name for each in subjects), *cells, intervals))
 
 
 def _order(subjects: Sequence[Subject], table: Floats, sort: str) -> list[int]:
@@ -50,32 +59,3 @@ def _order(subjects: Sequence[Subject], table: Floats, sort: str) -> list[int]:
     mantissas, exponents = np.frexp(np.abs(weights))
     rounded = np.ldexp(mantissas.round(11), exponents)
     return list(np.argsort(-rounded, kind="stable").tolist())
-
-
-def _responses(response: Response, subjects: Sequence[Subject]) -> Floats:
-    """Rows of Q₁ − Q₀, Q − Q₀, Q₁, Q₀, and dQ / d ln(rate) for failure and for repair."""
-    found = np.zeros((6, len(subjects)))
-    simple = np.array([subject.node in response.simple for subject in subjects], bool)
-    down, up, given, birnbaum = response.stacked([s for s in subjects if s.node in response.simple])
-    slope = birnbaum * down * up
-    found[:, simple] = birnbaum, birnbaum * down, *(given @ response.event).T, slope, 0.0 - slope
-    for position in np.flatnonzero(~simple).tolist():
-        progress.report("Ranking", position, len(subjects))
-        subject = subjects[position]
-        repair = response.slope(subject, "repair") if subject.has("repair") else math.nan
-        found[:, position] = *_held(response, subject), response.slope(subject, "failure"), repair
-    return found
-
-
-def _held(response: Response, subject: Subject) -> tuple[float, ...]:
-    """With the subject held at its lowest level, and at its highest.
-
-    What cannot be held without changing anything else has no such measures.
-    """
-    if subject.node and not response.leaves(subject):
-        return 0.0, 0.0, *[float(response.base @ response.event)] * 2
-    if subject.node not in response.effects or not response.can_be_held(subject):
-        return (math.nan,) * 4
-    given, critical = response.effect(subject.node)
-    excess = critical @ response.compiled.parts[subject.node].probabilities.cumsum()[:-1]
-    return float(critical.sum()), float(excess), *(given[[0, -1]] @ response.event)

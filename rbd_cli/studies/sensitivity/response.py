@@ -4,28 +4,40 @@ A change within one leaf costs a dot product with that leaf's effect, and for a 
 solve of its chain. A change in several leaves costs one pass forward through the compiled plant.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.dependence.groups import lumped_units
 from rbd_cli.compiler.distribution.ranges import tail_sums
 from rbd_cli.compiler.distribution.reduced_chain import TwoState
-from rbd_cli.compiler.engine import Compiled, root_of
+from rbd_cli.compiler.engine import Compiled
 from rbd_cli.compiler.importance import Effect, effect_of, effects, stacked_effects
 from rbd_cli.compiler.leaves import component_part
+from rbd_cli.markov.chain import totals
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, OwnChain
 from rbd_cli.model.plant import Plant
+from rbd_cli.model.units import SAME_LEVEL
+from rbd_cli.studies.estimating import Effort
+from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.scaling import scaled_component, scaled_plant
 from rbd_cli.studies.sensitivity.subjects import Rate, Subject
 from rbd_cli.studies.states import event_weights, measures
 
-# In ln(rate), for the central differences that a Markov chain's elasticity needs. The error is
+if TYPE_CHECKING:
+    from rbd_cli.compiler.partition import Solved
+    from rbd_cli.studies.sensitivity.adjoint import Slopes
+
+# In ln(rate), for the central differences that stand in where there is no adjoint. The error is
 # about 1e-9, shared evenly between truncation and the tolerance of the iterative solver.
 _STEP = 5e-5
 
@@ -37,42 +49,75 @@ class _NewClassError(Exception):
 class Response:
     """`base` holds the expected `measures` as the plant stands, and `event` picks the event's.
 
-    `simple` names the leaves that are independent and have two states.
+    `simple` names the two-state components whose odds of being down a factor just multiplies:
+    the independent ones, and those of a product form. Their `parts` and `effects` say the rest.
     """
 
-    def __init__(self, plant: Plant, event: str, max_states: int) -> None:
-        self.plant = plant
-        self.compiled = compiled = _compiled(plant, max_states)
+    def __init__(
+        self, plant: Plant, event: str, compiled: Compiled, solved: Sequence[Solved] = ()
+    ) -> None:
+        compiled.reduce_all()
+        self.plant, self.compiled = plant, compiled
         self.event = event_weights(event)
-        self._measures = _measures(compiled)
-        self.base: Floats = compiled.parts[compiled.root].probabilities @ self._measures
-        self.effects = effects(compiled, self._measures, self._measures @ self.event > 0)
-        self._groups = {solved.leaf: solved for solved in compiled.groups}
-        self.simple = {
-            component.name
-            for component in compiled.components
-            if type(compiled.parts[component.name]) is TwoState
-            and type(component.behaviour) is not OwnChain
-        }
+        self.measures = _measures(compiled)
+        self.base: Floats = compiled.parts[compiled.root].probabilities @ self.measures
+        self.effects = effects(compiled, self.measures, self.measures @ self.event > 0)
+        self.parts, self.insides = compiled.parts, dict(compiled.insides)
+        self.simple = _two_state(compiled)
+        self.groups = {each.leaf: each for each in compiled.groups}
+        self.forms = {each.enclosure.leaf: each for each in solved}
+        self.tied: set[str] = set()
+        self.slopes: dict[str, Slopes] = {}
+        for leaf, each in self.forms.items():
+            self._add_product_form(leaf, each)
+
+    def _add_product_form(self, leaf: str, solved: Solved) -> None:
+        given = self.effect(leaf).given
+        joint = solved.form.joint(np.column_stack([np.ones(len(given)), given, self.excess(leaf)]))
+        self.parts, self.insides = (
+            dict(self.parts),
+            self.insides | solved.enclosure.inner(self.plant)[1],
+        )
+        self.tied.update(solved.form.crew.repairs)
+        for name in _two_state(solved.form.compiled) & joint.keys():
+            chances, sums = joint[name][:, 0], joint[name][:, 1:]
+            if chances.all():
+                sums = sums / chances[:, None]
+                down, up = (chances / chances.sum()).tolist()
+                self.parts[name] = TwoState(1.0, down, up, math.nan)
+                self.effects[name] = Effect(sums[:, :-1], sums[:1, -1] - sums[1:, -1])
+                self.simple.add(name)
 
     @cached_property
     def _leaf_of(self) -> dict[str, str]:
-        leaves = {
-            inner.name: component.name
-            for component in self.compiled.components
-            for inner in self.compiled.insides.get(component.name, (component,))
-        }
-        return leaves | {c: leaf for leaf, s in self._groups.items() for c in s.group.components}
+        leaves = {c.name: c.name for c in self.compiled.components}
+        leaves |= {c: leaf for leaf, s in self.groups.items() for c in s.group.components}
+        leaves |= {c: leaf for leaf, s in self.forms.items() for c in s.enclosure.group.components}
+        return leaves | {c: leaves[whole] for c, whole in self.wholes.items() if whole in leaves}
+
+    @cached_property
+    def wholes(self) -> dict[str, str]:
+        """The collapsed series that each component is in."""
+        return {inner.name: name for name, inside in self.insides.items() for inner in inside}
 
     def effect(self, node: str) -> Effect:
         return effect_of(self.effects[node])
 
-    def stacked(self, simple: Sequence[Subject]) -> tuple[Floats, Floats, Floats, Floats]:
-        """For simple subjects: their probabilities of down and of up, and their effects."""
-        if not simple:
+    def excess(self, leaf: str) -> Floats:
+        """The chance of the event by level, less its least. Leaving that out keeps the digits."""
+        given, critical = self.effect(leaf)
+        chances = given @ self.event
+        return np.append(tail_sums(critical), 0.0) if len(critical) else chances - chances.min()
+
+    def simple_node(self, subject: Subject) -> str | None:
+        node = subject.node or (subject.components[0] if len(subject.components) == 1 else None)
+        return node if node in self.simple and (subject.node or node in self.tied) else None
+
+    def stacked(self, nodes: Sequence[str]) -> tuple[Floats, Floats, Floats, Floats]:
+        """For simple nodes: their probabilities of down and of up, and their effects."""
+        if not nodes:
             return np.zeros(0), np.zeros(0), np.zeros((0, 2, len(self.base))), np.zeros(0)
-        nodes = [subject.node or "" for subject in simple]
-        _, down, up, _ = zip(*map(self.compiled.parts.__getitem__, nodes), strict=True)
+        _, down, up, _ = zip(*map(self.parts.__getitem__, nodes), strict=True)
         return np.array(down), np.array(up), *stacked_effects([self.effects[n] for n in nodes])
 
     def can_be_held(self, subject: Subject) -> bool:
@@ -84,28 +129,59 @@ class Response:
         return not (
             any(name in self.compiled.rated for name in outside)
             or any(block.driven_by for block in blocks.values())
-            or any(leaf in self._groups for leaf in self.leaves(subject))
+            or any(leaf in self.groups for leaf in self.leaves(subject))
+            or any(item.name in self.compiled.stand_ins for item in inner)
         )
 
     def leaves(self, subject: Subject) -> list[str]:
+        """Those that it changes, apart from any that are estimated."""
         if subject.components:
             return list({self._leaf_of[c]: 0 for c in subject.components if c in self._leaf_of})
-        tie = ("hazard", subject.hazard) if subject.hazard else ("common cause", subject.cause)
-        return [leaf for leaf, s in self._groups.items() if any(t[:2] == tie for t in s.group.ties)]
+        groups = {leaf: solved.group for leaf, solved in self.groups.items()}
+        groups |= {leaf: solved.enclosure.group for leaf, solved in self.forms.items()}
+        return [leaf for leaf, group in groups.items() if subject.acts_on(group)]
+
+    def spoils_product_form(self, subject: Subject, rate: Rate) -> list[str]:
+        """The components of each `fifo` crew that would then have unequal repair rates."""
+        crews = (each.form.crew for each in self.forms.values() if rate == "repair")
+        own = set(subject.components) if self.forms else set()
+        return [
+            crew.repairs[0]
+            for crew in crews
+            if crew.policy == "fifo" and 0 < len(own.intersection(crew.repairs)) < len(crew.repairs)
+        ]
 
     def expected(self, subject: Subject, rate: Rate, factors: Sequence[float]) -> Floats:
         """The expected measures, a row for each factor; NaN where a factor is impossible."""
+        if node := self.simple_node(subject):
+            return self._two_states(node, subject, rate, factors).T @ self.effect(node).given
         try:
-            changed = {
-                leaf: self._changed(leaf, subject, rate, factors) for leaf in self.leaves(subject)
-            }
+            changed = self.changed(subject, rate, factors)
         except _NewClassError:
             return np.array([self._afresh(subject, rate, factor) for factor in factors])
+        return np.broadcast_to(self.expected_with(changed), (len(factors), len(self.base)))
+
+    def changed(self, subject: Subject, rate: Rate, factors: Sequence[float]) -> dict[str, Floats]:
+        """The probabilities of each of its `leaves`, a column for each factor."""
+        return {leaf: self._changed(leaf, subject, rate, factors) for leaf in self.leaves(subject)}
+
+    def expected_with(self, changed: Mapping[str, Floats]) -> Floats:
         if len(changed) == 1:
             ((leaf, probabilities),) = changed.items()
             return probabilities.T @ self.effect(leaf).given
-        expected = self.compiled.probabilities_with(changed).T @ self._measures
-        return np.broadcast_to(expected, (len(factors), len(self.base)))
+        return self.compiled.probabilities_with(changed).T @ self.measures
+
+    def solve_adjoints(self, subjects: Sequence[Subject]) -> None:
+        """Find the slopes that the subjects have within each group's chain."""
+        touching: dict[str, list[Subject]] = {}
+        for subject in subjects if self.groups else ():
+            for leaf in self.groups.keys() & self.leaves(subject):
+                touching.setdefault(leaf, []).append(subject)
+        for leaf, some in progress.steps("Differentiating", touching.items()):
+            from rbd_cli.studies.sensitivity.adjoint import chain_slopes
+
+            found = chain_slopes(self.compiled, self.groups[leaf], some, self.excess(leaf))
+            self.slopes[leaf] = self.slopes.get(leaf, {}) | found
 
     def slope(self, subject: Subject, rate: Rate) -> float:
         """dQ / d ln(rate), for the probability Q of the event."""
@@ -117,64 +193,80 @@ class Response:
             return float(more - less) / (2 * _STEP)
 
     def _slope(self, leaf: str, subject: Subject, rate: Rate, steps: list[float]) -> float:
-        given, critical = self.effect(leaf)
         if leaf in self.simple:
-            down, up = self.compiled.parts[leaf].probabilities
-            share = self._shares(leaf, subject)[0]
-            return float(critical[0] * down * up * share) * (1 if rate == "failure" else -1)
-        # Only the excess over the best case can change, and leaving out the rest keeps its digits.
-        chances = given @ self.event
-        excess = np.append(tail_sums(critical), 0.0) if len(critical) else chances - chances.min()
-        more, less = excess @ self._changed(leaf, subject, rate, steps)
+            down, up = self.parts[leaf].probabilities
+            slope = self.effect(leaf).critical[0] * down * up * self._shares(leaf, subject)[0]
+            return float(slope) * (1 if rate == "failure" else -1)
+        if (known := self.slopes.get(leaf, {}).get((subject.name, rate))) is not None:
+            return known
+        inside = {self.wholes.get(c, c) for c in subject.components if self._leaf_of.get(c) == leaf}
+        if leaf in self.forms and inside and inside <= self.simple:
+            return math.fsum(self._slope(node, subject, rate, steps) for node in inside)
+        more, less = self.excess(leaf) @ self._changed(leaf, subject, rate, steps)
         return float(more - less) / (2 * _STEP)
 
     def _changed(self, leaf: str, subject: Subject, rate: Rate, factors: Sequence[float]) -> Floats:
-        """The leaf's probabilities, a column for each factor."""
-        if leaf in self._groups:
-            return np.column_stack([self._group(leaf, subject, rate, f) for f in factors])
+        if leaf in self.groups or leaf in self.forms:
+            return np.column_stack([self._solved_again(leaf, subject, rate, f) for f in factors])
         component = self.compiled.plant.items[leaf]
         if leaf not in self.simple and isinstance(component, Component):
             parts = (component_part(scaled_component(component, rate, f)) for f in factors)
             return np.column_stack([part.probabilities for part in parts])
-        varied, rest = self._shares(leaf, subject)
-        down, up = self.compiled.parts[leaf].probabilities
+        return self._two_states(leaf, subject, rate, factors)
+
+    def _two_states(
+        self, node: str, subject: Subject, rate: Rate, factors: Sequence[float]
+    ) -> Floats:
+        varied, rest = self._shares(node, subject)
+        down, up = self.parts[node].probabilities
         return two_states(down, up, rest + varied * odds_factors(rate, factors))
 
     def _shares(self, leaf: str, subject: Subject) -> tuple[float, float]:
-        """The shares of a collapsed series' λ/μ that are varied, and that are not."""
-        varied, rest = 0.0, 0.0
-        for component in self.compiled.insides.get(leaf, ()):
-            failure, repair = rates_of(component)[:2]
-            if repair and component.name in subject.components:
-                varied += failure / repair
-            elif repair:
-                rest += failure / repair
-        return (varied / (varied + rest), rest / (varied + rest)) if rest else (1.0, 0.0)
+        return varied_shares(self.insides.get(leaf, ()), subject)
 
-    def _group(self, leaf: str, subject: Subject, rate: Rate, factor: float) -> Floats:
-        from rbd_cli.compiler.dependence.solved_group import in_classes_of, solved_chain
+    def _solved_again(self, leaf: str, subject: Subject, rate: Rate, factor: float) -> Floats:
+        from rbd_cli.compiler.dependence.solved_group import classes_in, solved_chain
         from rbd_cli.compiler.dependence.trains import alike_trains
+        from rbd_cli.compiler.partition import product_form_of
 
-        base = self._groups[leaf]
+        compiled, before = self.compiled, self.compiled.parts[leaf]
         if factor == 1:
-            return self.compiled.parts[leaf].probabilities
-        plant = scaled_plant(self.compiled.plant, subject, rate, factor)
-        if plant is None:
-            return np.full(len(base.values), np.nan)
-        units = lumped_units(plant, base.group, [self.compiled.root])
-        trains = alike_trains(plant, base.group, units, [self.compiled.root])
-        solved = solved_chain(
-            plant, base.group, units, self.compiled.max_states, base.steady, trains
-        )
-        if (probabilities := in_classes_of(base, solved)) is None:
+            return before.probabilities
+        plant = self.plant if leaf in self.forms else compiled.plant
+        if (scaled := scaled_plant(plant, subject, rate, factor)) is None:
+            return np.full(len(before.levels), np.nan)
+        if leaf in self.forms:
+            form = product_form_of(scaled, self.forms[leaf].enclosure, compiled.max_states)
+            assert form
+            levels, probabilities, _ = form.part(frequencies=False)
+            classes = before.levels.searchsorted(levels * (1 - SAME_LEVEL))
+            return totals(classes, probabilities, len(before.levels))
+        base = self.groups[leaf]
+        units = lumped_units(scaled, base.group, [compiled.root])
+        trains = alike_trains(scaled, base.group, units, [compiled.root])
+        solved = solved_chain(scaled, base.group, units, compiled.max_states, base.steady, trains)
+        if (found := classes_in(base, solved)) is None:
             raise _NewClassError
-        return probabilities
+        return totals(found, solved.steady.probabilities, len(base.values))
 
     def _afresh(self, subject: Subject, rate: Rate, factor: float) -> Floats:
         if (plant := scaled_plant(self.plant, subject, rate, factor)) is None:
             return np.full(len(self.base), np.nan)
-        compiled = _compiled(plant, self.compiled.max_states)
+        exactly = Effort(self.compiled.max_states)
+        compiled = LongRun(plant, self.compiled.root, exactly, reduced).result
         return compiled.parts[compiled.root].probabilities @ _measures(compiled)
+
+
+def varied_shares(series: Iterable[Component], subject: Subject) -> tuple[float, float]:
+    """The shares of a collapsed series' λ/μ that are varied, and that are not."""
+    varied, rest = 0.0, 0.0
+    for component in series:
+        failure, repair = rates_of(component)[:2]
+        if repair and component.name in subject.components:
+            varied += failure / repair
+        elif repair:
+            rest += failure / repair
+    return (varied / (varied + rest), rest / (varied + rest)) if rest else (1.0, 0.0)
 
 
 def odds_factors(rate: Rate, factors: Sequence[float]) -> Floats:
@@ -188,10 +280,19 @@ def two_states(down: Floats | float, up: Floats | float, factors: Floats) -> Flo
     return np.array([down * factors / total, up / total])
 
 
-def _compiled(plant: Plant, max_states: int) -> Compiled:
-    compiled = Compiled(plant, root_of(plant), max_states=max_states)
+def reduced(compiled: Compiled) -> Compiled:
     compiled.reduce_all()
     return compiled
+
+
+def _two_state(compiled: Compiled) -> set[str]:
+    return {
+        component.name
+        for component in compiled.components
+        if type(compiled.parts[component.name]) is TwoState
+        and type(component.behaviour) is not OwnChain
+        and component.name not in compiled.stand_ins
+    }
 
 
 def _measures(compiled: Compiled) -> Floats:

@@ -1,7 +1,12 @@
-"""What a sensitivity study returns. A figure that has no meaning for a subject is None."""
+"""What a sensitivity study returns. A figure that has no meaning for a subject is None.
+
+What is estimated has its 95 % interval in `intervals`, by its name.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from rbd_cli.studies.estimating import Accuracy, Intervals
 
 
 class Base(NamedTuple):
@@ -10,6 +15,7 @@ class Base(NamedTuple):
     p_down: float
     availability: float
     equivalent_availability: float
+    intervals: Intervals | None = None
 
 
 class Importance(NamedTuple):
@@ -23,6 +29,7 @@ class Importance(NamedTuple):
     rrw: float | None
     elasticity_failure: float | None
     elasticity_repair: float | None
+    intervals: Intervals | None = None
 
 
 class SweepPoint(NamedTuple):
@@ -35,6 +42,7 @@ class SweepPoint(NamedTuple):
     p_down: float
     availability: float
     equivalent_availability: float
+    intervals: Intervals | None = None
 
 
 class Remedy(NamedTuple):
@@ -43,6 +51,7 @@ class Remedy(NamedTuple):
     name: str
     failure_factor: float | None
     repair_factor: float | None
+    intervals: Intervals | None = None
 
 
 @dataclass(frozen=True)
@@ -64,3 +73,6 @@ class Sensitivity:
     target_met: bool | None
     targets: tuple[Remedy, ...]
     warnings: tuple[str, ...]
+    accuracy: Accuracy = "exact"
+    accuracy_note: str = ""
+    intervals: Intervals | None = None

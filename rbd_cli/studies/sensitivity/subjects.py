@@ -1,13 +1,16 @@
 """What a sweep varies: a part, a type, a block, a hazard or a common cause."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from rbd_cli.compiler.blocks.gates import real_name
 from rbd_cli.compiler.dependence.equivalent_series import equivalent_rates, rates_of
-from rbd_cli.compiler.distribution.reduced_chain import TwoState
+from rbd_cli.compiler.dependence.groups import Group, lumped_units
+from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.blocks import Block
@@ -15,7 +18,12 @@ from rbd_cli.model.components import Component, Probabilities, Rates
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.plant import Plant
 
+if TYPE_CHECKING:
+    from rbd_cli.compiler.dependence.rules.rule import Unit
+    from rbd_cli.compiler.enclosures import Enclosure
+
 Rate = Literal["failure", "repair"]
+RATES: tuple[Rate, Rate] = ("failure", "repair")
 
 # One of a counted unit can be varied only by splitting it off, which multiplies the chain's size.
 _MOST_SINGLED_OUT = 12
@@ -35,28 +43,50 @@ class Subject(NamedTuple):
     def has(self, rate: Rate) -> bool:
         return rate == "failure" or not self.cause
 
+    def acts_on(self, group: Group) -> bool:
+        own = ("hazard", self.hazard) if self.hazard else ("common cause", self.cause)
+        return any(tie[:2] == own for tie in group.ties)
 
-def all_parts(compiled: Compiled) -> list[Subject]:
-    """Every component with a failure and a repair to scale; a series that stops, as one."""
-    parts = []
-    for component in compiled.components:
+
+def all_parts(compiled: Compiled, plant: Plant, enclosures: Iterable[Enclosure]) -> list[Subject]:
+    """Every component with a failure and a repair to scale; a series that stops, as one.
+
+    Those of the `enclosures` of `plant` are among them, though `compiled` has only stand-ins.
+    """
+    free = [c for c in compiled.components if c.name not in compiled.stand_ins]
+    parts = list(_independent(free, compiled.insides))
+    for solved in compiled.groups:
+        parts += _tied(compiled.plant, solved.space.dynamics.layout.units)
+    for enclosure in enclosures:
+        inner, insides = enclosure.inner(plant)
+        names = dict.fromkeys(name for tie in enclosure.group.ties for name in tie.components)
+        tied = enclosure.group._replace(components=tuple(names))
+        untied = (name for name in enclosure.group.components if name not in names)
+        parts += _independent(inner.components_in(*untied), insides)
+        parts += _tied(inner, lumped_units(inner, tied, [compiled.root]))
+    return parts
+
+
+def _independent(
+    components: Iterable[Component], insides: Mapping[str, list[Component]]
+) -> Iterator[Subject]:
+    for component in filter(can_vary, components):
         name, behaviour = component.name, component.behaviour
-        if isinstance(behaviour, Probabilities) and type(compiled.parts[name]) is not TwoState:
-            continue
-        inside = compiled.insides.get(name)
+        inside = insides.get(name)
         names = tuple(c.name for c in inside) if inside else (name,)
         rates = behaviour if isinstance(behaviour, Rates) else None
-        parts.append(Subject(real_name(name), names, rates, name))
-    for solved in compiled.groups:
-        tied: dict[str, Subject] = {}
-        for members, rates in solved.space.dynamics.layout.units:
-            wholes = dict.fromkeys(_stopping_around(compiled.plant, name) for name in members)
-            if len(wholes) > _MOST_SINGLED_OUT:
-                tied[members[0]] = Subject(f"{members[0]} … {members[-1]}", members, rates)
-            else:
-                tied |= {name: _item(compiled.plant, name)._replace(node=None) for name in wholes}
-        parts += tied.values()
-    return parts
+        yield Subject(real_name(name), names, rates, name)
+
+
+def _tied(plant: Plant, units: Iterable[Unit]) -> Iterable[Subject]:
+    tied: dict[str, Subject] = {}
+    for members, rates in units:
+        wholes = dict.fromkeys(_stopping_around(plant, name) for name in members)
+        if len(wholes) > _MOST_SINGLED_OUT:
+            tied[members[0]] = Subject(f"{members[0]} … {members[-1]}", members, rates)
+        else:
+            tied |= {name: _item(plant, name)._replace(node=None) for name in wholes}
+    return tied.values()
 
 
 def _stopping_around(plant: Plant, name: str) -> str:
@@ -141,11 +171,11 @@ def _rates(plant: Plant, name: str) -> Rates | None:
     return only if not behaviours and isinstance(only, Rates) else None
 
 
-def odds(subject: Subject, compiled: Compiled) -> float:
+def odds(subject: Subject, parts: Mapping[str, ReducedChain]) -> float:
     """λ/μ, or NaN. For a part with only an availability it is the odds of its being down."""
     if subject.rates and not subject.cause:
         down, up = subject.rates[:2]
-    elif isinstance(part := compiled.parts.get(subject.node or ""), TwoState):
+    elif isinstance(part := parts.get(subject.node or ""), TwoState):
         down, up = part.down, part.up
     else:
         return math.nan

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rbd_cli import limits, progress
+from rbd_cli import limits
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError, LimitError
-from rbd_cli.studies.sensitivity.response import Response, odds_factors, two_states
+from rbd_cli.studies.estimating import intervals_by_row
+from rbd_cli.studies.sensitivity.responses import Request
 from rbd_cli.studies.sensitivity.results import SweepPoint
 from rbd_cli.studies.sensitivity.subjects import Rate, Subject
-from rbd_cli.studies.states import shares
+from rbd_cli.studies.states import Shares, shares
 
 DEFAULT_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
@@ -32,44 +33,44 @@ def check_points(flag: str, points: Sequence[float], sweeps: int) -> None:
         )
 
 
-def swept(
-    response: Response,
+def sweep_requests(
     subjects: Sequence[Subject],
     rates: Sequence[Rate],
     factors: Sequence[float] | None,
     values: Sequence[float] | None,
-) -> tuple[SweepPoint, ...]:
-    """Sweep by `factors`, or else by absolute `values`; the latter only where there is a rate."""
-    simple = [subject for subject in subjects if subject.node in response.simple]
-    ready = _all_at_once(response, simple, rates, factors) if factors and simple else {}
-    heads: list[tuple[str, str, float, float | None]] = []
-    expected = []
-    for done, subject in enumerate(subjects):
-        progress.report("Sweeping", done, len(subjects))
+) -> list[Request]:
+    """By `factors`, or else by absolute `values`; the latter only where there is a rate."""
+    requests = []
+    for subject in subjects:
         for rate in filter(subject.has, rates):
-            now: float | None = getattr(subject.rates, rate, None)
+            now = getattr(subject.rates, rate, None)
             if own := factors or (now and [value / now for value in values or ()]):
-                rows = ready.get((subject.name, rate))
-                expected.append(response.expected(subject, rate, own) if rows is None else rows)
-                absolute: Sequence[float | None] = values or [now and now * each for each in own]
-                heads += [(subject.name, rate, *each) for each in zip(own, absolute, strict=True)]
-    if not expected:
+                requests.append(Request(subject, rate, own))
+    return requests
+
+
+def swept(
+    requests: Sequence[Request],
+    expected: Sequence[Floats],
+    values: Sequence[float] | None,
+    unseen: Floats | None,
+) -> tuple[SweepPoint, ...]:
+    """`unseen` is how far the plant's measures would move in the worst case that was not seen."""
+    if not requests:
         return ()
-    figures = np.column_stack(shares(np.concatenate(expected))).tolist()
+    heads: list[tuple[str, str, float, float | None]] = []
+    for subject, rate, own in requests:
+        now: float | None = getattr(subject.rates, rate, None)
+        absolute: Sequence[float | None] = values or [now and now * each for each in own]
+        heads += [(subject.name, rate, *each) for each in zip(own, absolute, strict=True)]
+    if (replicates := max(map(len, expected))) > 1:
+        expected = [np.broadcast_to(each, (replicates, *each.shape[1:])) for each in expected]
+    measures = np.concatenate(expected, axis=1)
+    figures = np.stack(shares(measures), axis=-1)
+    worst = None if unseen is None else np.stack(shares(measures[0] + unseen), axis=-1)
+    intervals = intervals_by_row(Shares._fields, figures, worst)
     return tuple(
-        SweepPoint._make((*head, *row))
-        for head, row in zip(heads, figures, strict=True)
+        SweepPoint._make((*head, *row, bounds))
+        for head, row, bounds in zip(heads, figures[0].tolist(), intervals, strict=True)
         if not math.isnan(row[0])
     )
-
-
-def _all_at_once(
-    response: Response, simple: Sequence[Subject], rates: Sequence[Rate], factors: Sequence[float]
-) -> dict[tuple[str, Rate], Floats]:
-    down, up, given, _ = response.stacked(simple)
-    ready: dict[tuple[str, Rate], Floats] = {}
-    for rate in rates:
-        probabilities = two_states(down[:, None], up[:, None], odds_factors(rate, factors))
-        expected = np.einsum("lnf,nlm->nfm", probabilities, given)
-        ready |= {(s.name, rate): rows for s, rows in zip(simple, expected, strict=True)}
-    return ready

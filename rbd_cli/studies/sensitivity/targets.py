@@ -1,7 +1,7 @@
 """The factor on one rate that alone brings a figure to its target."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -12,9 +12,11 @@ from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.reading.requirements import parse_requirement
+from rbd_cli.studies.estimating import intervals_by_row
 from rbd_cli.studies.sensitivity.response import Response
+from rbd_cli.studies.sensitivity.responses import Request, Responses
 from rbd_cli.studies.sensitivity.results import Remedy
-from rbd_cli.studies.sensitivity.subjects import Rate, Subject
+from rbd_cli.studies.sensitivity.subjects import RATES, Rate, Subject
 from rbd_cli.studies.states import DERATED, DOWN
 
 # Each figure as weights on the measures (full, derated, down, output), and whether the figure is 1
@@ -30,6 +32,9 @@ _FIGURES = {
 
 # Where no formula gives the factor, it is sought out to a millionth and a million.
 _SEARCHED = (2.0, 10.0, 1e2, 1e4, 1e6)
+
+# Where it is estimated, it lies between these factors on λ/μ.
+_TRIED = (1e-3, 0.125, 0.3, 0.5, 0.75, 1.0, 2.0, 4.0)
 
 # So that the factor, when tried, meets the target in spite of rounding.
 _MARGIN = 1e-10
@@ -69,20 +74,66 @@ def target_from(text: str) -> Target:
     return Target(str(requirement), sign * np.array(weights, float), sign * bound)
 
 
-def remedies(response: Response, subjects: Sequence[Subject], target: Target) -> tuple[Remedy, ...]:
+def target_requests(
+    responses: Responses, subjects: Sequence[Subject], target: Target
+) -> list[Request]:
+    """The factors to try for each rate whose remedy cannot be sought exactly."""
+    if target.shortfall(responses.base[0]) <= 0:
+        return []
+    requests = [
+        Request(subject, rate, [f if rate == "failure" else 1 / f for f in _TRIED])
+        for subject in subjects
+        for rate in filter(subject.has, RATES)
+    ]
+    inexact = responses.sampled(requests)
+    estimate = len(responses.each) > 1
+    return [
+        request
+        for request, sampled in zip(requests, inexact, strict=True)
+        if sampled or (estimate and not responses.first.simple_node(request.subject))
+    ]
+
+
+def remedies(
+    responses: Responses,
+    subjects: Sequence[Subject],
+    target: Target,
+    tried: Iterable[tuple[Request, Floats]],
+) -> tuple[Remedy, ...]:
+    curves = {(request.subject.name, request.rate): expected for request, expected in tried}
     found: list[Remedy] = []
-    for subject in subjects:
-        progress.report("Seeking the target", len(found), len(subjects))
-        repair = _factor(response, subject, "repair", target) if subject.has("repair") else None
-        found.append(Remedy(subject.name, _factor(response, subject, "failure", target), repair))
+    for subject in progress.steps("Seeking the target", subjects):
+        factors: list[list[float | None]] = []
+        for rate in RATES:
+            if (curve := curves.get((subject.name, rate))) is not None:
+                factors.append([_by_interpolation(row, rate) for row in target.shortfall(curve)])
+            elif subject.has(rate):
+                factors.append([_factor(each, subject, rate, target) for each in responses.each])
+            else:
+                factors.append([None])
+        table = np.stack(np.broadcast_arrays(*(np.array(each, float) for each in factors)), axis=1)
+        (intervals,) = intervals_by_row(Remedy._fields[1:3], table[:, None])
+        found.append(Remedy(subject.name, factors[0][0], factors[1][0], intervals))
     return tuple(found)
+
+
+def _by_interpolation(shortfalls: Floats, rate: Rate) -> float | None:
+    """The figures are close to polynomials in λ and in 1 / μ. The better way is tried first."""
+    from scipy.interpolate import PchipInterpolator
+
+    known = ~np.isnan(shortfalls)
+    roots = PchipInterpolator(np.array(_TRIED)[known], shortfalls[known]).roots(extrapolate=False)
+    if not len(roots := roots[~np.isnan(roots)]):
+        return None
+    root = float(roots[roots < 1].max() if roots.min() < 1 else roots.min())
+    return root if rate == "failure" else 1 / root
 
 
 def _factor(response: Response, subject: Subject, rate: Rate, target: Target) -> float | None:
     if target.shortfall(response.base) <= 0:
         return 1.0
-    if subject.node in response.simple:
-        factor = _by_formula(response, subject.node, target)
+    if node := response.simple_node(subject):
+        factor = _by_formula(response, node, target)
         factor = factor and (factor if rate == "failure" else 1 / factor)
     else:
 
@@ -99,7 +150,7 @@ def _factor(response: Response, subject: Subject, rate: Rate, target: Target) ->
 def _by_formula(response: Response, node: str, target: Target) -> float | None:
     """The figure is linear in the part's probabilities, which gives the odds that it needs."""
     failed, working = target.shortfall(response.effect(node).given).tolist()
-    down, up = response.compiled.parts[node].probabilities.tolist()
+    down, up = response.parts[node].probabilities.tolist()
     if not (down and up and failed) or working / failed >= 0:
         return None
     return float(-working / failed * up / down)

@@ -1,7 +1,5 @@
 """The long run of a plant: its levels, how likely each is, and how often it leaves them."""
 
-import math
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal, Unpack
 

@@ -8,9 +8,9 @@ from typing import Any
 from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.simulation.sampling.totals import Totals
-from rbd_cli.studies.estimating import Effort, Interval, Row, intervals_of, with_intervals
+from rbd_cli.studies.estimating import Interval, Row, intervals_of, or_below, with_intervals
 from rbd_cli.studies.long_run import LongRun
-from rbd_cli.studies.sampled import Replicates, Sampled, run_until
+from rbd_cli.studies.sampled import Sampled, headline_shortfall, run_until
 from rbd_cli.studies.solve import figures
 from rbd_cli.studies.solve.blocks import exact_blocks, named_blocks
 from rbd_cli.studies.solve.hazards import under_hazards
@@ -32,22 +32,9 @@ def estimated(run: LongRun[CapacityTables], block: str | None, blocks: bool) -> 
         return replace(solution, blocks=summaries, warnings=warnings)
 
     def shortfall(totals: list[Totals]) -> float:
-        found = headline_shortfall(sampled.replicates(totals, CapacityTables), effort)
-        return effort.or_until(found, partial(result, totals))
+        return effort.or_until(headline_shortfall(sampled, totals), partial(result, totals))
 
     return result(*run_until(samplers, effort, shortfall))
-
-
-def headline_shortfall(replicates: Replicates[CapacityTables], effort: Effort) -> float:
-    """The precision is that of the time down, the outages and the lost output."""
-
-    def watched(tables: CapacityTables) -> dict[str, float]:
-        found = figures.headlines(tables)
-        kept = {name: found[name] or 0.0 for name in ("p_down", "outages_per_year")}
-        return kept | {"lost_output": figures.lost_output(tables)}
-
-    values, worst = replicates.mapped(watched)
-    return effort.shortfall(values[0].values(), intervals_of(values, worst).values())
 
 
 def _solution(sampled: Sampled, totals: list[Totals], block: str | None) -> Solution:
@@ -64,8 +51,10 @@ def _solution(sampled: Sampled, totals: list[Totals], block: str | None) -> Solu
         first,
         accuracy="estimate",
         intervals=intervals_of(*replicates.mapped(figures.headlines)),
-        levels=with_intervals(levels, 1, Level._fields[1:-1], worst and worst.levels),
-        transitions=with_intervals(transitions, 2, ["rate_per_hour"], worst and worst.transitions),
+        levels=with_intervals(levels, 1, Level._fields[1:-1], worst.levels if worst else None),
+        transitions=with_intervals(
+            transitions, 2, ["rate_per_hour"], worst.transitions if worst else None
+        ),
         groups=(*groups, *first.groups),
         warnings=(*first.warnings, *sampled.warnings(replicates.levels)),
     )
@@ -85,12 +74,10 @@ def _solution(sampled: Sampled, totals: list[Totals], block: str | None) -> Solu
 
 
 def _or_below(rows: Sequence[Row], limits: dict[str, float]) -> Iterator[Row]:
-    """A figure that was hardly seen may be anything up to the run's detection limit."""
     for row in rows:
         intervals: dict[str, Interval] = dict(getattr(row, "intervals"))  # noqa: B009
         for name in limits.keys() & intervals.keys():
-            if (found := intervals[name]).high - found.low >= getattr(row, name):
-                intervals[name] = Interval(found.low, max(found.high, limits[name]))
+            intervals[name] = or_below(getattr(row, name), intervals[name], limits[name])
         yield row._replace(intervals=intervals)
 
 

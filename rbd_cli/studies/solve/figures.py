@@ -34,7 +34,7 @@ def solution_of(
         block=block,
         capacity_unit="" if unrated else run.plant.capacity_unit,
         method=method,
-        rated_capacity=1.0 if unrated else tidy(rated),
+        rated_capacity=rated_capacity(tables),
         levels=_levels(table),
         transitions=_transitions(table, rated, [figures[f"p_{state}"] for state in _STATES]),
         groups=tuple(groups),
@@ -57,6 +57,11 @@ def headlines(tables: CapacityTables) -> dict[str, Any]:
         "mean_down_hours": _ratio(down, outages),
         "downtime_hours_per_year": down * HOURS_PER_YEAR,
     }
+
+
+def rated_capacity(tables: CapacityTables) -> float:
+    rated = tables.compiled.rated_output()
+    return 1.0 if math.isinf(rated) else tidy(rated)
 
 
 def lost_output(tables: CapacityTables) -> float:

@@ -38,7 +38,7 @@ def under_hazards(
     cases = alone + together
     times = [math.prod(chances[name][on] for name, on in case.items()) for case in cases]
     given = _down_given(_up_or_down(compiled), cases, [*map(stand_ins_given, cases)], len(p_downs))
-    for p_down, downs in zip(p_downs, (times * given).tolist(), strict=True):
+    for p_down, downs in zip(p_downs, (given * np.array(times)).tolist(), strict=True):
         shares = (
             HazardShare(name, time, down / p_down if p_down else None, down * HOURS_PER_YEAR)
             for name, time, down in zip(chances, times, downs, strict=False)

@@ -1,0 +1,47 @@
+"""The figures that designs are compared by, and their differences."""
+
+import math
+from collections.abc import Mapping
+
+from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.model.plant import Plant
+from rbd_cli.studies.solve.figures import headlines, rated_capacity
+
+Figures = Mapping[str, float | None]
+
+_ORDER = (
+    *("p_full", "p_derated", "p_down", "availability", "equivalent_availability"),
+    *("outages_per_year", "downtime_hours_per_year", "mean_up_hours", "mean_down_hours"),
+)
+
+# Figures this close differ only by the order of the arithmetic, and must not fail a requirement.
+_ROUNDING = 1e-12
+
+
+def figures_of(plant: Plant, loaded: bool, tables: CapacityTables) -> Figures:
+    found = headlines(tables)
+    figures = {"rated_capacity": rated_capacity(tables)} | {name: found[name] for name in _ORDER}
+    if not (loaded and plant.load):
+        return figures
+    from rbd_cli.studies.adequacy.study import risk_of
+
+    risk = risk_of(plant, plant.load, tables[tables.compiled.root])
+    return figures | {"lole_hours": risk.lole_hours(), "eens": risk.eens()}
+
+
+def differences(base: Figures, other: Figures) -> Figures:
+    found = {name: _difference(base[name], other[name]) for name in base}
+    # Near 1 a probability has lost the digits that its complement still has.
+    for name, rest in (("availability", ("p_down",)), ("p_full", ("p_derated", "p_down"))):
+        before, after = (sum(figures[each] or 0 for each in rest) for figures in (base, other))
+        if max(before, after) < 0.5:
+            found[name] = _difference(after, before)
+    if not base["p_derated"] and not other["p_derated"]:
+        found["equivalent_availability"] = found["availability"]
+    return found
+
+
+def _difference(before: float | None, after: float | None) -> float | None:
+    if before is None or after is None:
+        return None
+    return 0.0 if math.isclose(before, after, rel_tol=_ROUNDING) else after - before

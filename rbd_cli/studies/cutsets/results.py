@@ -1,0 +1,32 @@
+"""What `cutsets` returns."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rbd_cli.studies.estimating import Accuracy, Intervals
+
+
+class CutSet(NamedTuple):
+    """`probability` is that of all its members being failed at once, in the long run."""
+
+    members: tuple[str, ...]
+    order: int
+    probability: float | None
+    intervals: Intervals | None = None
+
+
+@dataclass(frozen=True)
+class CutSets:
+    """`count` counts every set up to `max_order`, though only the likeliest are listed."""
+
+    name: str
+    event: str
+    max_order: int | None
+    count: int
+    single_points_of_failure: int
+    single_points: tuple[str, ...]
+    cut_sets: tuple[CutSet, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
+    accuracy: Accuracy = "exact"
+    accuracy_note: str = "Exact."

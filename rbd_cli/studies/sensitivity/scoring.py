@@ -1,0 +1,237 @@
+"""Elasticities and sweeps of one enclosure, from the likelihoods of its regenerative cycles.
+
+A loss is its value while everything works, plus what the cycles add over the time that they take.
+Both sums are differentiated, or weighed again, cycle by cycle (Goyal, Shahabuddin, Heidelberger,
+Nicola and Glynn, 1992).
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from rbd_cli.arrays import Floats
+from rbd_cli.compiler.enclosures import Enclosure
+from rbd_cli.model.components import Component
+from rbd_cli.model.plant import Plant
+from rbd_cli.simulation.events import records
+from rbd_cli.simulation.events.rates import hazard_item, shock_item
+from rbd_cli.simulation.events.records import BINS, Rewards
+from rbd_cli.simulation.events.runs import Runner
+from rbd_cli.simulation.events.tallies import FIRST_SUBJECT, TOTAL, bin_edges, cycle_lengths
+from rbd_cli.simulation.sampling.sampler import Sampler
+from rbd_cli.simulation.sampling.totals import Totals
+from rbd_cli.simulation.sampling.tuning import with_subjects
+from rbd_cli.studies.sensitivity.losses import losses_of, ratio
+from rbd_cli.studies.sensitivity.response import Response, varied_shares
+from rbd_cli.studies.sensitivity.responses import Request
+from rbd_cli.studies.sensitivity.subjects import Subject
+
+Weights = dict[int, float]
+"""Of the scores that add up to a slope: 2i is the failure of item i, and 2i + 1 its repair."""
+
+_SLOWEST_REPLAY = 0.1
+_TRIAL_STEPS = 30_000
+_REPLAYS_A_CYCLE = 2
+
+
+class Scoring:
+    """`components` are the plant's own, also those inside a series that the model has collapsed."""
+
+    def __init__(
+        self, enclosure: Enclosure, sampler: Sampler, plant: Plant, response: Response, seed: int
+    ) -> None:
+        self.sampler, self.model, self.seed, self.event = (
+            sampler,
+            sampler.model,
+            seed,
+            response.event,
+        )
+        self.insides = enclosure.inner(plant)[1]
+        self.components = {
+            inner.name: name
+            for name in enclosure.group.components
+            for inner in self.insides.get(name) or self.model.plant.components_in(name)
+        }
+        self.tied = {name for tie in enclosure.group.ties for name in tie.components}
+        tables = self.model.tables
+        self.levels = response.parts[enclosure.leaf].levels
+        self.given = losses_of(response.effect(enclosure.leaf).given)
+        self.idle = self._given_at(np.array([tables.nodes[tables.now[0].root].output]))[0]
+
+    def _given_at(self, outputs: Floats) -> Floats:
+        """The plant's losses at outputs of the enclosure, between the levels that were seen."""
+        if math.isinf(self.levels[-1]):
+            return np.asarray(self.given[1 * (outputs > 0)])
+        lost = np.interp(outputs, self.levels, self.given[:, 2])
+        nearest = np.clip(
+            self.levels.searchsorted(outputs * (1 + 1e-9)) - 1, 1, len(self.levels) - 2
+        )
+        nearest = np.where(outputs == 0, 0, np.where(outputs >= self.levels[-1], -1, nearest))
+        return np.column_stack([self.given[nearest, :2], lost])
+
+    @cached_property
+    def _rewards(self) -> list[Rewards]:
+        """For each bin, the losses over those while idle. Lost output is linear within it."""
+        if math.isinf(rated := self.levels[-1]):
+            return [
+                Rewards(0.0, *(each - self.idle)) for each in self.given[[0] + [1] * (BINS - 1)]
+            ]
+        lows, highs = bin_edges() * rated
+        at = (lows + highs) / 2
+        at[highs[:-1].searchsorted(self.levels[1:-1])] = self.levels[1:-1]
+        rises = (self._given_at(highs) - self._given_at(lows))[:, 2]
+        slopes = np.divide(rises, highs - lows, out=np.zeros(BINS), where=highs > lows)
+        table = np.column_stack([slopes, self._given_at(at) - self.idle])
+        table[:, 3] -= slopes * at
+        return [Rewards(*row) for row in table.tolist()]
+
+    def rows(self, subject: Subject) -> list[int]:
+        """The items whose rates it scales, with any shock that follows them."""
+        model = self.model
+        if not subject.components:
+            name = (
+                hazard_item(subject.hazard) if subject.hazard else shock_item(subject.cause or "")
+            )
+            return [model.number[name]] if name in model.number else []
+        names = {self.components[c]: None for c in subject.components if c in self.components}
+        following = (c.name for c in model.causes if c.beta and names.keys() >= set(c.members))
+        return [model.number[name] for name in (*names, *map(shock_item, following))]
+
+    def independent(self, subject: Subject) -> Component | None:
+        """The subject as an untied two-state component that can be both down and up."""
+        if subject.node in self.model.processes and subject.node not in self.tied:
+            item, rates = (
+                self.model.tables.items[self.model.number[subject.node]],
+                self.model.tables.rates,
+            )
+            if item.kind == records.COMPONENT and rates[item.failure] and rates[item.repair]:
+                component = self.model.plant.components_in(subject.node)[0]
+                return component if component.capacity else None
+        return None
+
+    def weights(self, request: Request) -> Weights | None:
+        """None if its slope has no score: a fixed time has no density to differentiate."""
+        subject, rate, _ = request
+        t, found = self.model.tables, {}
+        for row in self.rows(subject):
+            item, name = t.items[row], self.model.names[row]
+            fixed = item.repair_law >= 0 and t.laws[item.repair_law].kind == records.FIXED
+            beta = any(c.beta and c.name == subject.cause for c in self.model.causes)
+            if self.sampler.method != "regenerative cycles" or item.kind == records.CHAIN or beta:
+                return None
+            if item.kind == records.COMPONENT and name not in self.tied:
+                share = varied_shares(self.insides.get(name, ()), subject)[0]
+                found[2 * row] = share if rate == "failure" else -share
+            elif rate == "repair" and fixed:
+                return None
+            else:
+                found[2 * row + (rate == "repair")] = 1.0
+        return found
+
+    def of_items(self) -> Sampler:
+        items = [[row] for row in range(len(self.model.names))]
+        tables = with_subjects(self.sampler.runner.tables, items, self._rewards)
+        return replace(self.sampler, runner=Runner(tables))
+
+    def _losses(self, totals: Totals, sums: Floats) -> Floats:
+        """From sums of rewards, whose first axis is by replicate."""
+        waits = totals.table("cycles").reshape(-1, *[1] * (sums.ndim - 1))
+        return np.asarray(self.idle + sums[..., 1:] / (waits + sums[..., :1]))
+
+    def base_losses(self, totals: Totals) -> Floats:
+        return self._losses(totals, totals.table("sums")[:, TOTAL])
+
+    def elasticities(self, totals: Totals, weights: Sequence[Weights]) -> Floats:
+        sums, t = totals.table("sums"), self.model.tables
+        scores, whole = sums[:, FIRST_SUBJECT:].copy(), sums[:, TOTAL]
+        exposure = cycle_lengths() @ totals.table("by_length")
+        rates = np.array([t.rates[item.failure] for item in t.items])
+        scores[:, ::2] -= rates[:, None] * exposure[:, None]
+        time, event = (
+            (totals.table("cycles") + whole[:, 0])[:, None],
+            np.append(0.0, self.event[1:]),
+        )
+        added = (whole @ event)[:, None] / time
+        slopes = (scores @ event - added * scores[..., 0]) / time
+        chance = self.idle @ event[1:] + added
+        slopes = np.divide(slopes, chance, out=np.zeros(slopes.shape), where=chance > 0)
+        return np.column_stack([slopes[:, [*row]] @ np.array([*row.values()]) for row in weights])
+
+    @cached_property
+    def _cycle_hours(self) -> float:
+        """The mean length of a cycle, as the rewards weigh it."""
+        rewards = np.abs(self.of_items().run((self.seed, "lengths"), _TRIAL_STEPS).by_length)
+        totals = rewards.sum(axis=0)
+        return float((cycle_lengths() @ rewards / np.where(totals > 0, totals, 1.0)).max())
+
+    def cheap(self, points: Iterable[Request]) -> list[Request]:
+        """The points that one run can serve, whose subjects share no item.
+
+        A likelihood ratio has a small variance while (f − 1)² λ T is small.
+        """
+        if self.sampler.method != "regenerative cycles":
+            return []
+        t, taken, owners = self.model.tables, [], dict[int, str]()
+        for point in points:
+            subject, rate, (factor,) = point
+            rows = self.rows(subject)
+            met = sum(t.rates[t.items[row].failure] for row in rows) * self._cycle_hours
+            seldom = (factor - 1) ** 2 * met < 1 if rate == "failure" else met < 0.3
+            whole = all(
+                varied_shares(self.insides.get(self.model.names[r], ()), subject)[1] == 0
+                for r in rows
+            )
+            plain = all(t.items[row].kind != records.CHAIN for row in rows) and not subject.cause
+            free = all(owners.get(row, subject.name) == subject.name for row in rows)
+            quick = rate == "failure" or factor >= _SLOWEST_REPLAY
+            if rows and seldom and whole and plain and free and quick:
+                owners |= dict.fromkeys(rows, subject.name)
+                taken.append(point)
+        return taken
+
+    def of_points(self, points: Sequence[Request]) -> Sampler:
+        by_subject = _by_subject(points)
+        members = [self.rows(own[0].subject) for own in by_subject]
+        tables = with_subjects(self.sampler.runner.tables, members, self._rewards)
+        subjects, first = [], 0
+        for subject, own in zip(tables.subjects, by_subject, strict=True):
+            middle, last = first + sum(p.rate == "failure" for p in own), first + len(own)
+            subjects.append(
+                replace(subject, first_point=first, first_replay=middle, last_point=last)
+            )
+            first = last
+        factors = [float(point.factors[0]) for own in by_subject for point in own]
+        tables = tables._replace(
+            subjects=subjects, points=factors, sums=tables.sums + [Rewards()] * first
+        )
+        replays = sum(point.rate == "repair" for point in points) / len(self.model.names)
+        every = math.ceil(replays * self.sampler.steps_per_unit / 2 / _REPLAYS_A_CYCLE)
+        return replace(self.sampler, runner=Runner(tables), replay_every=every)
+
+    def ratios(self, totals: Totals, points: Sequence[Request]) -> Iterator[Floats]:
+        """Of each point's losses to the plant's."""
+        sums, by_length, base = (
+            totals.table("sums"),
+            totals.table("by_length"),
+            self.base_losses(totals),
+        )
+        by_subject, subjects = _by_subject(points), totals.sampler.runner.tables.subjects
+        rates = {id(p): s.rate for s, own in zip(subjects, by_subject, strict=True) for p in own}
+        rows = {key: FIRST_SUBJECT + 2 * len(subjects) + row for row, key in enumerate(rates)}
+        used = by_length[0, :, 0] > 0
+        lengths, by_length = cycle_lengths()[used], by_length[:, used]
+        for point in points:
+            whole = sums[:, TOTAL] + sums[:, rows[id(point)]]
+            if point.rate == "failure":
+                whole += np.expm1((1 - point.factors[0]) * rates[id(point)] * lengths) @ by_length
+            yield ratio(np.maximum(self._losses(totals, whole), 0.0), base)
+
+
+def _by_subject(points: Sequence[Request]) -> list[list[Request]]:
+    found: dict[str, list[Request]] = {}
+    for point in sorted(points, key=lambda point: point.rate):
+        found.setdefault(point.subject.name, []).append(point)
+    return list(found.values())

@@ -1,0 +1,220 @@
+"""The responses of estimated groups, each kind from one run.
+
+Elasticities come from the scores of regenerative cycles, for every item at once. So do the sweeps
+of a subject that is seldom in a cycle: by likelihood ratios for its failure rate, and by running
+the cycles that it is in again for its repair rate. Anything else is simulated as a variant, on
+the same random numbers as the plant that it is set against.
+"""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from rbd_cli import progress
+from rbd_cli.arrays import Floats
+from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler.leaves import component_part
+from rbd_cli.simulation.sampling.sampler import Sampler
+from rbd_cli.simulation.sampling.totals import Levels, Totals
+from rbd_cli.studies.estimating import Interval, bounds
+from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.sampled import Sampled, headline_shortfall, run_until
+from rbd_cli.studies.sensitivity.losses import from_losses, losses_of, ratio
+from rbd_cli.studies.sensitivity.response import Response
+from rbd_cli.studies.sensitivity.responses import Request
+from rbd_cli.studies.sensitivity.scoring import Scoring
+from rbd_cli.studies.sensitivity.subjects import Subject
+from rbd_cli.studies.sensitivity.variants import Variants
+
+_LEADING, _SLACK, _SLIGHT = 5, 5, 0.02
+"""The five greatest elasticities are found to five times the precision, a slight one as if 0.02."""
+
+_SWEEP_SLACK, _FEW_VARIANTS = 2, 24
+
+# In ln(rate). A power of the rate is differenced exactly, and the rest errs by about 0.1 %.
+_STEP = 0.15
+
+
+class Simulated:
+    def __init__(self, run: LongRun[Compiled], event: str) -> None:
+        self.sampled = Sampled(run)
+        self.effort, self.respond = run.effort, partial(Response, run.plant, event)
+        self.in_time = True
+
+    def settle(self, *, roughly: bool = False) -> tuple[list[Response], Response | None]:
+        """Estimate the plant as it stands, just as `solve` does."""
+        sampled = self.sampled
+
+        def shortfall(totals: list[Totals]) -> float:
+            return 0.0 if roughly else headline_shortfall(sampled, totals)
+
+        with progress.stage(0.25):
+            self.totals = self._run(sampled.samplers, shortfall, "", 0.3)
+        levels = [Levels.of(each.sampler.model.rated, [each], middle=True) for each in self.totals]
+        found = sampled.replicates(self.totals, self.respond, levels)
+        self.each = found.results
+        self.warnings = sampled.warnings(found.levels)
+        self.scorings = [
+            Scoring(enclosure, sampler, sampled.run.plant, self.each[0], self.effort.seed)
+            for enclosure, sampler in zip(sampled.enclosures, sampled.samplers, strict=True)
+        ]
+        return found.results, found.worst
+
+    def _run(
+        self,
+        samplers: Sequence[Sampler],
+        shortfall: Callable[[list[Totals]], float],
+        purpose: str,
+        share: float,
+    ) -> list[Totals]:
+        if not samplers:
+            return []
+        totals, in_time = run_until(samplers, self.effort, shortfall, purpose, share)
+        self.in_time &= in_time
+        return totals
+
+    @cached_property
+    def _inside(self) -> set[str]:
+        return {name for scoring in self.scorings for name in scoring.components}
+
+    def holds(self, names: Collection[str]) -> bool:
+        return self._inside.issuperset(names)
+
+    def touches(self, subject: Subject) -> bool:
+        groups = (enclosure.group for enclosure in self.sampled.enclosures)
+        return not self._inside.isdisjoint(subject.components) or (
+            not subject.components and any(map(subject.acts_on, groups))
+        )
+
+    def elasticities(self, requests: Sequence[Request], others: Floats) -> Floats:
+        """By replicate and by request. `others` are those that are known, and may lead these."""
+        weights = [[each.weights(request) for each in self.scorings] for request in requests]
+        scored = np.array([all(row is not None for row in each) for each in weights], bool)
+        steps = (math.exp(_STEP), math.exp(-_STEP))
+        varied = [r._replace(factors=steps) for r, x in zip(requests, scored, strict=True) if not x]
+        variants = Variants(self.sampled, varied)
+        scorings = [
+            (scoring, [row[number] or {} for row, x in zip(weights, scored, strict=True) if x])
+            for number, scoring in enumerate(self.scorings)
+        ]
+        scorings = [(scoring, rows) for scoring, rows in scorings if any(rows)]
+        outside = self._outside([r for r, x in zip(requests, scored, strict=True) if x])
+
+        def found(totals: list[Totals]) -> Floats:
+            table = np.zeros((len(self.each), len(requests)))
+            table[:, scored] = outside + sum(
+                scoring.elasticities(sums, rows)
+                for (scoring, rows), sums in zip(scorings, totals, strict=False)
+            )
+            event = self.each[0].event[1:]
+            pairs = variants.losses(totals[len(scorings) :], self.totals, self.respond)
+            for column, (own, paired) in zip(np.flatnonzero(~scored), pairs, strict=True):
+                table[:, column] = _log_slope(ratio(own @ event, paired @ event))
+            return table
+
+        def shortfall(totals: list[Totals]) -> float:
+            table = found(totals)
+            sizes = np.nan_to_num(np.abs(table[0]))
+            least = np.sort(np.append(sizes, np.abs(others)))[-2 * _LEADING :][0]
+            leading = table[:, (sizes >= least) & ~np.isnan(table[0])]
+            intervals = map(Interval, *(each.tolist() for each in bounds(leading)))
+            return self.effort.shortfall(np.fmax(np.abs(leading[0]), _SLIGHT), intervals, _SLACK)
+
+        samplers = [scoring.of_items() for scoring, _ in scorings] + variants.samplers
+        return found(self._run(samplers, shortfall, "elasticities", 0.55))
+
+    def _outside(self, requests: Sequence[Request]) -> Floats:
+        """The part of each elasticity that comes from what is not estimated."""
+        found = np.zeros((len(self.each), len(requests)))
+        columns = [c for c, request in enumerate(requests) if self.each[0].leaves(request.subject)]
+        for row, response in zip(found, self.each if columns else (), strict=False):
+            response.solve_adjoints([requests[column].subject for column in columns])
+            chance = response.base @ response.event or 1.0
+            row[columns] = [response.slope(*requests[column][:2]) / chance for column in columns]
+        return found
+
+    def held(self, subject: Subject, slopes: Floats, chance: Floats) -> Floats:
+        """Its importances. The event's chance is linear in an independent part's, so the slope by
+        its failure rate gives them all."""
+        found = np.column_stack([np.full((len(slopes), 4), math.nan), slopes])
+        for scoring in self.scorings:
+            if part := scoring.independent(subject):
+                down, up = component_part(part).probabilities
+                birnbaum = slopes[:, 0] / (down * up)
+                held = np.clip([chance + birnbaum * up, chance - birnbaum * down], 0.0, 1.0)
+                found = np.column_stack(
+                    [birnbaum, birnbaum * down, *held, slopes[:, 0], -slopes[:, 0]]
+                )
+        return found
+
+    def expected(self, requests: Sequence[Request], base: Floats) -> list[Floats]:
+        """For each request, `base` changed in the ratios that are simulated."""
+        points = [[Request(*r[:2], (f,)) for f in r.factors if f != 1] for r in requests]
+        left = [point for each in points for point in each]
+        plans = []
+        for scoring in self.scorings:
+            others = [each for each in self.scorings if each is not scoring]
+            taken = scoring.cheap(
+                point
+                for point in left
+                if not self.each[0].leaves(point.subject)
+                and not any(each.rows(point.subject) for each in others)
+            )
+            if taken:
+                plans.append((scoring, taken))
+                chosen = set(map(id, taken))
+                left = [point for point in left if id(point) not in chosen]
+        ratios: dict[int, Floats] = {}
+        with progress.stage(0.5 if left else 1.0):
+            ratios |= self._scored_ratios(plans, 0.5 if left else 1.0) if plans else {}
+        ratios |= self._varied_ratios(left)
+        found, same = [], np.ones((len(self.each), 3))
+        for request, own in zip(requests, map(iter, points), strict=True):
+            columns = [same if f == 1 else ratios[id(next(own))] for f in request.factors]
+            found.append(from_losses(losses_of(base)[:, None] * np.stack(columns, axis=1)))
+        return found
+
+    def _scored_ratios(
+        self, plans: Sequence[tuple[Scoring, list[Request]]], share: float
+    ) -> dict[int, Floats]:
+        def shortfall(totals: list[Totals]) -> float:
+            pairs = zip(plans, totals, strict=True)
+            return self._shortfall(
+                [each.base_losses(sums) for (each, _), sums in pairs], _SWEEP_SLACK
+            )
+
+        totals = self._run(
+            [each.of_points(points) for each, points in plans], shortfall, "sweeps", share
+        )
+        return {
+            id(point): found
+            for (scoring, points), sums in zip(plans, totals, strict=True)
+            for point, found in zip(points, scoring.ratios(sums, points), strict=True)
+        }
+
+    def _varied_ratios(self, points: Sequence[Request]) -> dict[int, Floats]:
+        """Each variant is a run, so the more there are, the rougher each is left."""
+        variants = Variants(self.sampled, points)
+        slack = _SWEEP_SLACK * math.sqrt(max(1.0, len(variants.samplers) / _FEW_VARIANTS))
+
+        def shortfall(totals: list[Totals]) -> float:
+            return self._shortfall([variants.base_losses(totals, self.totals, self.respond)], slack)
+
+        totals = self._run(variants.samplers, shortfall, "variants", 1.0)
+        pairs = variants.losses(totals, self.totals, self.respond)
+        return {id(p): ratio(*pair)[:, 0] for p, pair in zip(points, pairs, strict=True)}
+
+    def _shortfall(self, losses: Sequence[Floats], slack: float) -> float:
+        """Of the time down and the lost output that a run sets its points against."""
+        table = np.hstack([each[:, 1:] for each in losses])
+        intervals = map(Interval, *(each.tolist() for each in bounds(table)))
+        return self.effort.shortfall(table[0], intervals, slack)
+
+
+def _log_slope(ratios: Floats) -> Floats:
+    """From the ratios a step up and a step down. A beta near 1 has only the step down."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        more, less = np.log(ratios).T
+        return np.asarray(np.where(np.isnan(more), -less / _STEP, (more - less) / (2 * _STEP)))
