@@ -18,7 +18,7 @@ from rbd_cli import limits
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks import KINDS, folded
 from rbd_cli.compiler.blocks.gates import Gate
-from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler.blocks.structure_function import rated_outputs, up_or_down
 from rbd_cli.compiler.combine import binary
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import Group, lumped_units, tied_groups
@@ -152,6 +152,16 @@ class Compiled:
                 stale.add(module.name)
                 other.parts.pop(module.name, None)
         return other
+
+    def up_or_down(self) -> Compiled:
+        """The same block, down in the same states, but with as few levels as can be."""
+        return type(self)(
+            up_or_down(self.plant, self.root),
+            self.root,
+            max_states=self.max_states,
+            chains=self.chains,
+            stand_ins=self.stand_ins,
+        )
 
     def reduce_all(self) -> None:
         """Give every module its levels and their probabilities."""

@@ -98,14 +98,22 @@ def table(kind: type[Row], rows: Sequence[Row]) -> list[Row]:
         return cast("list[Row]", array if available() else array.tolist())
     if not available():
         return list(map(copy, rows))
-    fields = [(field.name, field.type) for field in dataclasses.fields(kind)]
-    values = [tuple(getattr(row, name) for name, _ in fields) for row in rows]
-    return cast("list[Row]", np.array(values, np.dtype(fields, align=True)))
+    record = _record(kind)
+    values = [tuple(getattr(row, name) for name in record.names) for row in rows]
+    return cast("list[Row]", np.array(values, record))
+
+
+@cache
+def _record(kind: Any) -> Any:
+    return np.dtype([(field.name, field.type) for field in dataclasses.fields(kind)], align=True)
 
 
 def copied(rows: list[Row]) -> list[Row]:
     """A copy of a `table`."""
-    return list(map(copy, rows)) if isinstance(rows, list) else rows.copy()
+    if isinstance(rows, list):
+        return list(map(copy, rows))
+    # NumPy would copy records one field at a time.
+    return np.frombuffer(bytearray(rows.view(np.uint8).data), rows.dtype)
 
 
 def columns(rows: list[Row], fields: Sequence[str], at: Sequence[int] | None = None) -> Floats:

@@ -77,10 +77,19 @@ class Sampled:
                 )
             twin = like.forcings.get(number) if like else None
             sampler, self.forcings[number] = tuned(
-                number, model, effort.seed, effort.deadline, twin
+                number, model, effort.seed, effort.deadline, twin, self._elsewhere()
             )
             samplers.append(sampler)
         return samplers
+
+    def _elsewhere(self) -> float:
+        """The chance of down while a lone enclosure is up, over what its being down adds."""
+        if len(self.enclosures) > 1 or self._is_whole():
+            return 0.0
+        compiled = self.run.compiled().up_or_down()
+        given = compiled.probabilities_with({self.enclosures[0].leaf: np.eye(2)})
+        down, up = (compiled.parts[compiled.root].levels == 0) @ given
+        return float(min(up / (down - up), 1.0)) if down > up else 1.0
 
     def _is_whole(self) -> bool:
         root = self.run.outer.items[self.run.root]

@@ -19,6 +19,8 @@ def regenerative_cycles(t: Tables, seed: int, count: int, replay_every: int) -> 
     """
     now = t.now[0]
     for cycle in range(count):
+        if now.steps >= now.enough_steps:
+            return
         now.scored, place, point = 0, -1, -1
         while True:
             _begin(t, branch(seed, cycle), tallied=place < 0, biased=True)
@@ -74,7 +76,7 @@ def long_paths(
         seed, now.replication = seeds[replication], replication
         _start(t, seed, ages[replication], -warm_up, from_new)
         stretch, fork_time = 0, 0.0
-        while now.time < hours and now.steps < now.most_steps:
+        while now.time < hours and now.steps < min(now.enough_steps, now.most_steps):
             counted, cyclic = now.time >= 0, now.bias > 0
             now.forked, fork_time = counted and cyclic and not now.forked, now.time
             tallied = now.forked or (counted and not cyclic and not traced)

@@ -272,11 +272,15 @@ class Change:
 
 @dataclass(slots=True)
 class Now:
-    """The settings of a run, and all that changes in it apart from the tables' rows."""
+    """The settings of a run, and all that changes in it apart from the tables' rows.
+
+    No cycle is begun after `enough_steps`, and the run is given up at `most_steps`.
+    """
 
     root: int
     bias: float = 0.0
     idle_hours: float = 0.0
+    enough_steps: int = 1 << 62
     most_steps: int = 0
     time: float = 0.0
     steps: int = 0

@@ -85,7 +85,7 @@ def follow_output(t: Tables) -> None:
 def _cell(t: Tables, key: int) -> int:
     """A hash table with linear probing. If it fills up, the run is out of steps."""
     now = t.now[0]
-    place = mixed(key) % CELLS
+    place = mixed(key) & CELLS - 1
     while t.cells[place].key != key:
         if t.cells[place].key < 0:
             cell = t.cells[place]

@@ -35,27 +35,31 @@ class Sampler:
     replay_every: int = 0
     warnings: tuple[str, ...] = ()
 
-    def trial(self, seed: object, steps: float, most_steps: int) -> Tally:
-        start = int(keys_of([(self.name, seed)])[0])
-        now = {"bias": self.bias, "most_steps": most_steps}
-        units = steps / self.steps_per_unit
-        if self.method == "regenerative cycles":
-            count = max(math.ceil(units), self.replay_every)
-            return self.runner.cycles(self.rates, start, count, self.replay_every, **now)
-        # More warm-up than is thought needed is cheap in a long batch.
-        warm_up, hours = max(self.warm_up, units / 8), max(units, self.warm_up)
-        return self.runner.path(
-            self.rates, start, warm_up, hours, idle_hours=self.idle_hours, **now
-        )
+    def trial(self, seed: object, steps: int, most_steps: int) -> Tally:
+        """Whole cycles, without warm-up, until they have taken so many steps."""
+        return self._run(seed, steps, 0.0, 1e30, enough_steps=steps, most_steps=most_steps)
 
     def run(self, seed: object, steps: float) -> Tally:
+        units = steps / self.steps_per_unit
+        # More warm-up than is thought needed is cheap in a long batch.
+        warm_up, hours = max(self.warm_up, units / 8), max(units, self.warm_up)
         try:
-            return self.trial(seed, steps, int(100 * steps) + _SPARE_STEPS)
+            most = int(100 * steps) + _SPARE_STEPS
+            return self._run(seed, math.ceil(units), warm_up, hours, most_steps=most)
         except OutOfStepsError:
             raise LimitError(
                 f"the components tied by {self.model.group} change too often to be simulated. Look "
                 "for a rate, or a factor on one, that is wrong by many powers of ten."
             ) from None
+
+    def _run(self, seed: object, cycles: int, warm_up: float, hours: float, **now: float) -> Tally:
+        start = int(keys_of([(self.name, seed)])[0])
+        now |= {"bias": self.bias, "idle_hours": self.idle_hours}
+        if self.method != "regenerative cycles":
+            return self.runner.path(self.rates, start, warm_up, hours, **now)
+        # So that the cycles which are run again are just their share of all.
+        cycles += -cycles % max(1, self.replay_every)
+        return self.runner.cycles(self.rates, start, cycles, self.replay_every, **now)
 
     def watching(self, names: Sequence[str]) -> "Sampler":
         """Also tally the time that each of these blocks spends down and derated."""

@@ -29,10 +29,12 @@ from rbd_cli.simulation.events.runs import OutOfStepsError, Runner, Tally, renew
 from rbd_cli.simulation.sampling.sampler import Method, Sampler
 
 _BIASES = (0.02, 0.25, 0.5, 0.75, 0.9, 0.97)
-_TRIAL_CYCLES, _LONGEST_CYCLE = 500, 300
+_LONGEST_CYCLE = 300
 _TRIAL_STEPS, _TRIAL_STEPS_PER_ITEM = 12_000, 60
 _TICKETS = 1 << 30
-_FEW_HITS = 30
+_FEW_HITS, _MOST_EASED = 30, 20
+# A 1 % interval takes 38,400 hits, or 150 / p cycles with none beside a downtime of p.
+_HITS_FOR_A_BOUND = 38_400 / 150
 
 
 class Forcing(NamedTuple):
@@ -43,9 +45,17 @@ class Forcing(NamedTuple):
 
 
 def tuned(
-    name: object, model: EventModel, seed: int, deadline: float, like: Forcing | None = None
+    name: object,
+    model: EventModel,
+    seed: int,
+    deadline: float,
+    like: Forcing | None = None,
+    elsewhere: float = 0.0,
 ) -> tuple[Sampler, Forcing | None]:
-    """With `like`, a model of the same items is forced as another was, and follows it closely."""
+    """With `like`, a model of the same items is forced as another was, and follows it closely.
+
+    `elsewhere` is the downtime that the rest of the plant has, on the scale of the model's own.
+    """
     shares = _first_shares(model)
     sampler = _with_method(_sampler(name, model, shares, scored=True), seed)
     if sampler.method == "long paths":
@@ -53,10 +63,10 @@ def tuned(
     if like and list(like.shares) == model.names:
         bias, shares = like.bias, np.array(list(like.shares.values()))
     else:
-        bias, tally = _best(sampler, seed, deadline)
+        bias, tally = _best(sampler, seed, deadline, elsewhere)
         shares = _learned(shares, tally)
         runner = _sampler(name, model, shares, scored=True).runner
-        bias, _ = _best(replace(sampler, runner=runner), seed, deadline, bias)
+        bias, _ = _best(replace(sampler, runner=runner), seed, deadline, elsewhere, bias)
     sampler = replace(sampler, runner=_sampler(name, model, shares).runner, bias=bias)
     return _paced(sampler, seed), Forcing(bias, dict(zip(model.names, shares, strict=True)))
 
@@ -79,12 +89,9 @@ def _with_method(sampler: Sampler, seed: int) -> Sampler:
 def has_short_cycles(sampler: Sampler, seed: int) -> bool:
     if not _regenerates(sampler.model):
         return False
-    trial = replace(sampler, bias=_BIASES[0], warm_up=0.0)
-    steps = _TRIAL_CYCLES * (
-        sampler.steps_per_unit if sampler.method == "regenerative cycles" else 10
-    )
     with suppress(OutOfStepsError):
-        tally = trial.trial((seed, "length"), steps, _TRIAL_CYCLES * _LONGEST_CYCLE)
+        trial = replace(sampler, bias=_BIASES[0])
+        tally = trial.trial((seed, "length"), _TRIAL_STEPS, 3 * _TRIAL_STEPS)
         return tally.steps < _LONGEST_CYCLE * tally.cycles
     return False
 
@@ -186,27 +193,30 @@ def _hits(tally: Tally) -> Floats:
 
 
 def _best(
-    sampler: Sampler, seed: int, deadline: float, near: float | None = None
+    sampler: Sampler, seed: int, deadline: float, elsewhere: float, near: float | None = None
 ) -> tuple[float, Tally]:
-    """The bias whose worst reward has the most hits for each step, with its trial.
-
-    Few hits say little, as the cycles that count most may not be among them.
-    """
+    """The bias whose worst reward gets precise in the fewest steps, with its trial."""
     steps = _TRIAL_STEPS + _TRIAL_STEPS_PER_ITEM * len(sampler.model.names)
     trials: dict[float, Tally] = {}
-    for bias in sorted(_BIASES, key=lambda bias: abs(bias - (near or 0.5))):
+    for bias in sorted(_BIASES, key=lambda bias: abs(bias - (near or 0.0)))[: 4 if near else None]:
         if trials and progress.clock() > deadline:
             break
         progress.report("Trying the simulation", 0)
         with suppress(OutOfStepsError):
-            trial = replace(sampler, bias=bias, warm_up=0.0)
-            trials[bias] = trial.trial((seed, bias, near), steps, 100 * steps)
-    hits = {bias: _hits(tally) for bias, tally in trials.items()}
-    seen = np.any([*hits.values()], axis=0)
+            trials[bias] = replace(sampler, bias=bias).trial((seed, bias, near), steps, 10 * steps)
+    seen = np.any([_hits(tally) for tally in trials.values()], axis=0)
 
     def merit(bias: float) -> float:
-        least = float(hits[bias][seen].min())
-        return least * least / (least + _FEW_HITS) / trials[bias].steps
+        tally = trials[bias]
+        # Few hits say little, as the cycles that count most may not be among them.
+        hits = _hits(tally) ** 2 / (_hits(tally) + _FEW_HITS)
+        time, _, down, _ = tally.sums[tallies.TOTAL]
+        if sampler.method == "regenerative cycles":
+            time += tally.cycles
+        # Beside the downtime from elsewhere, its own need be known only roughly, or be bounded.
+        eased = min(1 + elsewhere * time / (down or 1.0), _MOST_EASED) ** 2
+        hits[2] = max(hits[2] * eased, _HITS_FOR_A_BOUND * tally.cycles * elsewhere)
+        return float(hits[seen].min(initial=math.inf)) / tally.steps
 
     best = max(trials, key=merit)
     return best, trials[best]
@@ -214,11 +224,14 @@ def _best(
 
 def _paced(sampler: Sampler, seed: int) -> Sampler:
     """With its steps measured, so that a batch takes about as many as it is asked to."""
-    steps = _TRIAL_STEPS // 4
-    tally = replace(sampler, warm_up=0.0).run((seed, "pace"), steps)
+    if sampler.method == "regenerative cycles":
+        tally = sampler.trial((seed, "pace"), _TRIAL_STEPS, 1 << 62)
+        pace = tally.steps / tally.cycles
+    else:
+        steps = replace(sampler, warm_up=0.0).run((seed, "pace"), _TRIAL_STEPS // 10).steps
+        pace = sampler.steps_per_unit * max(steps, 1) / (_TRIAL_STEPS // 10)
     # To a power of 2, so that designs which differ a little run the same cycles.
-    factor = 2.0 ** round(math.log2(max(tally.steps, 1) / steps))
-    return replace(sampler, steps_per_unit=sampler.steps_per_unit * factor)
+    return replace(sampler, steps_per_unit=2.0 ** round(math.log2(pace)))
 
 
 def _with_families(model: EventModel, tables: Tables, shares: Floats) -> Tables:

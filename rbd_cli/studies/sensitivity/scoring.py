@@ -6,7 +6,7 @@ Nicola and Glynn, 1992).
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -32,9 +32,11 @@ from rbd_cli.studies.sensitivity.subjects import Subject
 Weights = dict[int, float]
 """Of the scores that add up to a slope: 2i is the failure of item i, and 2i + 1 its repair."""
 
-_SLOWEST_REPLAY = 0.1
+_MOST_SPREAD, _MOST_ADDED_LOAD, _SLOWEST_REPLAY = 1.0, 0.1, 0.1
 _TRIAL_STEPS = 30_000
-_REPLAYS_A_CYCLE = 2
+_TRIAL_REPLAYS = 20
+_REPLAYED_STEPS = 3
+"""For each step of the cycles themselves."""
 
 
 class Scoring:
@@ -168,29 +170,31 @@ class Scoring:
         return float((cycle_lengths() @ rewards / np.where(totals > 0, totals, 1.0)).max())
 
     def cheap(self, points: Iterable[Request]) -> list[Request]:
-        """The points that one run can serve, whose subjects share no item.
-
-        A likelihood ratio has a small variance while (f − 1)² λ T is small.
-        """
-        if self.sampler.method != "regenerative cycles":
-            return []
-        t, taken, owners = self.model.tables, [], dict[int, str]()
-        for point in points:
-            subject, rate, (factor,) = point
-            rows = self.rows(subject)
-            met = sum(t.rates[t.items[row].failure] for row in rows) * self._cycle_hours
-            seldom = (factor - 1) ** 2 * met < 1 if rate == "failure" else met < 0.3
-            whole = all(
-                varied_shares(self.insides.get(self.model.names[r], ()), subject)[1] == 0
-                for r in rows
-            )
-            plain = all(t.items[row].kind != records.CHAIN for row in rows) and not subject.cause
-            free = all(owners.get(row, subject.name) == subject.name for row in rows)
-            quick = rate == "failure" or factor >= _SLOWEST_REPLAY
-            if rows and seldom and whole and plain and free and quick:
-                owners |= dict.fromkeys(rows, subject.name)
+        """The points that one run can serve, whose subjects share no item."""
+        taken, owners = [], dict[int, str]()
+        for point in points if self.sampler.method == "regenerative cycles" else ():
+            name, rows = point.subject.name, self.rows(point.subject)
+            free = all(owners.get(row, name) == name for row in rows)
+            if rows and free and not point.subject.cause and self._is_slight(point, rows):
+                owners |= dict.fromkeys(rows, name)
                 taken.append(point)
         return taken
+
+    def _is_slight(self, point: Request, rows: list[int]) -> bool:
+        """A likelihood ratio has a small variance while (f − 1)²·λ·T is small, and a cycle that is
+        run again stays short while little work is added."""
+        t, (factor,) = self.model.tables, point.factors
+        items = [t.items[row] for row in rows]
+        series = (self.insides.get(self.model.names[row], ()) for row in rows)
+        if any(varied_shares(each, point.subject)[1] for each in series):
+            return False
+        if any(item.kind == records.CHAIN for item in items):
+            return False
+        if point.rate == "failure":
+            rate = sum(t.rates[item.failure] for item in items)
+            return (factor - 1) ** 2 * rate * self._cycle_hours < _MOST_SPREAD
+        load = sum(t.rates[item.failure] * self.model.longest_wait(item) for item in items)
+        return factor >= _SLOWEST_REPLAY and load * (1 / factor - 1) < _MOST_ADDED_LOAD
 
     def of_points(self, points: Sequence[Request]) -> Sampler:
         by_subject = _by_subject(points)
@@ -207,30 +211,32 @@ class Scoring:
         tables = tables._replace(
             subjects=subjects, points=factors, sums=tables.sums + [Rewards()] * first
         )
-        replays = sum(point.rate == "repair" for point in points) / len(self.model.names)
-        every = math.ceil(replays * self.sampler.steps_per_unit / 2 / _REPLAYS_A_CYCLE)
-        return replace(self.sampler, runner=Runner(tables), replay_every=every)
-
-    def ratios(self, totals: Totals, points: Sequence[Request]) -> Iterator[Floats]:
-        """Of each point's losses to the plant's."""
-        sums, by_length, base = (
-            totals.table("sums"),
-            totals.table("by_length"),
-            self.base_losses(totals),
+        sampler = replace(self.sampler, runner=Runner(tables))
+        if all(point.rate == "failure" for point in points):
+            return sampler
+        plain, replayed = (
+            replace(sampler, replay_every=every).run((self.seed, "replays"), _TRIAL_STEPS).steps
+            for every in (0, _TRIAL_REPLAYS)
         )
+        every = math.ceil(_TRIAL_REPLAYS * (replayed / plain - 1) / _REPLAYED_STEPS)
+        return replace(sampler, replay_every=max(1, every))
+
+    def ratios(self, totals: Totals, points: Sequence[Request]) -> Floats:
+        """Of the losses at each point to the plant's, by replicate and by point."""
+        sums, by_length = totals.table("sums"), totals.table("by_length")
         by_subject, subjects = _by_subject(points), totals.sampler.runner.tables.subjects
         rates = {id(p): s.rate for s, own in zip(subjects, by_subject, strict=True) for p in own}
         rows = {key: FIRST_SUBJECT + 2 * len(subjects) + row for row, key in enumerate(rates)}
+        lighter = [(1 - p.factors[0]) * rates[id(p)] * (p.rate == "failure") for p in points]
         used = by_length[0, :, 0] > 0
-        lengths, by_length = cycle_lengths()[used], by_length[:, used]
-        for point in points:
-            whole = sums[:, TOTAL] + sums[:, rows[id(point)]]
-            if point.rate == "failure":
-                whole += np.expm1((1 - point.factors[0]) * rates[id(point)] * lengths) @ by_length
-            yield ratio(np.maximum(self._losses(totals, whole), 0.0), base)
+        changes = np.expm1(np.outer(lighter, cycle_lengths()[used])) @ by_length[:, used]
+        changes += sums[:, [rows[id(point)] for point in points]]
+        losses = self._losses(totals, sums[:, TOTAL, None] + changes)
+        return ratio(np.maximum(losses, 0.0), self.base_losses(totals)[:, None])
 
 
 def _by_subject(points: Sequence[Request]) -> list[list[Request]]:
+    """With each one's points on the failure rate first."""
     found: dict[str, list[Request]] = {}
     for point in sorted(points, key=lambda point: point.rate):
         found.setdefault(point.subject.name, []).append(point)

@@ -29,9 +29,10 @@ from rbd_cli.studies.sensitivity.subjects import Subject
 from rbd_cli.studies.sensitivity.variants import Variants
 
 _LEADING, _SLACK, _SLIGHT = 5, 5, 0.02
-"""The five greatest elasticities are found to five times the precision, a slight one as if 0.02."""
+"""The five greatest elasticities are found to five times the precision, a slight one as if 0.02.
+So are the sweeps."""
 
-_SWEEP_SLACK, _FEW_VARIANTS = 2, 24
+_FEW_VARIANTS = 24
 
 # In ln(rate). A power of the rate is differenced exactly, and the rest errs by about 0.1 %.
 _STEP = 0.15
@@ -179,38 +180,46 @@ class Simulated:
     def _scored_ratios(
         self, plans: Sequence[tuple[Scoring, list[Request]]], share: float
     ) -> dict[int, Floats]:
-        def shortfall(totals: list[Totals]) -> float:
-            pairs = zip(plans, totals, strict=True)
-            return self._shortfall(
-                [each.base_losses(sums) for (each, _), sums in pairs], _SWEEP_SLACK
-            )
+        def found(totals: list[Totals]) -> tuple[Floats, Floats]:
+            pairs = list(zip(plans, totals, strict=True))
+            ratios = [scoring.ratios(sums, points) for (scoring, points), sums in pairs]
+            bases = [scoring.base_losses(sums) for (scoring, _), sums in pairs]
+            return np.concatenate(ratios, axis=1), np.stack(bases, axis=1)
 
-        totals = self._run(
-            [each.of_points(points) for each, points in plans], shortfall, "sweeps", share
-        )
-        return {
-            id(point): found
-            for (scoring, points), sums in zip(plans, totals, strict=True)
-            for point, found in zip(points, scoring.ratios(sums, points), strict=True)
-        }
+        samplers = [scoring.of_points(points) for scoring, points in plans]
+        totals = self._run(samplers, lambda t: self._shortfall(*found(t), 1), "sweeps", share)
+        keys = (id(point) for _, points in plans for point in points)
+        return dict(zip(keys, found(totals)[0].swapaxes(0, 1), strict=True))
 
     def _varied_ratios(self, points: Sequence[Request]) -> dict[int, Floats]:
         """Each variant is a run, so the more there are, the rougher each is left."""
+        if not points:
+            return {}
         variants = Variants(self.sampled, points)
-        slack = _SWEEP_SLACK * math.sqrt(max(1.0, len(variants.samplers) / _FEW_VARIANTS))
+        slack = math.sqrt(max(1.0, len(variants.samplers) / _FEW_VARIANTS))
 
-        def shortfall(totals: list[Totals]) -> float:
-            return self._shortfall([variants.base_losses(totals, self.totals, self.respond)], slack)
+        def found(totals: list[Totals]) -> tuple[Floats, Floats]:
+            own, paired = zip(*variants.losses(totals, self.totals, self.respond), strict=True)
+            return ratio(np.concatenate(own, axis=1), paired[0]), paired[0]
 
-        totals = self._run(variants.samplers, shortfall, "variants", 1.0)
-        pairs = variants.losses(totals, self.totals, self.respond)
-        return {id(p): ratio(*pair)[:, 0] for p, pair in zip(points, pairs, strict=True)}
+        totals = self._run(
+            variants.samplers, lambda t: self._shortfall(*found(t), slack), "variants", 1
+        )
+        return dict(zip(map(id, points), found(totals)[0].swapaxes(0, 1), strict=True))
 
-    def _shortfall(self, losses: Sequence[Floats], slack: float) -> float:
-        """Of the time down and the lost output that a run sets its points against."""
-        table = np.hstack([each[:, 1:] for each in losses])
-        intervals = map(Interval, *(each.tolist() for each in bounds(table)))
-        return self.effort.shortfall(table[0], intervals, slack)
+    def _shortfall(self, ratios: Floats, bases: Floats, slack: float) -> float:
+        """Of the time down and the lost output: of their ratios at nine points in ten, and of the
+        plant's own in the same run, which shows that it has seen enough."""
+        ratios, bases = ratios[:, ~np.isnan(ratios[0, :, 0]), 1:], bases[..., 1:]
+        (lows, highs), (low, high) = bounds(ratios), bounds(bases)
+        widths = ((highs - lows) / np.maximum(ratios[0], 1.0)).max(axis=1)
+        most = float(np.quantile(np.append(widths, 0.0), 0.9, method="higher"))
+        values = [1.0, *bases[0].ravel().tolist()]
+        intervals = [
+            Interval(0.0, most),
+            *map(Interval, low.ravel().tolist(), high.ravel().tolist()),
+        ]
+        return self.effort.shortfall(values, intervals, _SLACK * slack)
 
 
 def _log_slope(ratios: Floats) -> Floats:

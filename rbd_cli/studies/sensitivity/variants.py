@@ -118,12 +118,6 @@ class Variants:
         }
         return respond(sampled.run.compiled(parts)), levels, base
 
-    def base_losses(
-        self, totals: list[Totals], settled: list[Totals], respond: Callable[[Compiled], Response]
-    ) -> Floats:
-        response, _, base = self._leaves(totals, settled, respond)
-        return losses_of(response.expected_with(base))
-
     def losses(
         self, totals: list[Totals], settled: list[Totals], respond: Callable[[Compiled], Response]
     ) -> Iterator[tuple[Floats, Floats]]:

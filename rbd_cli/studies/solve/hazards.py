@@ -7,7 +7,6 @@ from itertools import combinations
 import numpy as np
 
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.blocks.structure_function import up_or_down
 from rbd_cli.compiler.dependence.rules.hazard import Hazards
 from rbd_cli.compiler.dependence.solved_group import SolvedGroup
 from rbd_cli.compiler.engine import Compiled
@@ -37,7 +36,7 @@ def under_hazards(
     together = [{name: name in active for name in chances} for active in _combinations([*chances])]
     cases = alone + together
     times = [math.prod(chances[name][on] for name, on in case.items()) for case in cases]
-    given = _down_given(_up_or_down(compiled), cases, [*map(stand_ins_given, cases)], len(p_downs))
+    given = _down_given(compiled.up_or_down(), cases, [*map(stand_ins_given, cases)], len(p_downs))
     for p_down, downs in zip(p_downs, (given * np.array(times)).tolist(), strict=True):
         shares = (
             HazardShare(name, time, down / p_down if p_down else None, down * HOURS_PER_YEAR)
@@ -66,16 +65,6 @@ def _combinations(names: list[str]) -> list[tuple[str, ...]]:
             break
         found += combinations(names, count)
     return found
-
-
-def _up_or_down(compiled: Compiled) -> Compiled:
-    return type(compiled)(
-        up_or_down(compiled.plant, compiled.root),
-        compiled.root,
-        max_states=compiled.max_states,
-        chains=compiled.chains,
-        stand_ins=compiled.stand_ins,
-    )
 
 
 def _down_given(
