@@ -34,31 +34,35 @@ def about(count: int) -> str:
 
 
 def surely_exceeds(dynamics: Dynamics, count: int, ends: Ends | None = None) -> bool:
-    """Whether random walks show that the chain has more than `count` states: a birthday test.
+    """Whether random walks show that the chain has more than `count` states.
 
-    Two independent walks stand on the same one of n states with a chance of at least 1 / n,
-    whatever their distribution. So among 6 √n walks at least 18 pairs are expected to meet, and if
-    none do there are more states than n. A chain just past `count` is not found out.
+    Say that independent walks stand alone on f₁ states, and in twos on f₂. Whatever their
+    distribution, there are at least f₁² / 2f₂ states (Chao's bound); f₂ is taken four standard
+    deviations high. A chain that is only a few times too large is not found out.
     """
     if dynamics.combinations() <= count:
         return False
     random = np.random.default_rng(0)
-    states = np.zeros((len(dynamics.variables), 6 * math.isqrt(count) + 6), dynamics.dtype)
+    states = np.zeros((len(dynamics.variables), 8 * math.isqrt(count)), dynamics.dtype)
     weights = random.integers(2**63, size=len(states), dtype=np.uint64)
     for _ in range(_STEPS):
         _step(dynamics, states, ends, random)
-        hashes = weights @ states.astype(np.uint64)
-        if len(np.unique(hashes)) == len(hashes):
+        walks = np.unique(weights @ states.astype(np.uint64), return_counts=True)[1]
+        ones, twos = np.count_nonzero(walks == 1), np.count_nonzero(walks == 2)
+        if ones**2 > 2 * count * (2 + math.sqrt(twos + 4)) ** 2:
             return True
     return False
 
 
 def _step(dynamics: Dynamics, states: Ints, ends: Ends | None, random: np.random.Generator) -> None:
-    """Move each walk by one of the events that can happen to it, taken with equal chances."""
+    """Move each walk by one of the events that can happen to it, whatever their rates."""
     events = list(dynamics.events(states))
-    possible = np.array([event.rate > 0 for event in events])
-    ranks = possible.cumsum(axis=0, dtype=np.int32)
-    taken = possible & (ranks == 1 + (random.random(states.shape[1]) * ranks[-1]).astype(np.int32))
+    lots = np.array([event.rate > 0 for event in events], np.int32)
+    # Most states have many items failed, so the units' failures are given more lots.
+    lots[: 2 * len(dynamics.layout.units) : 2] *= 4
+    ends_of_lots = lots.cumsum(axis=0, dtype=np.int32)
+    drawn = random.random(states.shape[1]) * ends_of_lots[-1]
+    taken = (ends_of_lots - lots <= drawn) & (drawn < ends_of_lots)
     chosen = (Event(e.rate * each, e.changes) for e, each in zip(events, taken, strict=True))
     moves = dynamics.followed(states, Moves.joined([dynamics.moves(states, e) for e in chosen]))
     open_ = (moves.rates > 0) & ~(ends(moves.states) if ends else np.False_)

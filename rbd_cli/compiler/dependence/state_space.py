@@ -15,6 +15,7 @@ from rbd_cli.compiler.blocks.structure_function import StructureFunction
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.rules.rule import Event, Moves
 from rbd_cli.compiler.dependence.size import Ends, about, surely_exceeds, too_large
+from rbd_cli.compiler.dependence.union_find import connected
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.markov.chain import Chain, plainly_irreducible, reachable, totals
 
@@ -233,14 +234,23 @@ def _joined(parts: list[Transitions]) -> Transitions:
 
 
 def _with_hints(chain: Chain, dynamics: Dynamics, states: Ints) -> Chain:
-    """Tell the solver the number of failed items in each state, and which variables are slow."""
-    moving = [(v.speed, row, v.size) for row, v in enumerate(dynamics.variables) if v.speed]
+    """Tell the solver the number of failed items in each state, and which variables are slow.
+
+    Sorting moves counted trains between rows, so there it is the sum of the rows that is slow.
+    """
+    variables = dynamics.variables
+    links = [(row,) for row, variable in enumerate(variables) if variable.speed]
+    links += [rows for trains in dynamics.trains for rows in zip(*trains.rows, strict=True)]
+    together = (sorted({row for i in each for row in links[i]}) for each in connected(links))
+    moving = sorted((speed, rows) for rows in together if (speed := variables[rows[0]].speed))
     if not moving:
         return chain
     layers, codes, bits = np.zeros(chain.size, np.int32), np.zeros(chain.size, np.int64), 0
-    for _, row, size in sorted(moving):
-        layers += states[row]
-        if (bits := bits + (size - 1).bit_length()) < 63:
-            codes <<= (size - 1).bit_length()
-            codes |= states[row]
-    return chain._replace(layers=layers, codes=codes, stiffness=max(moving)[0] / min(moving)[0])
+    for _, rows in moving:
+        values = states[rows].sum(axis=0, dtype=np.int32)
+        layers += values
+        width = sum(variables[row].size - 1 for row in rows).bit_length()
+        if (bits := bits + width) < 63:
+            codes <<= width
+            codes |= values
+    return chain._replace(layers=layers, codes=codes, stiffness=moving[-1][0] / moving[0][0])

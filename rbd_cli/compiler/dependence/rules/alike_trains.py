@@ -39,9 +39,13 @@ class AlikeTrains(Rule):
         queues = (_Queue(rule, self.rows) for rule in rules if isinstance(rule, Fifo))
         self.queues = [queue for queue in queues if queue.tickets.any()]
         count = len(trains.names)
-        self.state_factor = Fraction(
-            math.comb(count + trains.states - 1, count), trains.states**count
-        )
+        # Trains that wait in a queue are in an order again, which is that of what failed in them.
+        orders = [
+            int(np.count_nonzero(queue.tickets[0])) ** max(0, count - queue.crew.size)
+            for queue in self.queues
+        ]
+        states = max([math.comb(count + trains.states - 1, count), *orders])
+        self.state_factor = Fraction(states, trains.states**count)
 
     def adjust(self, states: Ints, effective: EffectiveRates) -> None:
         """The first of some trains in one state moves for them all, which saves transitions."""
