@@ -9,7 +9,7 @@ Hall's cubic correction for skewness.
 import math
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ from rbd_cli.arrays import Floats
 from rbd_cli.simulation.sampling.jackknife import unskewed
 
 _MISS = 0.05
+_NORMAL_QUANTILE = 1.96
+_NOTABLE_WIDENING = 1.1
 _SPREAD_DIGITS = 3
 
 
@@ -57,6 +59,33 @@ class Sample(NamedTuple):
     most: float = math.inf
     quantum: float = 0.0
     yearly: Mapping[float, int] | None = None
+
+
+class Allowance(NamedTuple):
+    """What rare events could add to an estimate: how far they raise the true mean and how far
+    they lower it, and the variance that they give to the mean of a run."""
+
+    up: float = 0.0
+    down: float = 0.0
+    variance: float = 0.0
+
+    def reach(self) -> float:
+        return min(self.up + self.down, _NORMAL_QUANTILE * math.sqrt(self.variance))
+
+    def widen(self, estimate: Estimate, most: float) -> Estimate:
+        """A run that drew too few of them is out by a share of their variance; one that drew none,
+        by no more than all they do. A widening that is not notable is left out."""
+        mean, stderr, low, high, varied = astuple(estimate)
+        spread = _NORMAL_QUANTILE * math.sqrt(self.variance)
+        below, above = (
+            min(side + shift, math.hypot(side, spread))
+            for side, shift in ((mean - low, self.down), (high - mean, self.up))
+        )
+        lower, higher = max(mean - below, 0.0), min(mean + above, most)
+        if higher - lower <= _NOTABLE_WIDENING * (high - low):
+            return estimate
+        stderr = max(stderr, (higher - lower) / 2 / _NORMAL_QUANTILE)
+        return Estimate(mean, stderr, lower, higher, varied)
 
 
 def histogram(values: Floats) -> dict[float, int]:
@@ -106,8 +135,31 @@ class Tally:
             yearly=yearly,
         )
 
-    def estimate(self) -> Estimate | None:
+    def estimate(self, allowance: Allowance | None = None) -> Estimate | None:
         """None for a ratio whose denominator was seen too seldom to give it an error."""
+        estimate = self._estimate()
+        return allowance.widen(estimate, self.most) if estimate and allowance else estimate
+
+    def allowance(self, pilot: "Tally", factor: float, doubt: float) -> Allowance:
+        """For events that were `factor` times as frequent in the `pilot`, weighed by `doubt`.
+
+        The pilot's residuals are taken about this ratio, which makes that linear in the events.
+        """
+        (count, weight), (tried, tried_weight) = (t.sums[0, :2].tolist() for t in (self, pilot))
+        if not weight:
+            return Allowance()
+        ratio, scale = self.total / weight, weight / count
+        residual = (pilot.total - ratio * tried_weight) / tried
+        variance = (
+            pilot._moment(pilot.centre - ratio, 2) / tried - residual**2 - self._central(2) / count
+        )
+        # The pilot may itself have fallen short of the events' mean.
+        shift = abs(residual) + _NORMAL_QUANTILE * math.sqrt(max(variance, 0.0) / tried)
+        shift *= doubt / (factor * scale)
+        variance = doubt * max(variance, 0.0) / (factor * scale**2 * count)
+        return Allowance(shift * (residual > 0), shift * (residual < 0), variance)
+
+    def _estimate(self) -> Estimate | None:
         count, weight = self.sums[0, :2].tolist()
         if self.weighed < 2:
             return None
@@ -133,7 +185,10 @@ class Tally:
 
     def _central(self, order: int) -> float:
         """Σ (a − ratio × b) to a power."""
-        shift = -self.sums[1, 0] / self.sums[0, 1]
+        return self._moment(-self.sums[1, 0] / self.sums[0, 1], order)
+
+    def _moment(self, shift: float, order: int) -> float:
+        """Σ (d + shift × b) to a power."""
         terms = range(order + 1)
         return float(sum(math.comb(order, j) * shift**j * self.sums[order - j, j] for j in terms))
 

@@ -1,6 +1,7 @@
 """All that is worked out once for a plant, from which any batch can be run, in any process."""
 
 import math
+from copy import copy
 
 from rbd_cli import progress
 from rbd_cli.errors import InputError, LimitError
@@ -64,6 +65,12 @@ class Job:
     def batch_size(self) -> int:
         """The most replications to run at once. It never depends on the number of jobs."""
         return self._batch_size(self.layout)
+
+    def with_equipment_of(self, plant: Plant) -> "Job":
+        """The same job for a plant that differs only in its rates."""
+        job = copy(self)
+        job.equipment = Equipment(plant, plant.roots, self.layout.from_new)
+        return job
 
     def advice(self, replications: int) -> list[str]:
         """How a run of this length could have been much quicker."""

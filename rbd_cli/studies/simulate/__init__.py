@@ -6,7 +6,8 @@ for a mission, new). They are run in batches, with array operations across the b
 - `streams` gives every component its own random numbers, and `timeline` lays a batch out;
 - `equipment` traces the blocks' outputs, from `fleet`, `tied` and `weather`;
 - `system` and `hub` turn the traces into a sample of each figure;
-- `runners` say where a batch runs, and `estimates` and `gathering` sum the batches up.
+- `runners` say where a batch runs, and `estimates` and `gathering` sum the batches up;
+- `undrawn` widens the intervals where a run is too short for its `rare` events.
 """
 
 import math
@@ -24,6 +25,7 @@ from rbd_cli.simulation import runners
 from rbd_cli.simulation.job import Job
 from rbd_cli.studies.simulate.gathering import Gathered
 from rbd_cli.studies.simulate.results import Simulation
+from rbd_cli.studies.simulate.undrawn import Undrawn
 
 DEFAULT_YEARS = 10_000
 DEFAULT_MAX_YEARS = 1_000_000
@@ -65,14 +67,20 @@ def simulate(
     each = hours / HOURS_PER_YEAR if hours else job.layout.years
     total = max(2, math.ceil(planned / each * (1 - 1e-12)))
     watched = [watch] if isinstance(watch, str) else watch
-    gathered = Gathered(0, {})
+    gathered, undrawn = Gathered(0, {}), Undrawn(plant, job, total)
     stopped: Stop = "max_years" if precision else "years"
     try:
-        with closing(runners.results(job, _batches(job, total), jobs, scheduler)) as results:
+        with (
+            progress.stage(1 - undrawn.share_of_work()),
+            closing(runners.results(job, _batches(job, total), jobs, scheduler)) as results,
+        ):
             progress.report("Simulating", 0, total)
             for samples in results:
                 gathered = gathered.plus(samples)
                 width = gathered.least_precise(watched)[0] if precision else math.inf
+                if precision and width <= precision:
+                    with progress.stage(0):
+                        width = undrawn.allowed_for(gathered).least_precise(watched)[0]
                 if precision and width <= precision:
                     stopped = "precision"
                     break
@@ -82,6 +90,7 @@ def simulate(
         if not keep_if_interrupted or gathered.replications < 2:
             raise
         stopped = "interrupted"
+    gathered = undrawn.allowed_for(gathered)
     width, widest = gathered.least_precise(watched)
     counted = round(gathered.replications * each, 9)
     return Simulation(
@@ -102,7 +111,7 @@ def simulate(
             *lost_ends(plant.resources.values()),
             *job.advice(gathered.replications),
         ),
-        warnings=(*job.warnings, *gathered.doubts(watched)),
+        warnings=(*job.warnings, *gathered.doubts(watched), *undrawn.warnings(gathered)),
     )
 
 

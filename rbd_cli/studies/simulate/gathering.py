@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.hub import Hub
-from rbd_cli.simulation.estimates import Tally
+from rbd_cli.simulation.estimates import Allowance, Tally
 from rbd_cli.simulation.ledger import Path, Samples
 from rbd_cli.studies.simulate.results import HubFigures, LoadFigures, StoreFigures, SystemFigures
 
@@ -15,10 +15,14 @@ _FEWEST_SEEN = 30
 
 
 class Gathered(NamedTuple):
-    """Replaced whole after each batch, so that an interruption never finds it half updated."""
+    """Replaced whole after each batch, so that an interruption never finds it half updated.
+
+    `allowances` widen the intervals for rare events.
+    """
 
     replications: int
     tallies: Mapping[Path, Tally]
+    allowances: Mapping[Path, Allowance] = {}
 
     def plus(self, samples: Samples) -> "Gathered":
         tallies = {
@@ -29,7 +33,10 @@ class Gathered(NamedTuple):
 
     def least_precise(self, names: Sequence[str]) -> tuple[float, str]:
         """The widest half-interval among the watched figures, as a share of its mean, and whose."""
-        widths = {".".join(path): _width(self.tallies[path]) for path in self._watched(names)}
+        widths = {
+            ".".join(path): _width(self.tallies[path], self.allowances.get(path))
+            for path in self._watched(names)
+        }
         widest = max(widths, key=widths.__getitem__)
         return widths[widest], widest
 
@@ -78,7 +85,10 @@ class Gathered(NamedTuple):
         return {path[-1]: tally for path, tally in self.tallies.items() if path[:-1] == prefix}
 
     def _estimates(self, *prefix: str) -> dict[str, Any]:
-        return {name: tally.estimate() for name, tally in self._under(*prefix).items()}
+        return {
+            name: tally.estimate(self.allowances.get((*prefix, name)))
+            for name, tally in self._under(*prefix).items()
+        }
 
     def _with_details(self, *prefix: str) -> dict[str, Any]:
         shared = (*prefix, "hazard_shares")
@@ -91,10 +101,10 @@ class Gathered(NamedTuple):
         }
 
 
-def _width(tally: Tally) -> float:
+def _width(tally: Tally, allowance: Allowance | None) -> float:
     if tally.most == 0:
         return 0.0
-    estimate = tally.estimate()
+    estimate = tally.estimate(allowance)
     if estimate is None or tally.seen < _FEWEST_SEEN:
         return math.inf
     return (estimate.high - estimate.low) / 2 / estimate.mean
