@@ -3,7 +3,7 @@
 import math
 from copy import copy
 
-from rbd_cli import progress
+from rbd_cli import extras, progress
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Plant
@@ -75,12 +75,8 @@ class Job:
     def advice(self, replications: int) -> list[str]:
         """How a run of this length could have been much quicker."""
         steps = self._steps_per_hour * replications * self.layout.length / TICKS
-        if not self._tabulated or steps < _STEPS_WORTH_ADVICE or jit.available():
-            return []
-        return [
-            "This hub runs many times as fast with the 'fast' extra. Install it from a "
-            'checkout of rbd-cli with: pip install ".[fast]"'
-        ]
+        slow = self._tabulated and steps >= _STEPS_WORTH_ADVICE and not jit.available()
+        return [extras.FASTER] if slow else []
 
     def run(self, first: int, count: int) -> Samples:
         frame = Frame(self.layout, self.seed, first, count)

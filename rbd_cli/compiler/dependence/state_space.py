@@ -126,10 +126,13 @@ def _explored(
 ) -> tuple[Ints, Chain]:
     """Breadth first from the start; states are numbered in the order they are found.
 
-    A chain that outgrows a first look has its size judged before more work is spent on it.
+    A chain that outgrows a first look, or an estimate that fits, has its size judged before more
+    work is spent on it.
     """
     refusal = too_large(dynamics, f"more than {max_states:,}", max_states, ends=bool(ends))
     likely = None if ends else dynamics.likely_states()
+    expected = 0 if ends else dynamics.likely_states(every_queue=True)
+    look = max(_FIRST_LOOK, 2 * expected if expected <= max_states else 0)
     frontier = known = np.zeros(1, keys.dtype)
     found, parts = [frontier], []
     room = _Room(dynamics, max_states)
@@ -142,12 +145,12 @@ def _explored(
             reached = np.unique(parts[-1][1])
             places = np.searchsorted(known, reached)
             new = known[np.minimum(places, len(known) - 1)] != reached
-            looking = len(known) <= _FIRST_LOOK
+            looking = len(known) <= look
             known = np.insert(known, places[new], reached[new])
             fresh.append(reached[new])
             if len(known) > max_states:
                 raise refusal
-            if looking and len(known) > _FIRST_LOOK and surely_exceeds(dynamics, max_states, ends):
+            if looking and len(known) > look and surely_exceeds(dynamics, max_states, ends):
                 raise refusal
             progress.report("Building the chain", len(known), likely)
         found.append(frontier := np.concatenate(fresh))

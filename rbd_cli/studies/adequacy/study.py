@@ -59,12 +59,12 @@ def adequacy(
     valued = None
     if candidate:
         valued = Credit(candidate.name, tidy(candidate.rated), by, reference_outage_rate)
-    supply = supply_of(plant, step, max_states)
+    with progress.stage(0.2 if candidate else 0.8):
+        supply = supply_of(plant, step, max_states)
     exposure = load and Exposure(demand_of(load), load.uncertainty)
     results = []
     if load and exposure:
-        for done, each in enumerate(peaks or [load.peak]):
-            progress.report("Peaks", done, len(peaks) or 1)
+        for each in progress.steps("Peaks", peaks or [load.peak]):
             row = _indices(supply, exposure, each)
             if candidate and valued:
                 row = _credited(row, supply.outages, exposure, candidate, valued)

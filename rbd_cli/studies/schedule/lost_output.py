@@ -26,10 +26,10 @@ _INSTEAD = "give the asset outage_cost_per_hour."
 
 def block_outage_costs(plant: Plant, assets: Sequence[Asset]) -> dict[str, tuple[float, ...]]:
     held = {asset.block: _held_out(plant, asset) for asset in assets}
-    in_service = _mean_output(plant)
+    with progress.stage(1 / (1 + len(held))):
+        in_service = _mean_output(plant)
     losses = {}
-    for done, (block, without) in enumerate(held.items()):
-        progress.report("Pricing outages", done, len(held))
+    for block, without in progress.steps("Pricing outages", held.items()):
         losses[block] = max(in_service - (_mean_output(without) if without else 0.0), 0.0)
     return {
         asset.name: tuple(value * losses[asset.block] for value in asset.value_of_output or ())

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rbd_cli import progress
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.maintenance import Maintenance, Task
 from rbd_cli.model.plant import Plant
@@ -41,7 +42,8 @@ def schedule(
     given = None if evaluate is None else _given(evaluate, study)
     if given is None:
         blame.check_counts(study)  # before the power flows, which can take minutes
-    outages = _outage_costs(plant, study, jobs)
+    with progress.stage(0.5):
+        outages = _outage_costs(plant, study, jobs)
     warnings = list(_doubts(study, outages))
     best = bound = None
     try:

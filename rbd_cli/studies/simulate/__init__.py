@@ -106,12 +106,13 @@ def simulate(
         least_precise=widest,
         system=gathered.system(job.system.rated) if job.system else None,
         hub=gathered.hub(plant.hub) if plant.hub else None,
-        notes=(
-            *job.notes,
-            *lost_ends(plant.resources.values()),
+        notes=(*job.notes, *lost_ends(plant.resources.values())),
+        warnings=(
+            *job.warnings,
+            *gathered.doubts(watched),
+            *undrawn.warnings(gathered),
             *job.advice(gathered.replications),
         ),
-        warnings=(*job.warnings, *gathered.doubts(watched), *undrawn.warnings(gathered)),
     )
 
 
