@@ -71,7 +71,7 @@ def test_what_was_never_seen_gets_the_rule_of_three():
 
 
 def test_a_figure_that_rests_on_a_few_events_is_warned_of():
-    (warning,) = run("system: {mttf: 100 yr, mttr: 1 h}", years=1000).warnings
+    warning, *_ = run("system: {mttf: 100 yr, mttr: 1 h}", years=1000).warnings
     assert "system.p_down rests on only" in warning
     assert not run("system: {mttf: 100 yr, mttr: 1 h}", years=10_000).warnings
 

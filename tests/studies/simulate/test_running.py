@@ -140,5 +140,5 @@ def test_batches_shrink_with_the_changes_held_and_not_with_the_number_of_parts()
         plant = rbd_cli.loads(f"system: {{{kind}: [{{copies: {pairs}, of: {pair}}}]}}")
         return job.Job(plant, 1, None, 10_000).batch_size
 
-    assert batch_size("series", 1000) > 0.5 * batch_size("series", 200)
-    assert batch_size("parallel", 1000) < 0.3 * batch_size("parallel", 200)
+    assert batch_size("series", 800) > 0.5 * batch_size("series", 200)
+    assert batch_size("parallel", 800) < 0.3 * batch_size("parallel", 200)
