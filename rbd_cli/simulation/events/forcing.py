@@ -5,11 +5,15 @@ of something that is failed already: the items in the nearest redundant block ab
 outermost. Family 0 is every item. Within a family, items are drawn in proportion to their tickets.
 """
 
-from rbd_cli.simulation.events.draws import CHOICES, picked, uniform
-from rbd_cli.simulation.events.records import Item, Tables
+import math
+
+from rbd_cli.simulation.events.draws import CHOICES, picked, time_and_score, uniform
+from rbd_cli.simulation.events.records import LOGNORMAL, Item, Tables
 from rbd_cli.simulation.jit import inner
 
 _NEAR, _FAR = 0.45, 0.4
+_WHILE_IDLE = 0.2
+"""Some failure is sure to end an idle spell, so forcing there serves only the rarest items."""
 
 
 @inner
@@ -18,7 +22,22 @@ def chance_of_forcing(t: Tables) -> float:
     now = t.now[0]
     if now.forced_left <= 0 or t.families[0].total == 0:
         return 0.0
-    return now.bias / max(1.0, now.weight)
+    return now.bias / max(1.0, now.weight) * (1.0 if now.busy else _WHILE_IDLE)
+
+
+@inner
+def repair_time(t: Tables, item: Item) -> tuple[float, float]:
+    """With its score. Most overlaps fall in the long tail of a lognormal time, so as often as a
+    failure is forced, the normal variable behind the time is shifted up."""
+    law, chance = t.laws[item.repair_law], chance_of_forcing(t)
+    time, score = time_and_score(law, item)
+    if law.kind != LOGNORMAL or chance == 0:
+        return time, score
+    normal, shift = -score * law.shape, min(2 * law.shape, 2.0)
+    if uniform(t.streams[CHOICES]) < chance:
+        normal, time = normal + shift, time * math.exp(law.shape * shift)
+    t.now[0].weight /= 1 - chance + chance * math.exp(shift * (normal - shift / 2))
+    return time, -normal / law.shape
 
 
 @inner

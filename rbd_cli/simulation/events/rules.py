@@ -7,7 +7,7 @@ import math
 
 from rbd_cli.simulation.events import forcing
 from rbd_cli.simulation.events.blocks import set_output
-from rbd_cli.simulation.events.draws import branch, exponential, time_and_score, uniform
+from rbd_cli.simulation.events.draws import branch, exponential, uniform
 from rbd_cli.simulation.events.lives import reseed, retime
 from rbd_cli.simulation.events.records import CHAIN, HAZARD, SHOCK, Cluster, Item, Tables
 from rbd_cli.simulation.events.tallies import score
@@ -82,7 +82,7 @@ def enter(t: Tables, index: int, state: int) -> None:
         retime(t, item, state == 0)
         reseed(t, item)
     if state and item.repair_law >= 0:
-        item.work, repair_score = time_and_score(t.laws[item.repair_law], item)
+        item.work, repair_score = forcing.repair_time(t, item)
         score(t, item, 0, repair_score)
     elif state:
         item.work = exponential(item)

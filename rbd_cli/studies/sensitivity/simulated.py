@@ -208,9 +208,10 @@ class Simulated:
         return dict(zip(map(id, points), found(totals)[0].swapaxes(0, 1), strict=True))
 
     def _shortfall(self, ratios: Floats, bases: Floats, slack: float) -> float:
-        """Of the time down and the lost output: of their ratios at nine points in ten, and of the
-        plant's own in the same run, which shows that it has seen enough."""
-        ratios, bases = ratios[:, ~np.isnan(ratios[0, :, 0]), 1:], bases[..., 1:]
+        """Of the event's ratios at nine points in ten, and of the plant's own time down and lost
+        output in the same run, which show that it has seen enough."""
+        counted = self.each[0].event[1:] > 0
+        ratios, bases = ratios[:, ~np.isnan(ratios[0, :, 0])][..., counted], bases[..., 1:]
         (lows, highs), (low, high) = bounds(ratios), bounds(bases)
         widths = ((highs - lows) / np.maximum(ratios[0], 1.0)).max(axis=1)
         most = float(np.quantile(np.append(widths, 0.0), 0.9, method="higher"))
