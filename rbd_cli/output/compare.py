@@ -13,9 +13,10 @@ _CHANGES_SHOWN = 30
 
 def present(result: Comparison) -> Document:
     base, *alternatives = (
-        {"name": name, **figures, **{f"delta_{k}": v for k, v in (differences or {}).items()}}
-        | ({"intervals": plain(intervals)} if intervals else {})
-        for name, figures, differences, intervals in result.designs
+        {"name": each.name, **each.figures}
+        | {f"delta_{key}": value for key, value in (each.differences or {}).items()}
+        | ({"intervals": plain(each.intervals)} if each.intervals else {})
+        for each in result.designs
     )
     data = {
         "capacity_unit": result.capacity_unit,

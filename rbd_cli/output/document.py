@@ -168,9 +168,8 @@ def plain(result: Any) -> Any:
     if hasattr(result, "_fields"):
         cells = (value if type(value) in _SCALARS else plain(value) for value in result)
         row = dict(zip(_keys(result._fields), cells, strict=True))
-        if row.get("intervals", ...) is None:
-            del row["intervals"]
-        return row
+        intervals = getattr(result, "intervals", None)
+        return row | {"intervals": plain(intervals)} if intervals else row
     if hasattr(result, "tolist"):
         return result.tolist()
     return [plain(value) for value in result]

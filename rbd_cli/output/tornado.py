@@ -13,7 +13,7 @@ class Swing(NamedTuple):
     name: str
     low: float
     high: float
-    intervals: Intervals | None = None
+    intervals: Intervals
 
 
 def outcome(result: Sensitivity) -> str:
@@ -39,7 +39,7 @@ def _swing(result: Sensitivity, name: str, points: list[SweepPoint]) -> Swing:
     low, *_, high = sorted(points * 2, key=lambda point: event_at(result, point))
     ends = {"low": _interval(result, low), "high": _interval(result, high)}
     intervals = {end: interval for end, interval in ends.items() if interval}
-    return Swing(name, event_at(result, low), event_at(result, high), intervals or None)
+    return Swing(name, event_at(result, low), event_at(result, high), intervals)
 
 
 def _interval(result: Sensitivity, point: SweepPoint) -> Interval | None:
@@ -54,7 +54,9 @@ def text_bars(bars: list[Swing], base: float) -> list[tuple[str, str]]:
     """For each swing, a bar that grows leftward and one that grows rightward, on one scale."""
     lengths = [(max(0.0, base - bar.low), max(0.0, bar.high - base)) for bar in bars]
     span = sum(map(max, zip(*lengths, strict=True)))
-    scale = 8 * _BAR_CELLS / span if span > 1e-12 * base else 0.0
+    # Intervals take the room of half the cells.
+    cells = _BAR_CELLS // (2 if any(bar.intervals for bar in bars) else 1)
+    scale = 8 * cells / span if span > 1e-12 * base else 0.0
     drawn = []
     for better, worse in lengths:
         (left, half), (right, eighths) = (

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypedDict, TypeVar
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple, Self, TypedDict, TypeVar
 
 import numpy as np
 
@@ -12,7 +14,6 @@ from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError
 
 Accuracy = Literal["exact", "estimate"]
-Row = TypeVar("Row", bound=NamedTuple)
 
 
 class Interval(NamedTuple):
@@ -21,6 +22,22 @@ class Interval(NamedTuple):
 
 
 Intervals = Mapping[str, Interval]
+
+
+class Estimable:
+    """A row whose `intervals` stand beside its fields, so that it always unpacks to just those."""
+
+    intervals: Intervals | None = None
+
+    def with_intervals(self, intervals: Intervals | None) -> Self:
+        if intervals is None:
+            return self
+        row = copy(self)
+        row.intervals = intervals
+        return row
+
+
+Row = TypeVar("Row", bound=Estimable)
 
 
 class Estimating(TypedDict, total=False):
@@ -156,24 +173,23 @@ def intervals_of(
 
 def with_intervals(
     replicates: Sequence[Sequence[Row]],
-    keys: int,
+    keys: Sequence[str],
     figures: Sequence[str],
     worst: Sequence[Row] | None = None,
 ) -> tuple[Row, ...]:
     """The first replicate's rows, each with the intervals of its `figures`.
 
-    A row is known by its first `keys` fields. One that a replicate lacks was not seen there.
+    A row is known by its `keys`. One that a replicate lacks was not seen there.
     """
     unseen = {name: None if name.startswith("mean_") else 0.0 for name in figures}
-    found = [
-        {row[:keys]: {name: getattr(row, name) for name in figures} for row in rows}
+    key = attrgetter(*keys)
+    *found, extreme = (
+        {key(row): {name: getattr(row, name) for name in figures} for row in rows}
         for rows in (*replicates, worst or ())
-    ]
+    )
     return tuple(
-        row._replace(
-            intervals=intervals_of(
-                [each.get(row[:keys], unseen) for each in found[:-1]], found[-1].get(row[:keys])
-            )
+        row.with_intervals(
+            intervals_of([each.get(key(row), unseen) for each in found], extreme.get(key(row)))
         )
         for row in replicates[0]
     )

@@ -94,7 +94,7 @@ def _reduced(title: str, reduced: Reduced, most_drawn: int) -> StateDiagram:
     kinds = [state.kind for state in states]
     rates = {
         (kinds.index(source), kinds.index(target)): rate
-        for source, target, rate, _ in solution.transitions
+        for source, target, rate in solution.transitions
         if rate
     }
     why = (

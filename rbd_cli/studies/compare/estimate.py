@@ -64,7 +64,7 @@ def _design(name: str, own: _Replicates, base: _Replicates | None) -> Design:
     figures, worst = own
     intervals = intervals_of(figures, worst)
     if base is None:
-        return Design(name, figures[0], None, _varying(intervals))
+        return Design(name, figures[0], None).with_intervals(_varying(intervals))
     changes = [*map(differences, base[0], figures)]
     named = [{f"delta_{key}": value for key, value in each.items()} for each in changes]
     # What either run may have missed moves the difference its own way.
@@ -73,7 +73,7 @@ def _design(name: str, own: _Replicates, base: _Replicates | None) -> Design:
         for key, (low, high) in intervals_of(named, extreme).items():
             before = intervals.get(key, (low, high))
             intervals[key] = Interval(min(low, before[0]), max(high, before[1]))
-    return Design(name, figures[0], changes[0], _varying(intervals))
+    return Design(name, figures[0], changes[0]).with_intervals(_varying(intervals))
 
 
 def _varying(intervals: dict[str, Interval]) -> dict[str, Interval] | None:

@@ -5,19 +5,20 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from rbd_cli.studies.compare.changes import Change
-from rbd_cli.studies.estimating import Accuracy, Intervals
+from rbd_cli.studies.estimating import Accuracy, Estimable
 
 
-class Design(NamedTuple):
+class _Design(NamedTuple):
+    name: str
+    figures: Mapping[str, float | None]
+    differences: Mapping[str, float | None] | None
+
+
+class Design(_Design, Estimable):
     """`differences` are its `figures` less those of the first design, which has None.
 
     `intervals` has those that are estimated, a difference's as delta_FIGURE.
     """
-
-    name: str
-    figures: Mapping[str, float | None]
-    differences: Mapping[str, float | None] | None
-    intervals: Intervals | None = None
 
 
 @dataclass(frozen=True)

@@ -98,7 +98,7 @@ def _with_joints(
                 interval = or_below(
                     values[0], within_range("p_", *map(float, bounds(values))), limit
                 )
-                cut_set = cut_set._replace(intervals={"probability": interval})
+                cut_set = cut_set.with_intervals({"probability": interval})
             cost = -math.log(values[0]) if values[0] else max(cost, -math.log(limit or 1e-300))
         placed.append((round(cost, 11), cut_set))
     cut_sets = tuple(each for _, each in sorted(placed, key=lambda pair: pair[0])[:top])

@@ -3,16 +3,17 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rbd_cli.studies.estimating import Accuracy, Intervals
+from rbd_cli.studies.estimating import Accuracy, Estimable
 
 
-class CutSet(NamedTuple):
-    """`probability` is that of all its members being failed at once, in the long run."""
-
+class _CutSet(NamedTuple):
     members: tuple[str, ...]
     order: int
     probability: float | None
-    intervals: Intervals | None = None
+
+
+class CutSet(_CutSet, Estimable):
+    """`probability` is that of all its members being failed at once, in the long run."""
 
 
 @dataclass(frozen=True)

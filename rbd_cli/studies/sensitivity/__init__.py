@@ -124,11 +124,8 @@ def _answer(responses: Responses, question: _Question) -> Sensitivity:
         event=responses.event,
         p_event=float(figures[0, -1]),
         sort=sort,
-        base=Base._make(
-            (
-                *figures[0, :-1].tolist(),
-                intervals and {n: x for n, x in intervals.items() if n != "p_event"},
-            )
+        base=Base._make(figures[0, :-1].tolist()).with_intervals(
+            intervals and {name: x for name, x in intervals.items() if name != "p_event"}
         ),
         ranking=ranking,
         shared_causes=ranked(causes, of_causes, "criticality")[1],

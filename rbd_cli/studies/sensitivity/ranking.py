@@ -11,7 +11,7 @@ from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.results import Importance
 from rbd_cli.studies.sensitivity.subjects import Subject, odds
 
-SORTS = Importance._fields[:-1]
+SORTS = Importance._fields
 
 
 def check_sort(sort: str) -> None:
@@ -41,7 +41,8 @@ def ranked(
     subjects, table = [subjects[position] for position in order], table[:, :, order]
     cells = np.where(np.isnan(table[0]), np.array(None), table[0]).tolist()
     intervals = intervals_by_row(SORTS[1:], table.transpose(0, 2, 1))
-    return subjects, tuple(map(Importance, (each.name for each in subjects), *cells, intervals))
+    rows = map(Importance, (each.name for each in subjects), *cells)
+    return subjects, tuple(map(Importance.with_intervals, rows, intervals))
 
 
 def _order(subjects: Sequence[Subject], table: Floats, sort: str) -> list[int]:

@@ -6,21 +6,22 @@ What is estimated has its 95 % interval in `intervals`, by its name.
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rbd_cli.studies.estimating import Accuracy, Intervals
+from rbd_cli.studies.estimating import Accuracy, Estimable, Intervals
 
 
-class Base(NamedTuple):
+class _Base(NamedTuple):
     p_full: float
     p_derated: float
     p_down: float
     availability: float
     equivalent_availability: float
-    intervals: Intervals | None = None
 
 
-class Importance(NamedTuple):
-    """`rrw` is infinite where the event cannot happen while the part works."""
+class Base(_Base, Estimable):
+    pass
 
+
+class _Importance(NamedTuple):
     name: str
     lambda_over_mu: float | None
     birnbaum: float | None
@@ -29,10 +30,13 @@ class Importance(NamedTuple):
     rrw: float | None
     elasticity_failure: float | None
     elasticity_repair: float | None
-    intervals: Intervals | None = None
 
 
-class SweepPoint(NamedTuple):
+class Importance(_Importance, Estimable):
+    """`rrw` is infinite where the event cannot happen while the part works."""
+
+
+class _SweepPoint(NamedTuple):
     name: str
     rate: str
     factor: float
@@ -42,16 +46,20 @@ class SweepPoint(NamedTuple):
     p_down: float
     availability: float
     equivalent_availability: float
-    intervals: Intervals | None = None
 
 
-class Remedy(NamedTuple):
-    """The factor on λ, or on μ, that alone reaches the target; None if none does."""
+class SweepPoint(_SweepPoint, Estimable):
+    pass
 
+
+class _Remedy(NamedTuple):
     name: str
     failure_factor: float | None
     repair_factor: float | None
-    intervals: Intervals | None = None
+
+
+class Remedy(_Remedy, Estimable):
+    """The factor on λ, or on μ, that alone reaches the target; None if none does."""
 
 
 @dataclass(frozen=True)

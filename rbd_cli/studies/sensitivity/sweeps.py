@@ -70,7 +70,7 @@ def swept(
     worst = None if unseen is None else np.stack(shares(measures[0] + unseen), axis=-1)
     intervals = intervals_by_row(Shares._fields, figures, worst)
     return tuple(
-        SweepPoint._make((*head, *row, bounds))
+        SweepPoint._make((*head, *row)).with_intervals(bounds)
         for head, row, bounds in zip(heads, figures[0].tolist(), intervals, strict=True)
         if not math.isnan(row[0])
     )

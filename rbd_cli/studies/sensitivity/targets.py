@@ -112,8 +112,8 @@ def remedies(
             else:
                 factors.append([None])
         table = np.stack(np.broadcast_arrays(*(np.array(each, float) for each in factors)), axis=1)
-        (intervals,) = intervals_by_row(Remedy._fields[1:3], table[:, None])
-        found.append(Remedy(subject.name, factors[0][0], factors[1][0], intervals))
+        (intervals,) = intervals_by_row(Remedy._fields[1:], table[:, None])
+        found.append(Remedy(subject.name, factors[0][0], factors[1][0]).with_intervals(intervals))
     return tuple(found)
 
 

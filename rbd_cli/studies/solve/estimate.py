@@ -8,7 +8,7 @@ from typing import Any
 from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.simulation.sampling.totals import Totals
-from rbd_cli.studies.estimating import Interval, Row, intervals_of, or_below, with_intervals
+from rbd_cli.studies.estimating import Row, intervals_of, or_below, with_intervals
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sampled import Sampled, headline_shortfall, run_until
 from rbd_cli.studies.solve import figures
@@ -16,7 +16,7 @@ from rbd_cli.studies.solve.blocks import exact_blocks, named_blocks
 from rbd_cli.studies.solve.hazards import under_hazards
 from rbd_cli.studies.solve.results import BlockSummary, Level, Solution
 
-_OF_BLOCKS = BlockSummary._fields[2:-1]
+_OF_BLOCKS = BlockSummary._fields[2:]
 
 
 def estimated(run: LongRun[CapacityTables], block: str | None, blocks: bool) -> Solution:
@@ -51,9 +51,11 @@ def _solution(sampled: Sampled, totals: list[Totals], block: str | None) -> Solu
         first,
         accuracy="estimate",
         intervals=intervals_of(*replicates.mapped(figures.headlines)),
-        levels=with_intervals(levels, 1, Level._fields[1:-1], worst.levels if worst else None),
+        levels=with_intervals(
+            levels, ["capacity"], Level._fields[1:], worst.levels if worst else None
+        ),
         transitions=with_intervals(
-            transitions, 2, ["rate_per_hour"], worst.transitions if worst else None
+            transitions, ["from_", "to"], ["rate_per_hour"], worst.transitions if worst else None
         ),
         groups=(*groups, *first.groups),
         warnings=(*first.warnings, *sampled.warnings(replicates.levels)),
@@ -68,17 +70,17 @@ def _solution(sampled: Sampled, totals: list[Totals], block: str | None) -> Solu
     of_shares = bounds | {"share_of_downtime": min(1.0, limit / (first.p_down or limit or 1.0))}
     return replace(
         first,
-        hazards=tuple(_or_below(with_intervals(shares, 1, [*of_shares]), of_shares)),
-        conditions=tuple(_or_below(with_intervals(conditions, 1, [*bounds]), bounds)),
+        hazards=tuple(_or_below(with_intervals(shares, ["name"], [*of_shares]), of_shares)),
+        conditions=tuple(_or_below(with_intervals(conditions, ["active"], [*bounds]), bounds)),
     )
 
 
 def _or_below(rows: Sequence[Row], limits: dict[str, float]) -> Iterator[Row]:
     for row in rows:
-        intervals: dict[str, Interval] = dict(getattr(row, "intervals"))  # noqa: B009
+        intervals = dict(row.intervals or {})
         for name in limits.keys() & intervals.keys():
             intervals[name] = or_below(getattr(row, name), intervals[name], limits[name])
-        yield row._replace(intervals=intervals)
+        yield row.with_intervals(intervals)
 
 
 def _watched(sampled: Sampled, names: Sequence[str]) -> list[list[str]]:
@@ -113,7 +115,7 @@ def _blocks(
             ]
             for rows in (sums.table("watches") / sums.time()[:, None, None]).tolist()
         ]
-        rows = _or_below(with_intervals(replicates, 1, _OF_BLOCKS), {"p_down": limit})
+        rows = _or_below(with_intervals(replicates, ["name"], _OF_BLOCKS), {"p_down": limit})
         found |= {row.name: row for row in rows}
     above = {enclosure.leaf for enclosure in sampled.enclosures}
     for item in run.outer.below([run.root]):
@@ -121,7 +123,7 @@ def _blocks(
             above.add(item.name)
     for name in (name for name in names if name in above):
         summaries, worst = sampled.replicates(totals, CapacityTables, root=name).mapped(_summary)
-        (found[name],) = with_intervals(summaries, 1, _OF_BLOCKS, worst)
+        (found[name],) = with_intervals(summaries, ["name"], _OF_BLOCKS, worst)
     found |= exact_blocks(run, [name for name in names if name not in found])
     return tuple(found[name] for name in names)
 

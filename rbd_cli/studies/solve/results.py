@@ -3,29 +3,31 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from rbd_cli.studies.estimating import Accuracy, Intervals
+from rbd_cli.studies.estimating import Accuracy, Estimable, Intervals
 
 
-class Level(NamedTuple):
+class _Level(NamedTuple):
     capacity: float
     probability: float
     frequency_per_year: float | None
     mean_duration_hours: float | None
-    intervals: Intervals | None = None
 
 
-class Transition(NamedTuple):
-    """`from_` and `to` are "full", "derated" or "down"."""
+class Level(_Level, Estimable):
+    pass
 
+
+class _Transition(NamedTuple):
     from_: str
     to: str
     rate_per_hour: float | None
-    intervals: Intervals | None = None
 
 
-class BlockSummary(NamedTuple):
-    """A block as one two-state item, which is up while it gives any output."""
+class Transition(_Transition, Estimable):
+    """`from_` and `to` are "full", "derated" or "down"."""
 
+
+class _BlockSummary(NamedTuple):
     name: str
     rated_capacity: float | None
     failure_rate_per_hour: float | None
@@ -34,7 +36,10 @@ class BlockSummary(NamedTuple):
     p_full: float
     p_derated: float
     p_down: float
-    intervals: Intervals | None = None
+
+
+class BlockSummary(_BlockSummary, Estimable):
+    """A block as one two-state item, which is up while it gives any output."""
 
 
 class GroupSummary(NamedTuple):
@@ -47,23 +52,25 @@ class GroupSummary(NamedTuple):
     residual: float | None
 
 
-class HazardShare(NamedTuple):
-    """While this hazard is active, whatever others are; so shares overlap."""
-
+class _HazardShare(NamedTuple):
     name: str
     share_of_time: float
     share_of_downtime: float | None
     downtime_hours_per_year: float
-    intervals: Intervals | None = None
 
 
-class Condition(NamedTuple):
-    """Exactly these hazards are active."""
+class HazardShare(_HazardShare, Estimable):
+    """While this hazard is active, whatever others are; so shares overlap."""
 
+
+class _Condition(NamedTuple):
     active: tuple[str, ...]
     probability: float
     downtime_hours_per_year: float
-    intervals: Intervals | None = None
+
+
+class Condition(_Condition, Estimable):
+    """Exactly these hazards are active."""
 
 
 @dataclass(frozen=True)

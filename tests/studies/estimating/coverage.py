@@ -1,0 +1,116 @@
+"""How often the 95 % intervals of estimates hold the exact values, on small random plants.
+
+`python -m tests.studies.estimating.coverage 300` measures it on 300 plants of each kind.
+"""
+
+import copy
+import math
+import sys
+from collections import Counter
+from contextlib import contextmanager
+from unittest.mock import patch
+
+import rbd_cli
+from rbd_cli.compiler import partition
+from rbd_cli.compiler.dependence.groups import tied_groups
+from tests.truth.plants import dependent_plant, loaded
+from tests.truth.structure import components_in
+
+FIGURES = ("p_down", "p_full", "equivalent_availability", "outages_per_year", "mean_down_hours")
+ELASTICITIES = ("elasticity_failure", "elasticity_repair")
+FACTORS = [0.5, 2]
+
+
+@contextmanager
+def estimated():
+    """No tied group has a chain or a product form, however small it is."""
+    with (
+        patch.object(partition, "_why_no_chain", return_value="the test asks for it"),
+        patch.object(partition, "_prefers_product_form", return_value=False),
+    ):
+        yield
+
+
+def _tied(seed):
+    plants = (dependent_plant(1000 * seed + n) for n in range(1000))
+    return next(written for written, plant in plants if tied_groups(plant))
+
+
+def every_rule(seed):
+    """The plant to estimate, and the one that has the same figures and is solved."""
+    return [loaded(_tied(seed))] * 2
+
+
+def rare_outages(seed):
+    written = _tied(seed)
+    hazards = written.get("hazards", {}).values()
+    exposed = [rates for hazard in hazards for rates in hazard["rates"].values()]
+    for rates in [*written["components"].values(), *exposed]:
+        rates.update({key: rates[key] / 1e4 for key in rates.keys() & {"failure_rate"}})
+    for cause in written.get("common_causes", {}).values():
+        cause.update({key: cause[key] / 1e6 for key in cause.keys() & {"rate"}})
+    return [loaded(written)] * 2
+
+
+def other_lifetimes(seed):
+    """Under a shared crew the long run depends on the times only through their means."""
+    written = _tied(seed)
+    names = components_in(written, written["system"])
+    written = {key: written[key] for key in ("components", "blocks", "system")}
+    written["crews"] = {"crew": {"size": 1, "repairs": names, "policy": "shared"}}
+    for block in written["blocks"].values():
+        if "standby" in block:
+            block["k_of_n"], block["k"] = block.pop("standby"), block.pop("running")
+        for key in ("dormant_factor", "start_failure", "stop_on_failure"):
+            block.pop(key, None)
+    ageing = copy.deepcopy(written)
+    for number, component in enumerate(ageing["components"].values(), seed):
+        mean = 1 / component.pop("repair_rate")
+        laws = [{"fixed": mean}, {"lognormal": {"mean": mean, "sigma": 0.8}}]
+        component["repair"] = laws[number % 2]
+        if seed % 2 and number % 3:
+            mean = 1 / component.pop("failure_rate")
+            shape = 1 + number % 3
+            scale = mean / math.gamma(1 + 1 / shape)
+            component["failure"] = {"weibull": {"scale": scale, "shape": shape}}
+    return loaded(ageing), loaded(written)
+
+
+KINDS = (every_rule, rare_outages, other_lifetimes)
+
+
+def held(estimate, exact, names):
+    """For each figure that has an interval of some width, whether it holds the exact value."""
+    for name in names:
+        low, high = (estimate.intervals or {}).get(name, (0, 0))
+        truth = getattr(exact, name)
+        if truth is not None and high - low > 1e-9 * max(abs(low), abs(high), 1e-200):
+            yield low <= truth <= high
+
+
+def coverage(kind, seeds, precision=0.05):
+    """Counts by what was estimated and by whether its interval held."""
+    counts = Counter()
+    for seed in seeds:
+        plant, twin = kind(seed)
+        solved, ranked = rbd_cli.solve(twin), rbd_cli.sensitivity(twin, factors=FACTORS)
+        with estimated():
+            options = {"seed": seed, "precision": precision, "time_limit": 10}
+            solution = rbd_cli.solve(plant, **options)
+            ranking = rbd_cli.sensitivity(plant, factors=FACTORS, **options)
+        counts.update(("figures", x) for x in held(solution, solved, FIGURES))
+        rows = {row.name: row for row in (*ranked.ranking, *ranked.shared_causes)}
+        for row in (*ranking.ranking, *ranking.shared_causes):
+            counts.update(("elasticities", x) for x in held(row, rows[row.name], ELASTICITIES))
+        points = {point[:3]: point for point in ranked.sweeps}
+        for point in ranking.sweeps:
+            counts.update(("sweep points", x) for x in held(point, points[point[:3]], FIGURES[:3]))
+    return counts
+
+
+if __name__ == "__main__":
+    for kind in KINDS:
+        counts = coverage(kind, range(int(sys.argv[1])))
+        for what in ("figures", "elasticities", "sweep points"):
+            total = counts[what, True] + counts[what, False]
+            print(f"{kind.__name__:16} {what:13} {counts[what, True] / total:6.1%} of {total:,}")
