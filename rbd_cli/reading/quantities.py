@@ -1,6 +1,7 @@
-"""Times, rates and capacities with their units, in any letter case.
+"""The one parser of units: times, rates and capacities, in plant files, flags and headings.
 
-A bare number is in the file's own unit. A refusal is a ValueError with the cause and the mend.
+A bare number is in the file's own unit. A refusal is a ValueError with the cause and the fix.
+Letter case is ignored, except where it was plainly meant: `mw` is megawatts, but `mW` milliwatts.
 """
 
 import re
@@ -25,20 +26,18 @@ _PER_HOUR = {"fit": -9, "fits": -9, "fpmh": -6}
 _MULTIPLES = {"thousand": "1e3", "million": "1e6", "billion": "1e9"}
 _EVENTS = r"(?:1|f|r|occ\.?|times|(?:failure|fault|repair|event|outage|occurrence)s?)?"
 
-# Each unit is a whole multiple of its family's least, so that a conversion is exact.
-_PREFIXES = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "t": 10**12}
+# Each unit is a whole multiple of its quantity's least, so that a conversion is exact.
+_PREFIXES = {prefix: 1000**n for n, prefix in enumerate(("milli", "", "k", "m", "g", "t"))}
+_ELECTRIC = {"w": "power", "va": "apparent power", "var": "reactive power", "wh": "energy"}
+_AMOUNTS = {"l": ("volume", 1), "m3": ("volume", 1000), "kg": ("mass", 1), "t": ("mass", 1000)}
 _PER = {"s": 86_400, "min": 1_440, "h": 24, "d": 1}
 _SIZES = {
-    **{p + base: (base, n) for base in ("w", "va", "var", "wh") for p, n in _PREFIXES.items()},
-    **{
-        f"{amount}/{time}": (family, size * count)
-        for family, amounts in (("l", {"l": 1, "m3": 1000}), ("kg", {"kg": 1, "t": 1000}))
-        for amount, size in amounts.items()
-        for time, count in _PER.items()
-    },
-    "a": ("a", 1),
-    "ka": ("a", 1000),
+    **{p + base: (of, n) for base, of in _ELECTRIC.items() for p, n in _PREFIXES.items()},
+    **{p + "a": ("current", _PREFIXES[p]) for p in ("milli", "", "k")},
+    **{f"{a}/{t}": (f"{of} flow", n * _PER[t]) for a, (of, n) in _AMOUNTS.items() for t in _PER},
+    **_AMOUNTS,
 }
+_WORDS = {"kilo": "k", "mega": "m", "giga": "g", "watts?": "w", "(?<=w)hours?": "h"}
 
 
 class InverseError(ValueError):
@@ -50,9 +49,11 @@ def hours_in(unit: str) -> float | None:
     return _HOURS.get(plain_text(unit).lower().removesuffix("."))
 
 
-def is_capacity_unit(unit: str) -> bool:
-    """Whether this is a unit of power, flow or current that can be converted to others."""
-    return _spelling(unit) in _SIZES
+def quantity_of(unit: str) -> str | None:
+    """What a unit measures, such as time, rate, power, energy or volume flow; None if not known."""
+    if size := _SIZES.get(_spelling(unit)[0]):
+        return size[0]
+    return "time" if hours_in(unit) else "rate" if _rate("1", plain_text(unit), 1.0) else None
 
 
 def parse_time(text: str, time_unit: float = 1.0) -> float:
@@ -121,7 +122,7 @@ def parse_energy(text: str, capacity_unit: str) -> float:
             f"{quoted(text)} has a unit, but the plant has none. "
             "Add a unit of power, such as `capacity_unit: kW`, at the top of the file."
         )
-    amount = converted(number, unit.replace("×", ""), f"{capacity_unit}h")
+    amount = converted(number, unit, f"{capacity_unit}h")
     if amount is None:
         raise ValueError(
             f"{quoted(text)} is not an energy that the plant's unit can hold. "
@@ -132,7 +133,11 @@ def parse_energy(text: str, capacity_unit: str) -> float:
 
 def converted(number: str | float, unit: str, to: str) -> float | None:
     """`number` of `unit` in the unit `to`, rounded once; None if they measure different things."""
-    unit, to = _spelling(unit), _spelling(to)
+    if unit == to.lower() or to == unit.lower():
+        return float(number)
+    (unit, form), (to, other_form) = _spelling(unit), _spelling(to)
+    if form and other_form and form != other_form:
+        return None
     if unit == to:
         return float(number)
     if unit not in _SIZES or to not in _SIZES or _SIZES[unit][0] != _SIZES[to][0]:
@@ -143,13 +148,18 @@ def converted(number: str | float, unit: str, to: str) -> float | None:
     return float(exact.divide(exact.multiply(Decimal(str(number)), _SIZES[unit][1]), _SIZES[to][1]))
 
 
-def _spelling(unit: str) -> str:
-    unit = plain_text(unit).lower().replace(" per ", "/").replace(" ", "").replace("^", "")
-    for word, sign in (("kilo", "k"), ("mega", "m"), ("giga", "g"), ("watts", "w"), ("watt", "w")):
-        unit = unit.replace(word, sign)
-    amount, slash, time = unit.partition("/")
-    same_time = (sign for sign in _PER if _HOURS[sign] == hours_in(time))
-    return amount + slash + next(same_time, time)
+def _spelling(unit: str) -> tuple[str, str]:
+    """A unit as `_SIZES` spells it, and the initial of its form of power, as in MWe or kW_th."""
+    unit = re.sub(r"^([kKMGT])B(?=/s|ps|$)", r"\1byte", plain_text(unit))
+    unit = re.sub(r"^m(?=[A-Z])", "milli", unit).lower()
+    amount, slash, time = re.sub(r"[ _^×*-]", "", re.sub("[ _]per[ _]", "/", unit)).partition("/")
+    for word, sign in _WORDS.items():
+        amount = re.sub(word, sign, amount)
+    time = next((sign for sign in _PER if _HOURS[sign] == hours_in(time)), time)
+    found = re.fullmatch(r"((?:milli|[kmgt])?wh?)(el?|th?|p|ac|dc)", amount)
+    amount, form = (found[1], found[2][0]) if found else (amount, "")
+    hourly_energy = amount.endswith("wh") and time == "h"
+    return (amount[:-1] if hourly_energy else amount + slash + time), form
 
 
 def _duration(number: str, unit: str) -> float | None:

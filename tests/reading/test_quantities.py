@@ -1,6 +1,12 @@
 import pytest
 
-from rbd_cli.reading.quantities import parse_capacity, parse_energy, parse_rate, parse_time
+from rbd_cli.reading.quantities import (
+    parse_capacity,
+    parse_energy,
+    parse_rate,
+    parse_time,
+    quantity_of,
+)
 
 
 @pytest.mark.parametrize(
@@ -63,6 +69,14 @@ def test_a_quantity_of_another_kind_is_refused(parse, text, cause):
         ("36 t/h", "kg/s", 10),
         ("40 racks", "Racks", 40),
         ("50 %", "%", 50),
+        *((text, "W", 0.5) for text in ("500 mW", "500 milliwatts", "0.5 Wh/h")),
+        *((text, "MW", 2) for text in ("2000 kWe", "2000 kW_el", "2 megawatt-hours per hour")),
+        ("500 mW", "MW", 5e-7),
+        ("1 MW", "mW", 1e9),
+        ("500 mw", "mW", 500),
+        ("500 mVA", "VA", 0.5),
+        ("500 mA", "A", 0.5),
+        ("2000 kWth", "MWt", 2),
     ],
 )
 def test_a_capacity_is_converted_exactly(text, unit, value):
@@ -73,6 +87,20 @@ def test_a_capacity_is_converted_exactly(text, unit, value):
 def test_a_capacity_of_another_kind_is_refused(text):
     with pytest.raises(ValueError, match="Give it in MW"):
         parse_capacity(text, "MW")
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"), [("5 mL/d", "ML/d"), ("5 Mb/s", "MB/s"), ("5 MWth", "MWe")]
+)
+def test_units_that_only_look_alike_are_not_one(text, unit):
+    with pytest.raises(ValueError, match="cannot be converted"):
+        parse_capacity(text, unit)
+
+
+def test_a_unit_says_what_it_measures():
+    units = ["Hr", "years", "A", "1/yr", "FIT", "kWe", "MWh", "m³", "l/s", "hp"]
+    measured = ["time", "time", "current", "rate", "rate", "power", "energy", "volume"]
+    assert list(map(quantity_of, units)) == [*measured, "volume flow", None]
 
 
 def test_an_energy_is_in_the_capacity_unit_times_hours():

@@ -9,11 +9,11 @@ from rbd_cli.reading.numbers import literal, parse_number, plain_number, quoted,
 from rbd_cli.reading.quantities import (
     converted,
     hours_in,
-    is_capacity_unit,
     parse_capacity,
     parse_energy,
     parse_rate,
     parse_time,
+    quantity_of,
 )
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Value, folded
@@ -164,7 +164,7 @@ def _rate(node: Scalar, reading: Reading) -> float:
 def _capacity(node: Scalar, reading: Reading) -> float:
     if not (reading.unit_declared or node.origin.units.capacity or bare(node)):
         unit = split_number(node.text)[1]
-        if is_capacity_unit(unit):
+        if quantity_of(unit) not in (None, "time", "rate"):
             reading.meet_unit(unit, node.place)
     return _in_plant_unit(parse_capacity, node, reading)
 
