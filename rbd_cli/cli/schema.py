@@ -24,7 +24,7 @@ def command(output: Path | None) -> None:
     """
     import json
 
-    from rbd_cli.reading.plant.keys import PLANT
+    from rbd_cli.reading.plant.sections import PLANT
     from rbd_cli.reading.yamlfile.schema import json_schema
 
     schema = json_schema(PLANT, "An rbd plant file")

@@ -2,7 +2,8 @@
 
 import re
 
-from rbd_cli.reading.plant.keys import ITEM, PLANT
+from rbd_cli.reading.plant.keys import ITEM
+from rbd_cli.reading.plant.sections import PLANT
 
 AWKWARD = [
     *("", " ", "0", "-1", "1", "2", "0.5", "1e-150", "1e150", "1e-320", "1e999", "9" * 500, "1e7"),

@@ -1,8 +1,8 @@
 """Reading a plant file.
 
-The stages, each in a module of its own: `outline` reads the keys and `definitions` of the file and
-of those that it names; `expansion` makes the physical items; `sums` and `tied_blocks` check the
-diagram; then the other sections are read against it. Errors are gathered and raised together.
+The stages, each in a module of its own: `files` reads the keys and `definitions` of the file and
+of those that it names; `expansion` makes the physical items; `reading.checks` checks their meaning;
+then the other sections are read against them. Errors are gathered and raised together.
 """
 
 from __future__ import annotations
@@ -16,11 +16,11 @@ from rbd_cli.collector import collector_paused
 from rbd_cli.model.place import Source
 from rbd_cli.model.plant import Plant
 from rbd_cli.reading import limits
+from rbd_cli.reading.checks import check_plant
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.expansion import Expansion
-from rbd_cli.reading.plant.outline import Files, may_lack
-from rbd_cli.reading.plant.sums import check_sums
-from rbd_cli.reading.plant.tied_blocks import check_tied_blocks
+from rbd_cli.reading.plant.files import Files
+from rbd_cli.reading.plant.sections import may_lack
 from rbd_cli.reading.plant.unused import warn_of_unused, without_stray_ties
 from rbd_cli.reading.text import STANDARD_INPUT, read_source, source_of
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -60,27 +60,22 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
 
         settings = Settings.of(overrides, units, reading)
     files = Files(reading)
-    assembly = Expansion(files.outline(source, directory, units, settings), files, {}).run()
-    rated = check_sums(assembly)
-    check_tied_blocks(assembly)
-    top = assembly.outline.top
-    plant = _with_studies(
-        Plant(
-            assembly.items,
-            assembly.outline.system,
-            name=top["name"],
-            description=top["description"],
-            capacity_unit=reading.capacity_unit,
-            time_unit=units.time,
-            crews=tuple(assembly.crews),
-            common_causes=tuple(assembly.common_causes),
-            hazards=tuple(assembly.hazards),
-            resources=assembly.resources,
-            overrides=settings.typed if settings else (),
-        ),
-        assembly,
-        rated,
+    outline = files.outline(source, directory, units, settings)
+    assembly = Expansion(outline, settings, files).run()
+    plant = Plant(
+        assembly.items,
+        outline.system,
+        name=outline.top["name"],
+        description=outline.top["description"],
+        capacity_unit=reading.capacity_unit,
+        time_unit=units.time,
+        crews=tuple(assembly.crews),
+        common_causes=tuple(assembly.common_causes),
+        hazards=tuple(assembly.hazards),
+        resources=assembly.resources,
+        overrides=settings.typed if settings else (),
     )
+    plant = _with_studies(*check_plant(plant, assembly), assembly)
     if settings:
         settings.check_effect(plant, assembly)
     if not reading.failed:
@@ -89,7 +84,7 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
     return replace(plant, warnings=reading.finish(), sources=tuple(reading.sources.values()))
 
 
-def _with_studies(plant: Plant, assembly: Assembly, rated: set[str]) -> Plant:
+def _with_studies(plant: Plant, rated: set[str], assembly: Assembly) -> Plant:
     """Add the sections that ask questions of the diagram, or stand without one."""
     top, reading = assembly.outline.top, assembly.reading
     if top.keys().isdisjoint(_SUBJECTS) and not may_lack(top, *_SUBJECTS):

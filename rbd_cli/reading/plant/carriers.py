@@ -9,7 +9,7 @@ efficiencies round each loop, this also sees a gain that is split between severa
 from collections import defaultdict
 
 from rbd_cli.model.hub import Converter, Hub
-from rbd_cli.reading.plant.paths import reachable
+from rbd_cli.reading.checks.graphs import reachable
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
 

@@ -121,10 +121,7 @@ def summing_to_one(shares: list[float], place: Place, reading: Reading) -> list[
 
 
 def _given(fields: Fields, keys: tuple[str, ...]) -> str:
-    for key in keys:
-        if key in fields:
-            return key
-    return ""
+    return next(filter(fields.__contains__, keys), "")
 
 
 def _rates(

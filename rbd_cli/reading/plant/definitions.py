@@ -7,28 +7,27 @@ for, so that a plant past the limit is refused before any of it is built.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol
 
 from rbd_cli.errors import LimitError
 from rbd_cli.model.names import normal_name
 from rbd_cli.reading import limits
+from rbd_cli.reading.checks.graphs import cycle_message, post_order
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.components import Traits, overridden
 from rbd_cli.reading.plant.keys import COPIES, COPIES_KEYS, ITEM, MEMBERS
-from rbd_cli.reading.plant.sizes import ONE_ITEM, Size, Total, size_of_block
+from rbd_cli.reading.plant.sizes import Size
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields, folded
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Scalar
-
-if TYPE_CHECKING:
-    from rbd_cli.reading.plant.outline import Outline
-    from rbd_cli.reading.plant.settings import Settings
 
 _RULES = frozenset(ITEM.rivals["series"])
 _COPIES_WORDS = frozenset(key.name for key in COPIES_KEYS)
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Definition:
     """A type, a physical component or block, or one written in place, which has no `name`.
 
@@ -36,21 +35,21 @@ class Definition:
     all its members have been walked.
     """
 
-    __slots__ = (
-        *("fields", "inherited", "is_type", "members", "name", "node"),
-        *("physical", "rule", "size", "sub_plant", "traits", "types"),
-    )
+    name: str
+    node: Node
+    fields: Fields
+    physical: bool = False
+    inherited: bool = False
+    types: tuple[str, ...] = ()
+    rule: str = ""
+    members: list[Member] = field(default_factory=list)
+    sub_plant: Outline | None = None
+    traits: Traits | None = None
+    size: Size = Size()  # noqa: RUF009 (a tuple)
 
-    def __init__(self, name: str, node: Node, fields: Fields, *, physical: bool = False) -> None:
-        self.name, self.node, self.fields, self.physical = name, node, fields, physical
-        self.is_type = bool(name) and not physical
-        self.inherited = False
-        self.types: tuple[str, ...] = ()
-        self.rule = ""
-        self.members: list[Member] = []
-        self.sub_plant: Outline | None = None
-        self.traits: Traits | None = None
-        self.size: Size | None = None
+    @property
+    def is_type(self) -> bool:
+        return bool(self.name) and not self.physical
 
     @property
     def anonymous(self) -> bool:
@@ -76,14 +75,34 @@ class Member(NamedTuple):
     counted: bool = True
 
 
+class Outline(NamedTuple):
+    """A file before expansion: its top-level keys, and its physical things from the bottom up."""
+
+    top: Fields
+    catalogue: Catalogue
+    order: list[Definition]
+    system: str | None
+
+
+class Overrides(Protocol):
+    """What the stages of reading ask of `settings.Settings`, the changes that `--set` makes."""
+
+    def patched(self, root: Map) -> Node: ...
+    def retyped(self, name: str, fields: Fields) -> Fields: ...
+    def changed(self, name: str, fields: Fields, *, one_use: bool = False) -> Fields: ...
+    def names(self, item: str) -> bool: ...
+    def within(self, block: str) -> Overrides | None: ...
+
+
 class Catalogue:
     """The one namespace of a file's types, components and blocks."""
 
-    def __init__(self, reading: Reading, settings: Settings | None) -> None:
+    def __init__(self, reading: Reading, settings: Overrides | None) -> None:
         self.named: dict[str, Definition] = {}
         self.complete = True
         """False if some definitions could not be read, so a name that is missing may be theirs."""
-        self.total = Total()
+        self.total = Size(items=0)
+        self._imported: set[object] = set()
         self._sizes: dict[int, Size] = {}
         self._reading, self._settings = reading, settings
         self._inline: dict[Node, Definition] = {}
@@ -99,6 +118,12 @@ class Catalogue:
         else:
             self.named[name] = Definition(name, key, fields, physical=physical)
 
+    def is_new(self, imported: object) -> bool:
+        """Whether this is imported for the first time: two libraries may import the same third."""
+        before = len(self._imported)
+        self._imported.add(imported)
+        return len(self._imported) > before
+
     def missing(self, node: Scalar, user: str, known: Collection[str] = ()) -> None:
         if self.complete:
             mend = self._reading.suggestion(node.name, known or self.named)
@@ -113,28 +138,15 @@ class Catalogue:
 
     def bottom_up(self, open_plant: Callable[[Fields], Outline | None]) -> list[Definition]:
         """The physical things, each after all that it names."""
+
+        def targets(owner: Definition) -> Iterator[Definition]:
+            return (member.target for member in self._entered(owner, open_plant))
+
         order = []
-        for root in self.named.values():
-            if root.size:
-                continue
-            members = self._entered(root, open_plant)
-            trail, path = {root: enumerate(members)}, [root]
-            while path:
-                owner = path[-1]
-                for index, member in trail[owner]:
-                    target = member.target
-                    if target in trail:
-                        self._cycle(path[path.index(target) :], member.node)
-                        owner.members[index] = self._broken(member.node)
-                    elif not target.size:
-                        trail[target] = enumerate(self._entered(target, open_plant))
-                        path.append(target)
-                        break
-                else:
-                    del trail[path.pop()]
-                    self._measure(owner)
-                    if owner.physical:
-                        order.append(owner)
+        for definition in post_order(self.named.values(), targets, self._break_cycle):
+            self._measure(definition)
+            if definition.physical:
+                order.append(definition)
         return order
 
     def _entered(
@@ -268,29 +280,36 @@ class Catalogue:
         """A stand-in for a member that was reported, about which nothing more is said."""
         fields = ITEM.read(Map(node.origin, node.line, node.column, {}), self._reading, "")
         fields.sound = False
-        stand_in = Definition("", node, fields)
-        stand_in.size = ONE_ITEM
-        return Member(stand_in, node, counted=isinstance(node, Scalar) and "," not in node.text)
+        counted = isinstance(node, Scalar) and "," not in node.text
+        return Member(Definition("", node, fields), node, counted=counted)
 
-    def _cycle(self, circle: list[Definition], node: Node) -> None:
-        names = [step.name or step.step for step in circle if not step.anonymous]
-        names = names or [circle[0].step]
-        shown = names if len(names) <= 8 else [*names[:4], "...", *names[-3:]]
-        self._reading.error(
-            f"'{names[0]}' contains itself: {' → '.join([*shown, names[0]])}. "
-            "Break the cycle; for a meshed layout, use network.",
-            node.place,
-        )
+    def _break_cycle(self, cycle: list[Definition], position: int) -> None:
+        members = cycle[-1].members
+        names = [step.name or step.step for step in cycle if not step.anonymous]
+        self._reading.error(cycle_message(names or [cycle[0].step]), members[position].node.place)
+        members[position] = self._broken(members[position].node)
 
     def _measure(self, definition: Definition) -> None:
-        size = ONE_ITEM
+        size = definition.size
         if definition.sub_plant:
-            size = definition.sub_plant.catalogue.total.as_block
+            size = Size(members=1).plus(definition.sub_plant.catalogue.total, 0)
         elif members := definition.members:
-            size = self._sizes[id(members)] = self._sizes.get(id(members)) or size_of_block(members)
+            size = self._sizes[id(members)] = self._sizes.get(id(members)) or _size_of(members)
         definition.size = size
         if definition.physical:
-            self.total.add(definition, size)
+            self.total = self.total.plus(size, size.items * len(definition.name))
+            self.total.check(definition.fields.label, definition.node.place)
+
+
+def _size_of(members: list[Member]) -> Size:
+    size = Size(members=sum(member.copies or 1 for member in members))
+    for target, _, copies, _ in members:
+        if not target.physical:
+            renamed = 1 if target.anonymous else target.size.items
+            # A step adds its word to a path and, roughly, a dot, a number and another dot.
+            size = size.plus(target.size, renamed * (len(target.step) + 4), copies or 1)
+    # Past the limit the figures no longer matter, and could grow to a million digits.
+    return size if size.items <= limits.ITEMS else Size(limits.ITEMS + 1)
 
 
 def _is_copies(node: Map) -> bool:

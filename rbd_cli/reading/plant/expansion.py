@@ -14,9 +14,10 @@ from rbd_cli.model.blocks import Block, Kind, Standby
 from rbd_cli.model.components import Component, Rates
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import Traits, traits_of
-from rbd_cli.reading.plant.definitions import Definition
+from rbd_cli.reading.plant.definitions import Definition, Outline, Overrides
+from rbd_cli.reading.plant.files import Files
 from rbd_cli.reading.plant.keys import COMPONENT_KEYS, ITEM
-from rbd_cli.reading.plant.outline import Files, Outline, may_lack
+from rbd_cli.reading.plant.sections import may_lack
 from rbd_cli.reading.yamlfile.keys import Fields
 from rbd_cli.reading.yamlfile.nodes import Node
 
@@ -42,9 +43,8 @@ _Use = tuple[Definition, str, Node, _Paths]
 
 
 class Expansion:
-    def __init__(self, outline: Outline, files: Files, built: dict[int, Assembly]) -> None:
-        """`built` keeps the sub-plants that are already expanded, by the id of their outline."""
-        self._outline, self._files, self._built = outline, files, built
+    def __init__(self, outline: Outline, settings: Overrides | None, files: Files) -> None:
+        self._outline, self._settings, self._files = outline, settings, files
         self._reading = files.reading
         self._assembly = Assembly(outline, files.reading)
         self._resources: Fields | None = None
@@ -69,7 +69,7 @@ class Expansion:
         return assembly
 
     def _expand(self, root: Definition) -> None:
-        settings = self._outline.settings
+        settings = self._settings
         pending = [self._block(root, root.name, root.node, None)]
         while pending:
             for definition, name, node, paths in pending[-1]:
@@ -98,7 +98,7 @@ class Expansion:
         text = fields.get("description", "")
         assembly.add(Component(own, behaviour, capacity, definition.types, text, place), definition)
         if traits is _STAND_IN:
-            assembly.doubtful.add(own)
+            assembly.invalid.add(own)
         if not repair_known:
             assembly.repair_unknown.add(own)
         if own != name:
@@ -182,7 +182,7 @@ class Expansion:
         )
         self._assembly.add(block, definition)
         if not fields.sound or not (members or network) or (rule == "network" and not network):
-            self._assembly.doubtful.add(name)
+            self._assembly.invalid.add(name)
 
     def _check_keys(self, definition: Definition, members: list[str]) -> None:
         fields, reading = definition.fields, self._reading
@@ -223,12 +223,14 @@ class Expansion:
         """Add a sub-plant's items under `name`, and give its system as the one member."""
         from rbd_cli.reading.plant.sub_plants import copy_into
 
-        inner, settings = definition.sub_plant, self._outline.settings
-        if inner and settings and (within := settings.within(name)):
+        inner = definition.sub_plant
+        within = self._settings.within(name) if self._settings else None
+        if inner and within:
             inner = self._files.sub_plant(definition.fields, within)
         if inner is None:
             return []
-        if id(inner) not in self._built:
-            self._built[id(inner)] = Expansion(inner, self._files, self._built).run()
-        copy_into(self._assembly, self._built[id(inner)], f"{name}.")
+        built = self._files.expanded
+        if inner.catalogue not in built:
+            built[inner.catalogue] = Expansion(inner, within, self._files).run()
+        copy_into(self._assembly, built[inner.catalogue], f"{name}.")
         return [f"{name}.{inner.system}"]

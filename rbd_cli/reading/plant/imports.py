@@ -7,14 +7,12 @@ hold for both.
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rbd_cli.errors import InputError
 from rbd_cli.reading.numbers import plain_text, quoted, shifted, split_number
 from rbd_cli.reading.plant.definitions import Catalogue
 from rbd_cli.reading.plant.keys import ITEM
-from rbd_cli.reading.plant.outline import Files, may_lack
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Either, Fields, Form, Key, ListOf, Value, folded
 from rbd_cli.reading.yamlfile.nodes import Map, Origin, Pair, Scalar, Units
@@ -41,10 +39,6 @@ _POWER_OF_TEN = re.compile(
 )
 
 
-def import_into(catalogue: Catalogue, top: Fields, files: Files) -> None:
-    _Importer(catalogue, files).read(top, library=False)
-
-
 def _scale_of(column: Column) -> tuple[int, str]:
     """The power of ten and the unit of a heading such as `mttf (1000 h)`."""
     unit = plain_text(column.unit)
@@ -61,70 +55,24 @@ def _scale_of(column: Column) -> tuple[int, str]:
     )
 
 
-class _Importer:
-    def __init__(self, catalogue: Catalogue, files: Files) -> None:
-        self._catalogue, self._files, self._reading = catalogue, files, files.reading
-        self._done: set[Path] = set()
+def define_rows(entry: Fields, catalogue: Catalogue, units: Units, reading: Reading) -> None:
+    from rbd_cli.reading.tables import read_table
 
-    def read(self, top: Fields, *, library: bool) -> None:
-        """A library passes on the types that it imports, but not the components."""
-        entries = IMPORT.read(top["import"], self._reading, "import")
-        self._catalogue.complete &= entries is not None
-        for entry in entries or ():
-            try:
-                if entry["file"].suffix.lower() in (".yaml", ".yml", ".json"):
-                    self._library(entry)
-                elif entry["as"] == "types" or not library:
-                    self._table(entry, top.node.origin.units)
-            except InputError as error:
-                self._reading.absorb(error, entry.place("file"))
-                self._catalogue.complete = False
-
-    def _is_new(self, path: Path) -> bool:
-        """Two libraries may well import the same third."""
-        before = len(self._done)
-        self._done.add(path.resolve())
-        return len(self._done) > before
-
-    def _library(self, entry: Fields) -> None:
-        path, place = entry["file"], entry.place("file")
-        for key in entry.keys() - {"file"}:
-            self._reading.error(f"{key} is for tables. Remove it.", entry.key_place(key))
-        source = self._files.open(path, place)
-        self._catalogue.complete &= source is not None
-        if source is None or not self._is_new(path):
-            return
-        with self._files.inside(source):
-            top = self._files.top_of(source, path.parent, Units())
-            self._catalogue.complete &= not may_lack(top, "import", "types")
-            if "import" in top:
-                self.read(top, library=True)
-            elif "types" not in top:
-                self._reading.error(
-                    f"'{path}' has no types to lend. To use its system, write "
-                    f"{{plant: {path.name}}} as a block.",
-                    place,
-                )
-            self._files.define(self._catalogue, top, "types")
-
-    def _table(self, entry: Fields, units: Units) -> None:
-        from rbd_cli.reading.tables import read_table
-
-        path = entry["file"]
-        table = read_table(path, entry.place("file"))
-        self._reading.add_source(table.source)
-        if not self._is_new(path):
-            return
-        rows = _Rows(table, Origin(table.source, path.parent, units), entry, self._reading)
-        noun = entry["as"].removesuffix("s")
-        for cells in table.rows:
-            name, node, readable = rows.definition(cells)
-            if not name.name:
-                self._reading.error(f"this {noun} has no name. Give it one.", name.place)
-                continue
-            fields = ITEM.read(node, self._reading, f"{noun} '{name.name}'")
-            fields.sound &= readable
-            self._catalogue.define(name.name, name, fields, physical=noun == "component")
+    path = entry["file"]
+    table = read_table(path, entry.place("file"))
+    reading.add_source(table.source)
+    if not catalogue.is_new(path.resolve()):
+        return
+    rows = _Rows(table, Origin(table.source, path.parent, units), entry, reading)
+    noun = entry["as"].removesuffix("s")
+    for cells in table.rows:
+        name, node, readable = rows.definition(cells)
+        if not name.name:
+            reading.error(f"this {noun} has no name. Give it one.", name.place)
+            continue
+        fields = ITEM.read(node, reading, f"{noun} '{name.name}'")
+        fields.sound &= readable
+        catalogue.define(name.name, name, fields, physical=noun == "component")
 
 
 class _Rows:

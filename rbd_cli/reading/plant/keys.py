@@ -1,13 +1,8 @@
-"""The keys of a plant file's top level, and of its components and blocks.
-
-Every other section declares its keys beside its reader, and is imported only if a file has it.
-"""
-
-from importlib import import_module
+"""The keys of components and blocks."""
 
 from rbd_cli.model.units import UNRATED
 from rbd_cli.reading.yamlfile import values
-from rbd_cli.reading.yamlfile.keys import Either, Form, Key, Kind, Later, ListOf, Named
+from rbd_cli.reading.yamlfile.keys import Either, Form, Key, Later, ListOf, Named
 from rbd_cli.reading.yamlfile.values import (
     CAPACITY,
     COUNT,
@@ -21,8 +16,6 @@ from rbd_cli.reading.yamlfile.values import (
     TEXT,
     TIME,
 )
-
-VERSION = 1
 
 DESCRIPTION = Key("description", TEXT, "Free text.", "")
 
@@ -221,47 +214,3 @@ _MEMBER: Form = Form(
 )
 
 CATALOGUES = {f"{noun}s": Named(noun, ITEM) for noun in ("type", "component", "block")}
-
-
-def _catalogue(key: str, meaning: str) -> Key:
-    return Key(key, Later("components or blocks, by name", lambda: CATALOGUES[key]), meaning)
-
-
-def _section(key: str, module: str, phrase: str, meaning: str) -> Key:
-    def kind() -> Kind:
-        found: Kind = getattr(import_module(f"rbd_cli.reading.plant.{module}"), key.upper())
-        return found
-
-    return Key(key, Later(phrase, kind), meaning)
-
-
-PLANT = Form(
-    "plant",
-    Key("version", COUNT, "The version of the format.", VERSION),
-    Key("name", TEXT, "Free text, shown as the title of results.", ""),
-    DESCRIPTION,
-    Key("time_unit", values.TIME_UNIT, "The unit of bare times and rates.", "hour"),
-    Key("capacity_unit", TEXT, "The unit of capacities and loads, such as MW or m3/s.", ""),
-    _section("import", "imports", "a list of files", "Type libraries and equipment tables."),
-    _catalogue("types", "Templates. Each use of one is a new, independent item."),
-    _catalogue("components", "Physical items. A name is the same item wherever it appears."),
-    _catalogue("blocks", "Physical arrangements. A name is the same block wherever it appears."),
-    Key("system", Later("a name, or a block", lambda: ITEM), "The root of the diagram."),
-    _section("crews", "dependence", "crews, by name", "Repairers that components share."),
-    _section(
-        "common_causes", "dependence", "causes, by name", "Shocks that fail several items at once."
-    ),
-    _section("hazards", "dependence", "hazards, by name", "Conditions that change rates."),
-    _section("resources", "resources", "resources, by name", "What drives a variable output."),
-    _section("load", "resources", "a load", "The demand on the system."),
-    _section("hub", "hub", "a hub", "An energy hub, for `rbd simulate`."),
-    _section(
-        "maintenance", "maintenance_keys", "a study", "A maintenance study, for `rbd schedule`."
-    ),
-    _section(
-        "requirements",
-        "conditions",
-        "a list of conditions",
-        "Conditions on the results, such as `availability >= 0.97`.",
-    ),
-)

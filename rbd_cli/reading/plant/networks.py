@@ -3,7 +3,7 @@
 from collections import Counter
 
 from rbd_cli.model.blocks import Link, Network
-from rbd_cli.reading.plant.paths import arrows_of, reachable
+from rbd_cli.reading.checks.graphs import arrows_of, reachable
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
 

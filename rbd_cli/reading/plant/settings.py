@@ -18,8 +18,9 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import lacks_a_rate, overridden
-from rbd_cli.reading.plant.keys import CATALOGUES, COPIES, ITEM, MEMBERS, PLANT
+from rbd_cli.reading.plant.keys import CATALOGUES, COPIES, ITEM, MEMBERS
 from rbd_cli.reading.plant.resources import LOAD
+from rbd_cli.reading.plant.sections import PLANT
 from rbd_cli.reading.plant.unused import roots_of
 from rbd_cli.reading.yamlfile.compose import compose
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -184,12 +185,12 @@ class Settings:
 
     def check_effect(self, plant: Plant, assembly: Assembly) -> None:
         """Refuse each change that found nothing, or that changed only what is not used."""
-        felt = set() if self._reading.failed else _origins_in_use(plant, assembly)
+        in_use = set() if self._reading.failed else _origins_in_use(plant, assembly)
         for setting, steps in self._paths:
             if not setting.placed:
                 if assembly.outline.catalogue.complete:
                     setting.refuse(_not_found(setting, steps, assembly), self._reading)
-            elif felt and not setting.in_section and setting.value.origin not in felt:
+            elif in_use and not setting.in_section and setting.value.origin not in in_use:
                 setting.refuse(
                     "this would change nothing: the plant does not use that item, or this key is "
                     "overridden wherever it is used.",

@@ -2,7 +2,7 @@
 
 from rbd_cli.model.components import OwnChain, Rates
 from rbd_cli.model.units import HOURS_PER_YEAR
-from rbd_cli.reading.plant.paths import reachable
+from rbd_cli.reading.checks.graphs import reachable
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
 from rbd_cli.reading.yamlfile.nodes import Scalar

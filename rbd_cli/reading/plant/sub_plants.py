@@ -11,8 +11,9 @@ from rbd_cli.reading.plant.assembly import Assembly
 def copy_into(outer: Assembly, inner: Assembly, prefix: str) -> None:
     for name, item in inner.items.items():
         outer.add(_renamed(item, prefix), inner.definitions[name])
-    outer.doubtful.update(_under(prefix, inner.doubtful))
+    outer.invalid.update(_under(prefix, inner.invalid))
     outer.repair_unknown.update(_under(prefix, inner.repair_unknown))
+    outer.named_at |= {(tie, n and prefix + n): at for (tie, n), at in inner.named_at.items()}
     outer.crews += (
         crew._replace(name=prefix + crew.name, repairs=_under(prefix, crew.repairs))
         for crew in inner.crews
@@ -41,14 +42,11 @@ def _renamed(item: Item, prefix: str) -> Item:
     name, types = prefix + item.name, _under(prefix, item.types)
     if not isinstance(item, Block):
         return replace(item, name=name, types=types)
-    network = item.network
-    if network:
-        network = network.renamed(lambda member: prefix + member)
     return replace(
         item,
         name=name,
         types=types,
         members=_under(prefix, item.members),
-        network=network,
+        network=item.network and item.network.renamed(lambda member: prefix + member),
         driven_by=item.driven_by and prefix + item.driven_by,
     )

@@ -108,8 +108,7 @@ class Fields(dict[str, Any]):
     def put(self, name: str, pair: Pair, value: Any) -> None:
         self[name] = value
         self.pairs[name] = pair
-        if value is None or (type(value) is Fields and not value.sound):
-            self.sound = False
+        self.sound &= sound(value)
 
     def drop(self, name: str) -> None:
         self.pop(name, None)

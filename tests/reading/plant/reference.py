@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rbd_cli.reading import limits
 from rbd_cli.reading.plant import keys
+from rbd_cli.reading.plant.sections import PLANT
 from rbd_cli.reading.yamlfile.keys import Either, Form, Later, ListOf, Named
 
 PAGE = Path(__file__).parents[3] / "docs" / "format.md"
@@ -30,7 +31,7 @@ LIMITS = {
 
 def key_tables():
     """The keys of every map in the format, by the name that the page asks for them."""
-    forms, kinds = {}, [keys.PLANT]
+    forms, kinds = {}, [PLANT]
     for kind in kinds:
         match kind:
             case Later():

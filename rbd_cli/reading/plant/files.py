@@ -1,39 +1,24 @@
-"""One plant file, read as far as its definitions, with those of the files that it names."""
-
-from __future__ import annotations
+"""Opening a plant file and the libraries and sub-plants that it names, as far as their outlines."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
 
-from rbd_cli.errors import InputError, LimitError, did_you_mean
+from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.place import Place, Source
 from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import plain_number
-from rbd_cli.reading.plant.definitions import Catalogue, Definition
-from rbd_cli.reading.plant.keys import CATALOGUES, ITEM, PLANT, VERSION
+from rbd_cli.reading.plant.assembly import Assembly
+from rbd_cli.reading.plant.definitions import Catalogue, Outline, Overrides
+from rbd_cli.reading.plant.keys import CATALOGUES, ITEM
+from rbd_cli.reading.plant.sections import PLANT, VERSION, may_lack
 from rbd_cli.reading.yamlfile.compose import compose
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
 from rbd_cli.reading.yamlfile.nodes import Map, Node, Scalar, Units
 
-if TYPE_CHECKING:
-    from rbd_cli.reading.plant.settings import Settings
-
 ROOT = "system"
 """The name of a system that is written in place."""
-
-
-class Outline(NamedTuple):
-    """`top` has the top-level keys, and `order` the physical things, from the bottom up."""
-
-    source: Source
-    top: Fields
-    catalogue: Catalogue
-    order: list[Definition]
-    system: str | None
-    settings: Settings | None
 
 
 class Files:
@@ -41,28 +26,64 @@ class Files:
 
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
+        self.expanded: dict[Catalogue, Assembly] = {}
         self._open: dict[Path, str] = {}
-        self._sub_plants: dict[Path, Outline | None] = {}
+        self._sub_plants: dict[tuple[Path, Overrides | None], Outline | None] = {}
 
     def outline(
-        self, source: Source, directory: Path, units: Units, settings: Settings | None
+        self, source: Source, directory: Path, units: Units, settings: Overrides | None
     ) -> Outline:
-        with self.inside(source):
-            top = self.top_of(source, directory, units, settings)
+        with self._inside(source):
+            top = self._top_of(source, directory, units, settings)
             catalogue = Catalogue(self.reading, settings)
             catalogue.complete = not may_lack(top, "import", *CATALOGUES)
             if "import" in top:
-                from rbd_cli.reading.plant.imports import import_into
-
-                import_into(catalogue, top, self)
+                self._import(catalogue, top, library=False)
             for section in CATALOGUES:
-                self.define(catalogue, top, section)
+                self._define(catalogue, top, section)
             system = self._system(top, catalogue)
             order = catalogue.bottom_up(self.sub_plant)
-        return Outline(source, top, catalogue, order, system, settings)
+        return Outline(top, catalogue, order, system)
 
-    def top_of(
-        self, source: Source, directory: Path, units: Units, settings: Settings | None = None
+    def _import(self, catalogue: Catalogue, top: Fields, *, library: bool) -> None:
+        """A library passes on the types that it imports, but not the components."""
+        from rbd_cli.reading.plant.imports import IMPORT, define_rows
+
+        entries = IMPORT.read(top["import"], self.reading, "import")
+        catalogue.complete &= entries is not None
+        for entry in entries or ():
+            try:
+                if entry["file"].suffix.lower() in (".yaml", ".yml", ".json"):
+                    self._library(entry, catalogue)
+                elif entry["as"] == "types" or not library:
+                    define_rows(entry, catalogue, top.node.origin.units, self.reading)
+            except InputError as error:
+                self.reading.absorb(error, entry.place("file"))
+                catalogue.complete = False
+
+    def _library(self, entry: Fields, catalogue: Catalogue) -> None:
+        path, place = entry["file"], entry.place("file")
+        for key in entry.keys() - {"file"}:
+            self.reading.error(f"{key} is for tables. Remove it.", entry.key_place(key))
+        source = self._source(path, place)
+        catalogue.complete &= source is not None
+        if source is None or not catalogue.is_new(path.resolve()):
+            return
+        with self._inside(source):
+            top = self._top_of(source, path.parent, Units())
+            catalogue.complete &= not may_lack(top, "import", "types")
+            if "import" in top:
+                self._import(catalogue, top, library=True)
+            elif "types" not in top:
+                self.reading.error(
+                    f"'{path}' has no types to lend. To use its system, write "
+                    f"{{plant: {path.name}}} as a block.",
+                    place,
+                )
+            self._define(catalogue, top, "types")
+
+    def _top_of(
+        self, source: Source, directory: Path, units: Units, settings: Overrides | None = None
     ) -> Fields:
         """A file's top-level keys. This settles `units`, so that the rest can then be read."""
         root = compose(source, directory, self.reading, units)
@@ -83,14 +104,14 @@ class Files:
             self.reading.meet_unit(units.capacity, top.place("capacity_unit"), own=own)
         return top
 
-    def define(self, catalogue: Catalogue, top: Fields, section: str) -> None:
+    def _define(self, catalogue: Catalogue, top: Fields, section: str) -> None:
         if section in top:
             entries = CATALOGUES[section].read(top[section], self.reading, section)
             catalogue.complete &= entries.sound or bool(entries)
             for name, fields in entries.items():
                 catalogue.define(name, entries.pairs[name][0], fields, physical=section != "types")
 
-    def open(self, path: Path, named_at: Place) -> Source | None:
+    def _source(self, path: Path, named_at: Place) -> Source | None:
         """The text of a YAML file that the one being read names."""
         source = self.reading.open(path, named_at, limits.YAML_BYTES)
         if source is None:
@@ -109,7 +130,7 @@ class Files:
         return source
 
     @contextmanager
-    def inside(self, source: Source) -> Iterator[None]:
+    def _inside(self, source: Source) -> Iterator[None]:
         identity = Path(source.name).resolve()
         self._open[identity] = source.name
         try:
@@ -117,30 +138,23 @@ class Files:
         finally:
             del self._open[identity]
 
-    def sub_plant(self, fields: Fields, settings: Settings | None = None) -> Outline | None:
+    def sub_plant(self, fields: Fields, settings: Overrides | None = None) -> Outline | None:
         """The file that a block's `plant` names. One that `settings` change is read afresh."""
         path, place = fields["plant"], fields.place("plant")
-        source = self.open(path, place)
+        source = self._source(path, place)
         if source is None:
             return None
-        if settings:
-            return self._sub_plant(source, path.parent, place, settings)
-        identity = path.resolve()
-        if identity not in self._sub_plants:
-            self._sub_plants[identity] = self._sub_plant(source, path.parent, place, None)
-        return self._sub_plants[identity]
-
-    def _sub_plant(
-        self, source: Source, directory: Path, place: Place, settings: Settings | None
-    ) -> Outline | None:
-        try:
-            outline = self.outline(source, directory, Units(), settings)
-        except InputError as error:
-            self.reading.absorb(error)
-            return None
-        if "system" not in outline.top:
+        key = path.resolve(), settings
+        if key not in self._sub_plants:
+            try:
+                self._sub_plants[key] = self.outline(source, path.parent, Units(), settings)
+            except InputError as error:
+                self.reading.absorb(error)
+                self._sub_plants[key] = None
+        outline = self._sub_plants[key]
+        if outline and "system" not in outline.top:
             self.reading.error(f"'{source.name}' has no system to copy. Give it one.", place)
-        return outline if outline.system else None
+        return outline if outline and outline.system else None
 
     def _system(self, top: Fields, catalogue: Catalogue) -> str | None:
         node = top["system"]
@@ -156,12 +170,6 @@ class Files:
         fields = ITEM.read(node, self.reading, "the system")
         catalogue.define(ROOT, top.pairs["system"][0], fields, physical=True)
         return ROOT if catalogue.named[ROOT].physical else None
-
-
-def may_lack(top: Fields, *sections: str) -> bool:
-    """Whether one of these sections may be in the file after all, under a misspelt key."""
-    words = top.node.pairs if isinstance(top.node, Map) and not top.sound else ()
-    return any(did_you_mean(word[:50], sections) for word in words if not PLANT.key(word))
 
 
 def _check_version(node: Node | None) -> None:

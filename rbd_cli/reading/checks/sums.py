@@ -12,14 +12,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from rbd_cli.model.blocks import Block, Network
+from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import UNRATED
-from rbd_cli.reading.plant.assembly import Assembly
-from rbd_cli.reading.plant.paths import arrows_of, reachable
-
-
-def check_sums(assembly: Assembly) -> set[str]:
-    """Report each unsound sum, and give the names of the items that are rated."""
-    return _Sums(assembly).check()
+from rbd_cli.reading.checks.graphs import arrows_of, reachable
+from rbd_cli.reading.checks.provenance import Provenance
 
 
 def _inputs(block: Block) -> Sequence[str]:
@@ -31,25 +27,26 @@ def _inputs(block: Block) -> Sequence[str]:
 
 def _connected(network: Network, closed: set[str]) -> bool:
     """Whether a path leads from source to sink that avoids the members in `closed`."""
-    links = (link for link in network.links if link.via not in closed)
+    links = [link for link in network.links if link.via not in closed]
     return network.sink in reachable(network.source, arrows_of(links))
 
 
-class _Sums:
-    def __init__(self, assembly: Assembly) -> None:
-        self.assembly = assembly
-        self.unknown = set(assembly.doubtful)
+class Sums:
+    def __init__(self, plant: Plant, source: Provenance) -> None:
+        self.plant, self.reading, self.place_of = plant, source.reading, source.place_of
+        self.unknown = set(source.invalid)
         self.rated: set[str] = set()
         self.idle: set[str] = set()
         """Items whose output is 0 even when everything works."""
-        blocks = (item for item in assembly.items.values() if isinstance(item, Block))
+        blocks = (item for item in plant.items.values() if isinstance(item, Block))
         self.users = Counter(name for block in blocks for name in _inputs(block))
         self.shared: list[str] = []
         self.holds: dict[str, int] = {}
         """For each item, a bit for each of the `shared` things in it."""
 
     def check(self) -> set[str]:
-        for name, item in self.assembly.items.items():
+        """Report each unsound sum, and give the names of the items that are rated."""
+        for name, item in self.plant.items.items():
             held = self._block(item) if isinstance(item, Block) else 0
             if name not in self.unknown:
                 if item.capacity != UNRATED:
@@ -61,11 +58,10 @@ class _Sums:
                     self.shared.append(name)
             if held:
                 self.holds[name] = held
-        system = self.assembly.outline.system
-        if system in self.idle:
-            self.assembly.reading.error(
+        if self.plant.system in self.idle:
+            self.reading.error(
                 "the system gives no output even when everything works. Look for a capacity of 0.",
-                self.assembly.outline.top.key_place("system"),
+                self.place_of(self.plant.items[self.plant.system], "system"),
             )
         return self.rated | self.unknown
 
@@ -87,10 +83,10 @@ class _Sums:
             self._warn_of_repeats(block)
         bounded = name in self.rated or name in self.unknown or block.capacity != UNRATED
         if block.driven_by and not bounded:
-            self.assembly.reading.error(
+            self.reading.error(
                 f"'{name}' is driven by '{block.driven_by}', but has no capacity for it to scale. "
                 "Give it a capacity.",
-                self.assembly.place_of(name, "driven_by"),
+                self.place_of(block, "driven_by"),
                 once="driven",
             )
         return held
@@ -115,9 +111,9 @@ class _Sums:
         else:
             fault = f"reaches the sum in '{block.name}' through two members"
             mend = f"Move it into series with '{block.name}', or draw the paths as a network."
-        self.assembly.reading.error(
+        self.reading.error(
             f"'{thing}' is rated and {fault}, so its capacity would be counted twice. {mend}",
-            self.assembly.place_of_member(block.name, position),
+            self.place_of(block, position),
             once="twice",
         )
 
@@ -125,11 +121,11 @@ class _Sums:
         for position, name in enumerate(block.members):
             if name not in self.rated and name not in self.unknown:
                 other = next(member for member in block.members if member in self.rated)
-                self.assembly.reading.error(
+                self.reading.error(
                     f"the {block.kind} '{block.name}' mixes rated and unrated members: '{other}' "
                     f"has a capacity and '{name}' has none, so their sum would have no limit. "
                     "Give every member a capacity, or none.",
-                    self.assembly.place_of_member(block.name, position),
+                    self.place_of(block, position),
                     once="mixed",
                 )
                 self.unknown.add(block.name)
@@ -143,11 +139,11 @@ class _Sums:
         if not _connected(block.network, self.rated):
             self.rated.add(block.name)
         elif block.capacity == UNRATED:
-            self.assembly.reading.error(
+            self.reading.error(
                 f"the network '{block.name}' has rated links beside a path that is wholly "
                 "unrated, so its flow would have no limit. Give a capacity to a link on every "
                 "path, or to the block.",
-                self.assembly.place_of(block.name, "network"),
+                self.place_of(block, "network"),
                 once="mixed",
             )
             self.unknown.add(block.name)
@@ -162,10 +158,10 @@ class _Sums:
 
     def _warn_of_repeats(self, block: Block) -> None:
         if (position := first_repeat(block.members)) is not None:
-            self.assembly.reading.warn(
+            self.reading.warn(
                 f"'{block.members[position]}' is listed twice in '{block.name}', but is one "
                 "physical thing, so it is no spare for itself. For two alike, use a type.",
-                self.assembly.place_of_member(block.name, position),
+                self.place_of(block, position),
                 once="repeat",
             )
 
