@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 class Problem(NamedTuple):
-    """One thing wrong: its cause and its mend, and where it stands if it stands in a file."""
+    """One thing wrong: its cause and its fix, and its location if it is in a file."""
 
     message: str
     place: Place | None = None

@@ -145,20 +145,20 @@ def _check_names(top: Fields, names: Sequence[str], reading: Reading) -> None:
         return
     for criterion, place in _names_in(top["criteria"]).items():
         if criterion not in tables:
-            mend = reading.suggestion(criterion, tables) or " Add it under equipment."
-            reading.error(f"no equipment is compared under '{criterion}'.{mend}", place)
+            fix = reading.suggestion(criterion, tables) or " Add it under equipment."
+            reading.error(f"no equipment is compared under '{criterion}'.{fix}", place)
     for criterion, table in tables.items():
         others = [
             name for other in tables.values() if other is not table for name in _names_in(other)
         ]
         for name, place in _names_in(table).items():
             if others and name not in others:
-                mend = reading.suggestion(name, others) or " Compare it under every criterion."
-                reading.error(f"'{name}' is compared only under '{criterion}'.{mend}", place)
+                fix = reading.suggestion(name, others) or " Compare it under every criterion."
+                reading.error(f"'{name}' is compared only under '{criterion}'.{fix}", place)
     if (known := reference["equipment"]) not in names:
-        mend = reading.suggestion(known, names) or f" Choose from: {', '.join(names)}."
+        fix = reading.suggestion(known, names) or f" Choose from: {', '.join(names)}."
         reading.error(
-            f"the reference '{known}' is not compared.{mend}", reference.place("equipment")
+            f"the reference '{known}' is not compared.{fix}", reference.place("equipment")
         )
     if not reference["failure_rate"]:
         reading.error(

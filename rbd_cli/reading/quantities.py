@@ -5,6 +5,7 @@ Letter case is ignored, except where it was plainly meant: `mw` is megawatts, bu
 """
 
 import re
+from functools import lru_cache
 
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.reading.numbers import plain_number, plain_text, quoted, shifted, split_number
@@ -49,6 +50,7 @@ def hours_in(unit: str) -> float | None:
     return _HOURS.get(plain_text(unit).lower().removesuffix("."))
 
 
+@lru_cache(maxsize=256)
 def quantity_of(unit: str) -> str | None:
     """What a unit measures, such as time, rate, power, energy or volume flow; None if not known."""
     if size := _SIZES.get(_spelling(unit)[0]):
@@ -148,6 +150,7 @@ def converted(number: str | float, unit: str, to: str) -> float | None:
     return float(exact.divide(exact.multiply(Decimal(str(number)), _SIZES[unit][1]), _SIZES[to][1]))
 
 
+@lru_cache(maxsize=256)
 def _spelling(unit: str) -> tuple[str, str]:
     """A unit as `_SIZES` spells it, and the initial of its form of power, as in MWe or kW_th."""
     unit = re.sub(r"^([kKMGT])B(?=/s|ps|$)", r"\1byte", plain_text(unit))

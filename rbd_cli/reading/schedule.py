@@ -90,8 +90,8 @@ def _name(text: str, place: Place | None, known: Collection[str], lacking: str) 
     for name in map(normal_name, (text, text.removeprefix("'"))):
         if name in known:
             return name
-    mend = did_you_mean(text, known) or f" It has {', '.join(list(known)[:12])}."
-    raise InputError(f"{lacking} '{text}'.{mend}", place)
+    fix = did_you_mean(text, known) or f" It has {', '.join(list(known)[:12])}."
+    raise InputError(f"{lacking} '{text}'.{fix}", place)
 
 
 def _period(text: str, place: Place | None, periods: int, decimal_comma: bool | None) -> int:

@@ -77,14 +77,14 @@ def _file(path: Path, named_at: Place | None, most_bytes: int) -> bytes | None:
         with path.open("rb") as file:
             return file.read() if size else file.read(most_bytes + 1)
     except FileNotFoundError:
-        raise InputError(f"there is no file '{path}'.{_way_on(path, named_at)}", named_at) from None
+        raise InputError(f"there is no file '{path}'.{_hint(path, named_at)}", named_at) from None
     except OSError as error:
         raise InputError(f"cannot read '{path}': {error.strerror}.", named_at) from None
     except ValueError:
         raise InputError(f"{str(path)!r} cannot be the name of a file.", named_at) from None
 
 
-def _way_on(missing: Path, named_at: Place | None) -> str:
+def _hint(missing: Path, named_at: Place | None) -> str:
     try:
         beside = [file.name for file in missing.parent.iterdir()]
     except OSError:

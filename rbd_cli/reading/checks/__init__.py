@@ -22,7 +22,9 @@ def check_plant(plant: Plant, source: Provenance) -> tuple[Plant, set[str]]:
         source.reading.error(cycle_message(cycle), source.place_of(items[cycle[-1]], position))
         source.reading.finish()
 
-    order = post_order(items, lambda name: members.get(name, ()), refuse)
-    plant = replace(plant, items={name: items[name] for name in order})
+    rank = {name: position for position, name in enumerate(items)}
+    if any(rank[member] >= rank[name] for name in members for member in members[name]):
+        order = post_order(items, lambda name: members.get(name, ()), refuse)
+        plant = replace(plant, items={name: items[name] for name in order})
     Ties(plant, source).check()
     return plant, Sums(plant, source).check()

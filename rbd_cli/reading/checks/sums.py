@@ -1,4 +1,4 @@
-"""Refusing the sums that would give a plausible wrong number.
+"""Checks of sums of capacities, which refuse those that would give a plausible wrong number.
 
 A parallel, a k-of-n, a standby and a network all add outputs. Adding an unrated output to a rated
 one gives no limit at all, and adding one rated thing to itself counts its capacity twice.
@@ -67,7 +67,7 @@ class Sums:
 
     def _block(self, block: Block) -> int:
         inputs = _inputs(block)
-        held = self._gathered(block, inputs) if self.holds else 0
+        held = self._gather_shared(block, inputs) if self.holds else 0
         name, any_rated = block.name, not self.rated.isdisjoint(inputs)
         if name in self.unknown:
             return held
@@ -91,28 +91,28 @@ class Sums:
             )
         return held
 
-    def _gathered(self, block: Block, inputs: Sequence[str]) -> int:
+    def _gather_shared(self, block: Block, inputs: Sequence[str]) -> int:
         held = 0
         for position, name in enumerate(inputs):
             bits = self.holds.get(name, 0)
             if block.kind != "series" and (twice := held & bits):
                 # The highest bit is the outermost of the things that are shared.
-                self._counted_twice(block, self.shared[twice.bit_length() - 1], position)
+                self._refuse_counted_twice(block, self.shared[twice.bit_length() - 1], position)
             held |= bits
             self.users[name] -= 1
             if not self.users[name]:
                 self.holds.pop(name, None)
         return held
 
-    def _counted_twice(self, block: Block, thing: str, position: int) -> None:
+    def _refuse_counted_twice(self, block: Block, thing: str, position: int) -> None:
         if block.kind == "network":
             fault = f"lies behind two links of the network '{block.name}'"
-            mend = "Give it one link of its own, and lead both ways through that."
+            fix = "Give it one link of its own, and lead both ways through that."
         else:
             fault = f"reaches the sum in '{block.name}' through two members"
-            mend = f"Move it into series with '{block.name}', or draw the paths as a network."
+            fix = f"Move it into series with '{block.name}', or draw the paths as a network."
         self.reading.error(
-            f"'{thing}' is rated and {fault}, so its capacity would be counted twice. {mend}",
+            f"'{thing}' is rated and {fault}, so its capacity would be counted twice. {fix}",
             self.place_of(block, position),
             once="twice",
         )

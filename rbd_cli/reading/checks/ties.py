@@ -1,4 +1,4 @@
-"""What a rule of dependence may tie. Each rule acts on rates, so its components must have them."""
+"""Checks of dependence. Each rule acts on rates, so the components that it ties must have them."""
 
 import math
 from collections import Counter, defaultdict

@@ -20,7 +20,7 @@ from rbd_cli.reading.checks import check_plant
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.expansion import Expansion
 from rbd_cli.reading.plant.files import Files
-from rbd_cli.reading.plant.sections import may_lack
+from rbd_cli.reading.plant.sections import is_misspelt
 from rbd_cli.reading.plant.unused import warn_of_unused, without_stray_ties
 from rbd_cli.reading.text import STANDARD_INPUT, read_source, source_of
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -87,7 +87,7 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
 def _with_studies(plant: Plant, rated: set[str], assembly: Assembly) -> Plant:
     """Add the sections that ask questions of the diagram, or stand without one."""
     top, reading = assembly.outline.top, assembly.reading
-    if top.keys().isdisjoint(_SUBJECTS) and not may_lack(top, *_SUBJECTS):
+    if top.keys().isdisjoint(_SUBJECTS) and not is_misspelt(top, *_SUBJECTS):
         _refuse_no_system(assembly)
     if "load" in top:
         from rbd_cli.reading.plant.resources import read_load
@@ -113,7 +113,7 @@ def _with_studies(plant: Plant, rated: set[str], assembly: Assembly) -> Plant:
 
 def _refuse_no_system(assembly: Assembly) -> None:
     if assembly.items:
-        mend = f"Name the block at the root, as in `system: {next(reversed(assembly.items))}`."
+        fix = f"Name the block at the root, as in `system: {next(reversed(assembly.items))}`."
     else:
-        mend = "Add one; a library of types is checked through a plant that imports it."
-    assembly.reading.error(f"the file has no system. {mend}", assembly.outline.top.node.place)
+        fix = "Add one; a library of types is checked through a plant that imports it."
+    assembly.reading.error(f"the file has no system. {fix}", assembly.outline.top.node.place)

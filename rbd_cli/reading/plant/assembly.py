@@ -1,4 +1,4 @@
-"""A plant while it is being put together from a YAML file, with the definition of each item."""
+"""The builder of a plant from a YAML file, which remembers the definition of each item."""
 
 from collections.abc import Collection
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""Whether a hub's carriers add up: each one needed has a source, and none comes from nothing.
+"""The energy balance of a hub: each carrier needed has a source, and none comes from nothing.
 
 Converters gain energy exactly when no positive prices of the carriers leave all of them without a
 profit. Starting from 1, each input's price is raised to the worth of what it can be turned into.
@@ -30,11 +30,11 @@ def check_carriers(hub: Hub, fields: Fields, reading: Reading) -> None:
         # A store that is never refilled can feed a converter for a while, but not carry a load.
         if carrier not in (supplied if section == "loads" else at_hand):
             part = fields[section][name]
-            mend = reading.suggestion(carrier, at_hand - {carrier}) or (
+            fix = reading.suggestion(carrier, at_hand - {carrier}) or (
                 " Add a supply of it, a converter to it, or a store with refill."
             )
             reading.error(
-                f"{part.label} needs '{carrier}', which nothing supplies.{mend}", part.place(key)
+                f"{part.label} needs '{carrier}', which nothing supplies.{fix}", part.place(key)
             )
     for store in hub.stores:
         if store.carrier not in supplied:
@@ -60,9 +60,9 @@ def _warn_of_dead_ends(hub: Hub, arrows: list[tuple[str, str]], reading: Reading
     given = [(p.name, p.carrier, p.place, False) for p in hub.supplies + hub.stores]
     given += [(c.name, carrier, c.place, True) for c in hub.converters for carrier, _ in c.outputs]
     for name, carrier, place, may_be_waste in given:
-        mend = reading.suggestion(carrier, wanted) if carrier not in wanted else None
-        if mend or (mend is not None and not may_be_waste):
-            reading.warn(f"no load can use the '{carrier}' that '{name}' gives.{mend}", place)
+        fix = reading.suggestion(carrier, wanted) if carrier not in wanted else None
+        if fix or (fix is not None and not may_be_waste):
+            reading.warn(f"no load can use the '{carrier}' that '{name}' gives.{fix}", place)
 
 
 def _gaining(converters: tuple[Converter, ...], arrows: list[tuple[str, str]]) -> list[Converter]:

@@ -1,4 +1,4 @@
-"""How a component behaves, from its keys: rates, probabilities only, or a chain of its own."""
+"""A component's behaviour, from its keys: rates, probabilities only, or a chain of its own."""
 
 import math
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from rbd_cli.model.components import (
 )
 from rbd_cli.model.place import Place
 from rbd_cli.reading import limits
-from rbd_cli.reading.plant import slips
+from rbd_cli.reading.plant import plausibility
 from rbd_cli.reading.plant.keys import ITEM
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
@@ -63,7 +63,7 @@ def lacks_a_rate(fields: Fields) -> bool:
     return bool(failure) != bool(repair) and not (never_fails or _given(fields, _SHARE))
 
 
-def traits_of(fields: Fields, place: Place, reading: Reading) -> Traits | None:
+def read_traits(fields: Fields, place: Place, reading: Reading) -> Traits | None:
     """From keys that were all read soundly; None if they do not make a component."""
     if "states" in fields:
         return _own_chain(fields, reading)
@@ -100,7 +100,7 @@ def rate_from_condition(fields: Fields, reading: Reading) -> float | None:
         return None
 
 
-def weibull_of(fields: Fields, reading: Reading) -> Weibull | None:
+def read_weibull(fields: Fields, reading: Reading) -> Weibull | None:
     if fields["shape"] < _LEAST_SHAPE:
         reading.error(f"a Weibull shape must be at least {_LEAST_SHAPE}.", fields.place("shape"))
         return None
@@ -148,19 +148,19 @@ def _rates(
     if failure == 0 and repair in (None, math.inf):
         return Traits(Rates(0.0, 0.0), fields["capacity"], repair_known=False)
     if failure is None:
-        mend = "has no failure data. Add failure_rate or mttf."
+        fix = "has no failure data. Add failure_rate or mttf."
     elif repair is None:
-        mend = "has no repair data. Add mttr or repair_rate; repair_rate: 0 is never repaired."
+        fix = "has no repair data. Add mttr or repair_rate; repair_rate: 0 is never repaired."
     elif repair == math.inf:
-        mend = "has an mttr of 0, so it is never down. Give the time, or write failure_rate: 0."
+        fix = "has an mttr of 0, so it is never down. Give the time, or write failure_rate: 0."
         place = fields.place("mttr")
     else:
         rates = Rates(failure, repair, failure_law, repair_law)
-        slips.in_rates(rates, fields, failure_key, repair_key, reading)
+        plausibility.check_rates(rates, fields, failure_key, repair_key, reading)
         if share_key and failure_key and repair_key:
-            slips.in_share(rates, _up_and_down(fields)[1], fields, share_key, reading)
+            plausibility.check_share(rates, _up_and_down(fields)[1], fields, share_key, reading)
         return Traits(rates, fields["capacity"])
-    reading.error(f"{fields.label} {mend}", place)
+    reading.error(f"{fields.label} {fix}", place)
     return None
 
 
@@ -183,7 +183,7 @@ def _rate(fields: Fields, key: str, reading: Reading) -> tuple[float | None, Lif
     elif "lognormal" in value:
         law = Lognormal(value["lognormal"]["mean"], value["lognormal"]["sigma"])
     else:
-        law = weibull_of(value["weibull"], reading)
+        law = read_weibull(value["weibull"], reading)
     return (1 / law.mean if law else None), law
 
 
@@ -243,7 +243,7 @@ def _own_chain(fields: Fields, reading: Reading) -> Traits | None:
     capacities = tuple(min(capacity, fields["capacity"]) for capacity in states.values())
     transitions = tuple(Transition(*ends, rate) for ends, rate in jumps.items() if rate)
     chain = OwnChain(tuple(states), capacities, transitions)
-    slips.in_chain(chain, states, reading)
+    plausibility.check_chain(chain, states, reading)
     return Traits(chain, max(capacities))
 
 
@@ -253,8 +253,8 @@ def _add_jump(
     source, target = jump["from"], jump["to"]
     unknown = [end for end in (source, target) if end.name not in position]
     for end in unknown:
-        mend = reading.suggestion(end.name, position) or " Add it to states."
-        reading.error(f"there is no state '{end.name}'.{mend}", end.place)
+        fix = reading.suggestion(end.name, position) or " Add it to states."
+        reading.error(f"there is no state '{end.name}'.{fix}", end.place)
     if unknown:
         return False
     ends = position[source.name], position[target.name]

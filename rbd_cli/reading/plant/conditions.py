@@ -20,8 +20,8 @@ def _requirement(node: Scalar, reading: Reading) -> Requirement:
     requirement = parse_requirement(node.text)
     figure = requirement.figure.rpartition(".")[2]
     if figure not in FIGURES:
-        mend = reading.suggestion(figure, FIGURES) or f" There are: {', '.join(sorted(FIGURES))}."
-        raise ValueError(f"{quoted(figure)} is not a figure of any result.{mend}")
+        fix = reading.suggestion(figure, FIGURES) or f" There are: {', '.join(sorted(FIGURES))}."
+        raise ValueError(f"{quoted(figure)} is not a figure of any result.{fix}")
     if (figure in _SHARES or figure.endswith("availability")) and requirement.bound > 1:
         raise ValueError(
             f"{figure} is never above 1. For a percentage, write {requirement.bound:g} %."
@@ -44,10 +44,10 @@ def check_requirements(plant: Plant, reading: Reading) -> None:
         path, _, last = figure.rpartition(".")
         owner = re.sub(r"^(hub\.)?loads\.", "", path)
         if path not in _SCOPES and path not in names and owner not in names:
-            mend = reading.suggestion(owner, names) or " Write the figure's name alone."
-            reading.error(f"there is no load '{owner}' in a hub to have this figure.{mend}", place)
+            fix = reading.suggestion(owner, names) or " Write the figure's name alone."
+            reading.error(f"there is no load '{owner}' in a hub to have this figure.{fix}", place)
         elif path in _SCOPES and last in _OF_A_LOAD and not plant.load:
-            mend = f"Name a load of the hub, as in {names[0]}.{last}." if names else "Add a load."
-            reading.warn(f"this file has no `load`, so {last} is not checked. {mend}", place)
+            fix = f"Name a load of the hub, as in {names[0]}.{last}." if names else "Add a load."
+            reading.warn(f"this file has no `load`, so {last} is not checked. {fix}", place)
         elif last in _OF_A_SCHEDULE and not plant.maintenance:
             reading.warn(f"this file has no `maintenance`, so {last} is not checked.", place)

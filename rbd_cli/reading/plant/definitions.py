@@ -1,4 +1,4 @@
-"""Types, components and blocks as the file defines them, before anything is copied.
+"""The symbol table: types, components and blocks as the file defines them, before any is copied.
 
 Each definition takes its type's keys and has its members looked up. One depth-first walk does that,
 finds cycles, puts the physical things in bottom-up order, and adds up how many items each stands
@@ -126,12 +126,12 @@ class Catalogue:
 
     def missing(self, node: Scalar, user: str, known: Collection[str] = ()) -> None:
         if self.complete:
-            mend = self._reading.suggestion(node.name, known or self.named)
+            fix = self._reading.suggestion(node.name, known or self.named)
             if "," in node.name:
-                mend = " Put a list in brackets, as in [a, b]."
+                fix = " Put a list in brackets, as in [a, b]."
             self._reading.error(
                 f"{user} names {quoted(node.name)}, which is not defined."
-                + (mend or " Define it under components, blocks or types."),
+                + (fix or " Define it under components, blocks or types."),
                 node.place,
                 once="name",
             )
@@ -140,7 +140,7 @@ class Catalogue:
         """The physical things, each after all that it names."""
 
         def targets(owner: Definition) -> Iterator[Definition]:
-            return (member.target for member in self._entered(owner, open_plant))
+            return (member.target for member in self._resolve(owner, open_plant))
 
         order = []
         for definition in post_order(self.named.values(), targets, self._break_cycle):
@@ -149,10 +149,10 @@ class Catalogue:
                 order.append(definition)
         return order
 
-    def _entered(
+    def _resolve(
         self, definition: Definition, open_plant: Callable[[Fields], Outline | None]
     ) -> list[Member]:
-        """Complete a definition, and give its members unless another heir has walked them."""
+        """Complete a definition. Gives its members, unless a use of its type has walked them."""
         if self._settings or "type" in definition.fields or definition.is_type:
             self._inherit(definition)
         fields = definition.fields
@@ -179,22 +179,22 @@ class Catalogue:
                     "others. Derive it from one nearer the first.",
                     definition.node.place,
                 )
-        for heir in reversed(line):
+        for derived in reversed(line):
             if base:
-                heir.fields, heir.types = overridden(base.fields, heir.fields), base.types
-            if heir.is_type:
-                heir.types = (heir.name, *heir.types)
-            if self._settings and heir.name:
-                heir.fields = self._settings.changed(heir.name, heir.fields)
-            heir.inherited, base = True, heir
+                derived.fields, derived.types = overridden(base.fields, derived.fields), base.types
+            if derived.is_type:
+                derived.types = (derived.name, *derived.types)
+            if self._settings and derived.name:
+                derived.fields = self._settings.changed(derived.name, derived.fields)
+            derived.inherited, base = True, derived
 
-    def _type_of(self, heir: Definition, line: list[Definition]) -> Definition | None:
-        node = heir.fields.get("type")
+    def _type_of(self, derived: Definition, line: list[Definition]) -> Definition | None:
+        node = derived.fields.get("type")
         if node is None:
             return None
         base = self.named.get(node.name)
         if base is None:
-            self.missing(node, heir.fields.label)
+            self.missing(node, derived.fields.label)
         elif base.physical:
             self._reading.error(
                 f"'{base.name}' is a physical thing, not a type. To make others like it, "
@@ -208,7 +208,7 @@ class Catalogue:
             )
         else:
             return base
-        heir.fields.sound = False
+        derived.fields.sound = False
         return None
 
     def _members_of(self, fields: Fields, rule: str) -> list[Member]:
@@ -222,12 +222,12 @@ class Catalogue:
                 members = [self._member(item, fields.label) for item in node.items]
             elif isinstance(node, List):
                 self._reading.error(f"{fields.label} has no members. List some.", node.place)
-                members = [self._broken(node)]
+                members = [self._placeholder(node)]
             elif isinstance(node, Map) and _is_copies(node):
                 members = [self._member(node, fields.label)]
             else:
                 MEMBERS.refuse(node, self._reading, f"{rule} of {fields.label}")
-                members = [self._broken(node)]
+                members = [self._placeholder(node)]
             self._members[node] = members
         return self._members[node]
 
@@ -238,7 +238,7 @@ class Catalogue:
                 "a link passes through one member. Put the copies in a series or a parallel.",
                 node.place,
             )
-            return self._broken(node)
+            return self._placeholder(node)
         return member
 
     def _member(self, node: Node, owner: str) -> Member:
@@ -246,7 +246,7 @@ class Catalogue:
         while isinstance(node, Map) and _is_copies(node):
             fields = COPIES.read(node, self._reading, f"a member of {owner}")
             if not fields.sound:
-                return self._broken(whole)
+                return self._placeholder(whole)
             node, copies = fields["of"], (copies or 1) * fields["copies"]
         target = self._target(node, owner)
         if target and target.physical and copies:
@@ -255,8 +255,8 @@ class Catalogue:
                 "Move it under types: each use of a type is a new item.",
                 node.place,
             )
-            return self._broken(whole)
-        return Member(target, node, copies) if target else self._broken(whole)
+            return self._placeholder(whole)
+        return Member(target, node, copies) if target else self._placeholder(whole)
 
     def _target(self, node: Node, owner: str) -> Definition | None:
         if isinstance(node, Scalar) and node.text:
@@ -276,8 +276,8 @@ class Catalogue:
         )
         return None
 
-    def _broken(self, node: Node) -> Member:
-        """A stand-in for a member that was reported, about which nothing more is said."""
+    def _placeholder(self, node: Node) -> Member:
+        """A placeholder for a member that was reported, about which nothing more is said."""
         fields = ITEM.read(Map(node.origin, node.line, node.column, {}), self._reading, "")
         fields.sound = False
         counted = isinstance(node, Scalar) and "," not in node.text
@@ -287,7 +287,7 @@ class Catalogue:
         members = cycle[-1].members
         names = [step.name or step.step for step in cycle if not step.anonymous]
         self._reading.error(cycle_message(names or [cycle[0].step]), members[position].node.place)
-        members[position] = self._broken(members[position].node)
+        members[position] = self._placeholder(members[position].node)
 
     def _measure(self, definition: Definition) -> None:
         size = definition.size

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from rbd_cli.model.dependence import CommonCause, Crew, Exposure, Hazard
 from rbd_cli.model.place import Place
-from rbd_cli.reading.plant import slips
+from rbd_cli.reading.plant import plausibility
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.keys import DESCRIPTION, ITEM
 from rbd_cli.reading.yamlfile.keys import Fields, Form, Key, ListOf, Named
@@ -95,7 +95,7 @@ def _add_crew(name: str, fields: Fields, place: Place, assembly: Assembly) -> No
 def _add_common_cause(name: str, fields: Fields, place: Place, assembly: Assembly) -> None:
     members = _components(fields["members"], fields, place, assembly)
     assembly.named_at[place, ""] = fields.place("beta")
-    slips.too_frequent(fields["rate"] or 0.0, fields, "rate", assembly.reading)
+    plausibility.warn_if_yearly(fields["rate"] or 0.0, fields, "rate", assembly.reading)
     assembly.common_causes.append(CommonCause(name, members, fields["rate"], fields["beta"], place))
 
 
@@ -115,7 +115,7 @@ def _add_hazard(name: str, hazard: Fields, place: Place, assembly: Assembly) -> 
                 )
     if hazard.sound:
         onset, end = hazard["onset_rate"], _either(hazard, "end_rate", "duration")
-        slips.too_frequent(onset, hazard, "onset_rate", assembly.reading)
+        plausibility.warn_if_yearly(onset, hazard, "onset_rate", assembly.reading)
         assembly.hazards.append(Hazard(name, onset, end or 0.0, tuple(exposures.values()), place))
 
 

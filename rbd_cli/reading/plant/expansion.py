@@ -13,16 +13,16 @@ from typing import cast
 from rbd_cli.model.blocks import Block, Kind, Standby
 from rbd_cli.model.components import Component, Rates
 from rbd_cli.reading.plant.assembly import Assembly
-from rbd_cli.reading.plant.components import Traits, traits_of
+from rbd_cli.reading.plant.components import Traits, read_traits
 from rbd_cli.reading.plant.definitions import Definition, Outline, Overrides
 from rbd_cli.reading.plant.files import Files
 from rbd_cli.reading.plant.keys import COMPONENT_KEYS, ITEM
-from rbd_cli.reading.plant.sections import may_lack
+from rbd_cli.reading.plant.sections import is_misspelt
 from rbd_cli.reading.yamlfile.keys import Fields
 from rbd_cli.reading.yamlfile.nodes import Node
 
 _COMPONENT_ONLY = frozenset(key.name for key in COMPONENT_KEYS)
-_STAND_IN = Traits(Rates(1.0, 1.0), 1.0)
+_PLACEHOLDER = Traits(Rates(1.0, 1.0), 1.0)
 
 
 class _Paths:
@@ -90,14 +90,14 @@ class Expansion:
             if fields.sound:
                 ITEM.check(fields, self._reading)
             defined = place if node is definition.node else definition.node.place
-            found = fields.sound and traits_of(fields, defined, self._reading)
-            definition.traits = found or _STAND_IN
+            found = fields.sound and read_traits(fields, defined, self._reading)
+            definition.traits = found or _PLACEHOLDER
         behaviour, capacity, repair_known = traits = definition.traits
         # Only a block can be driven, so a driven component becomes a block around its equipment.
         own = f"{name}.equipment" if "driven_by" in fields else name
         text = fields.get("description", "")
         assembly.add(Component(own, behaviour, capacity, definition.types, text, place), definition)
-        if traits is _STAND_IN:
+        if traits is _PLACEHOLDER:
             assembly.invalid.add(own)
         if not repair_known:
             assembly.repair_unknown.add(own)
@@ -157,9 +157,9 @@ class Expansion:
             members = self._copy_plant(definition, name)
             sub_plant = str(fields["plant"])
         elif rule == "network" and fields.sound:
-            from rbd_cli.reading.plant.networks import network_of
+            from rbd_cli.reading.plant.networks import read_network
 
-            network = network_of(fields, members, self._reading)
+            network = read_network(fields, members, self._reading)
             members = list(dict.fromkeys(members))
         elif rule == "standby":
             standby = Standby(fields["running"], fields["dormant_factor"], fields["start_failure"])
@@ -210,11 +210,11 @@ class Expansion:
         node, known = fields.get("driven_by"), self._resources
         if node is None:
             return None
-        if node.name not in (known or ()) and not may_lack(self._outline.top, "resources"):
-            mend = self._reading.suggestion(node.name, known or ())
+        if node.name not in (known or ()) and not is_misspelt(self._outline.top, "resources"):
+            fix = self._reading.suggestion(node.name, known or ())
             self._reading.error(
                 f"driven_by names '{node.name}', which is not a resource."
-                + (mend or " Define it under resources."),
+                + (fix or " Define it under resources."),
                 node.place,
             )
         return str(node.name)

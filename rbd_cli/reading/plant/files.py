@@ -11,7 +11,7 @@ from rbd_cli.reading.numbers import plain_number
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.definitions import Catalogue, Outline, Overrides
 from rbd_cli.reading.plant.keys import CATALOGUES, ITEM
-from rbd_cli.reading.plant.sections import PLANT, VERSION, may_lack
+from rbd_cli.reading.plant.sections import PLANT, VERSION, is_misspelt
 from rbd_cli.reading.yamlfile.compose import compose
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
@@ -36,7 +36,7 @@ class Files:
         with self._inside(source):
             top = self._top_of(source, directory, units, settings)
             catalogue = Catalogue(self.reading, settings)
-            catalogue.complete = not may_lack(top, "import", *CATALOGUES)
+            catalogue.complete = not is_misspelt(top, "import", *CATALOGUES)
             if "import" in top:
                 self._import(catalogue, top, library=False)
             for section in CATALOGUES:
@@ -71,7 +71,7 @@ class Files:
             return
         with self._inside(source):
             top = self._top_of(source, path.parent, Units())
-            catalogue.complete &= not may_lack(top, "import", "types")
+            catalogue.complete &= not is_misspelt(top, "import", "types")
             if "import" in top:
                 self._import(catalogue, top, library=True)
             elif "types" not in top:
@@ -101,7 +101,7 @@ class Files:
         units.capacity = top["capacity_unit"] or ""
         if units.capacity:
             own = len(self._open) == 1
-            self.reading.meet_unit(units.capacity, top.place("capacity_unit"), own=own)
+            self.reading.adopt_unit(units.capacity, top.place("capacity_unit"), own=own)
         return top
 
     def _define(self, catalogue: Catalogue, top: Fields, section: str) -> None:

@@ -110,8 +110,8 @@ class _Rows:
             self._keys[index] = key
             return
         if key is None:
-            mend = self._reading.suggestion(column.name, ITEM.keys)
-            fault = f"is not a key of a component.{mend}"
+            fix = self._reading.suggestion(column.name, ITEM.keys)
+            fault = f"is not a key of a component.{fix}"
         elif key in self._keys.values():
             fault = f"is a second column for {key.name}."
         else:

@@ -8,7 +8,7 @@ from rbd_cli.model.maintenance import Asset, Grid, Maintenance, Part, Work
 from rbd_cli.model.place import Place
 from rbd_cli.reading import limits
 from rbd_cli.reading.plant.assembly import Assembly
-from rbd_cli.reading.plant.components import rate_from_condition, weibull_of
+from rbd_cli.reading.plant.components import rate_from_condition, read_weibull
 from rbd_cli.reading.plant.maintenance_keys import MAINTENANCE
 from rbd_cli.reading.yamlfile.keys import Fields, sound
 from rbd_cli.reading.yamlfile.nodes import Node
@@ -116,7 +116,7 @@ class _Study:
                 f"there is no period {beyond[0]}. They count from 1 to {self._periods}.",
                 fields.place("not_in"),
             )
-        weibull = weibull_of(fields["weibull"], self._reading)
+        weibull = read_weibull(fields["weibull"], self._reading)
         if weibull is None:
             return None
         age = self._age_from(fields, weibull) if "condition" in fields else fields["age"]

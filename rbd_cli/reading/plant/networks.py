@@ -8,7 +8,7 @@ from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
 
 
-def network_of(block: Fields, members: list[str], reading: Reading) -> Network | None:
+def read_network(block: Fields, members: list[str], reading: Reading) -> Network | None:
     """`members` has the name of each link's `via`, in order."""
     fields = block["network"]
     source, sink = fields["from"], fields["to"]
@@ -55,8 +55,8 @@ def _refuse_ends(block: Fields, junctions: set[str], reading: Reading) -> None:
     source, sink = fields["from"], fields["to"]
     strays = [key for key in ("from", "to") if fields[key] not in junctions]
     for key in strays:
-        mend = reading.suggestion(fields[key], junctions) or " Add a link that does."
-        reading.error(f"no link touches the junction '{fields[key]}'.{mend}", fields.place(key))
+        fix = reading.suggestion(fields[key], junctions) or " Add a link that does."
+        reading.error(f"no link touches the junction '{fields[key]}'.{fix}", fields.place(key))
     if source == sink:
         reading.error("a network must end at another junction than its start.", fields.place("to"))
     elif not strays:

@@ -55,7 +55,7 @@ PLANT = Form(
 )
 
 
-def may_lack(top: Fields, *sections: str) -> bool:
+def is_misspelt(top: Fields, *sections: str) -> bool:
     """Whether one of these sections may be in the file after all, under a misspelt key."""
     words = top.node.pairs if isinstance(top.node, Map) and not top.sound else ()
     return any(did_you_mean(word[:50], sections) for word in words if not PLANT.key(word))

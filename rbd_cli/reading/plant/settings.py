@@ -291,10 +291,10 @@ def _not_found(setting: Setting, steps: Steps, assembly: Assembly) -> str:
     if setting.near_miss:
         return setting.near_miss
     if not name:
-        mend = did_you_mean(key, PLANT.keys) or " Write NAME.KEY=VALUE, as in 'pump.mttr=12 h'."
-        return f"{quoted(key)} is not a key at the top of the file.{mend}"
+        fix = did_you_mean(key, PLANT.keys) or " Write NAME.KEY=VALUE, as in 'pump.mttr=12 h'."
+        return f"{quoted(key)} is not a key at the top of the file.{fix}"
     for ties in (assembly.crews, assembly.common_causes, assembly.hazards):
         known |= {tie.name for tie in ties}
     known |= assembly.resources.keys() | assembly.outline.top.keys()
-    mend = assembly.reading.suggestion(name, known)
-    return f"nothing in the plant is called {quoted(name)}.{mend}"
+    fix = assembly.reading.suggestion(name, known)
+    return f"nothing in the plant is called {quoted(name)}.{fix}"

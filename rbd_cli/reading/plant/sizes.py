@@ -1,4 +1,4 @@
-"""How much a definition expands to, worked out without expanding it."""
+"""The size of what a definition expands to, worked out without expanding it."""
 
 from typing import NamedTuple
 

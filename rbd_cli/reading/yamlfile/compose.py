@@ -24,7 +24,7 @@ from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Origin, Pair, Scalar, Units
-from rbd_cli.reading.yamlfile.typing_slips import as_meant, syntax_error
+from rbd_cli.reading.yamlfile.typography import normalise, syntax_error
 
 _QUOTES = {"'", '"', "|", ">"}
 _HARMLESS_TAGS = {
@@ -40,7 +40,7 @@ def compose(source: Source, directory: Path, reading: Reading, units: Units | No
     # Every value needs one of these marks, and counting them is far quicker than parsing.
     if sum(map(source.text.count, (",", ":", "[", "{", "- ", "? "))) > limits.YAML_VALUES:
         raise _too_many_values(Place(source, 1))
-    origin = Origin(as_meant(source), directory, units or Units())
+    origin = Origin(normalise(source), directory, units or Units())
     try:
         parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(origin.source.text)
         documents = _documents(parser.get_event, origin, reading)

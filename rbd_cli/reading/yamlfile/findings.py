@@ -1,4 +1,4 @@
-"""What one run of the reader gathers, so that all of a file's errors are reported together."""
+"""The diagnostics of one run of the reader, gathered so that all errors are reported together."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -21,13 +21,13 @@ class Reading:
         self._problems: dict[object, Problem] = {}
         self._warnings: dict[object, Remark] = {}
         self._compared = 0
-        self._unit_lent_by: Place | None = None
+        self._unit_inferred_at: Place | None = None
 
     def error(self, message: str, place: Place | None, *, once: str = "") -> None:
         """Note an error. Of those at one place that share `once`, only the first is kept."""
         self._problems.setdefault((once or message, place), Problem(message, place))
         if len(self._problems) >= limits.PROBLEMS:
-            more = Problem(f"reading stopped at {limits.PROBLEMS} errors. Mend these first.")
+            more = Problem(f"reading stopped at {limits.PROBLEMS} errors. Fix these first.")
             raise InputError.of([*_in_file_order(self._problems.values()), more])
 
     def warn(self, message: str, place: Place | None, *, once: str = "") -> None:
@@ -56,13 +56,13 @@ class Reading:
 
     @property
     def unit_declared(self) -> bool:
-        return bool(self.capacity_unit) and not self._unit_lent_by
+        return bool(self.capacity_unit) and not self._unit_inferred_at
 
-    def meet_unit(self, unit: str, place: Place, *, own: bool = False) -> None:
+    def adopt_unit(self, unit: str, place: Place, *, own: bool = False) -> None:
         """The plant's unit is its `own`; without one, that on which all that it holds agrees."""
         held = self.capacity_unit
         if not held:
-            self.capacity_unit, self._unit_lent_by = unit, None if own else place
+            self.capacity_unit, self._unit_inferred_at = unit, None if own else place
         elif (ratio := converted(1, unit, held)) is None:
             self.error(
                 f"this is in {unit}, which cannot be converted to the plant's {held}. "
@@ -70,9 +70,9 @@ class Reading:
                 place,
                 once="value",
             )
-        elif ratio != 1 and self._unit_lent_by:
+        elif ratio != 1 and self._unit_inferred_at:
             self.error(
-                f"this is in {unit}, and {self._unit_lent_by} is in {held}. "
+                f"this is in {unit}, and {self._unit_inferred_at} is in {held}. "
                 "Say which the plant uses, with capacity_unit at the top of its file.",
                 place,
                 once="value",
@@ -89,11 +89,11 @@ class Reading:
         return tuple(Remark(*warning) for warning in _in_file_order(self._warnings.values()))
 
     def suggestion(self, word: str, known: Collection[str]) -> str:
-        """`did_you_mean`, kept quick for a file with thousands of names and many slips."""
+        """`did_you_mean`, kept quick for a file with thousands of names and many typos."""
         if len(word) > 100 or self._compared > _MOST_COMPARED:
             return ""
         if len(known) > 1000:
-            # One slip leaves one half of a word as it should be.
+            # One typo leaves one half of a word as it should be.
             self._compared += len(known) // 100
             head, tail = word[: len(word) // 2], word[len(word) // 2 :]
             known = [name for name in known if name.endswith(tail)][:2000] + [

@@ -41,14 +41,14 @@ class Kind:
     def refuse(self, node: Node, reading: Reading, label: str) -> Any:
         if isinstance(node, Scalar):
             found = f"is {quoted(node.text)}" if node.text.strip() else "has no value"
-            mend = " Put a space after each colon." if ":" in node.text else ""
+            fix = " Put a space after each colon." if ":" in node.text else ""
         else:
-            found, mend = f"is {node.shape}", ""
-        reading.error(f"{label} {found}. It must be {self.phrase}.{mend}", node.place)
+            found, fix = f"is {node.shape}", ""
+        reading.error(f"{label} {found}. It must be {self.phrase}.{fix}", node.place)
 
 
 class Value(Kind):
-    """A single value. `parse` raises ValueError with the cause and the mend."""
+    """A single value. `parse` raises ValueError with the cause and the fix."""
 
     def __init__(
         self, phrase: str, parse: Callable[[Scalar, Reading], Any], schema: dict[str, Any]
@@ -62,8 +62,8 @@ class Value(Kind):
             return self.parse(node, reading)
         except ValueError as error:
             swap = inverse and isinstance(error, InverseError)
-            mend = f" Or change the key to {inverse}." if swap else ""
-            reading.error(f"{label}: {error}{mend}", node.place, once="value")
+            fix = f" Or change the key to {inverse}." if swap else ""
+            reading.error(f"{label}: {error}{fix}", node.place, once="value")
             return None
 
 
@@ -141,11 +141,11 @@ class Form(Kind):
         self._defaults = {key.name: key.default for key in keys}
         self._typed = {word: key for key in keys for word in (key.name, *key.aliases)}
         self._folded: dict[str, Key] = {}
-        self.rivals = {key.name: self._sayers(key.says) for key in keys}
+        self.rivals = {key.name: self._alternatives(key.says) for key in keys}
         shown = [key.name for key in keys if key.name != "description"]
         self.phrase = phrase or f"a map with keys such as {', '.join(shown[:5])}"
 
-    def _sayers(self, says: str) -> list[str]:
+    def _alternatives(self, says: str) -> list[str]:
         words = set(says.split())
         return [k.name for k in self.keys.values() if words and words & set(k.says.split())]
 
@@ -208,10 +208,10 @@ class Form(Kind):
 
     def unknown(self, word: str, label: str, reading: Reading) -> str:
         if ":" in word:
-            mend = " Put a space after the colon."
+            fix = " Put a space after the colon."
         else:
-            mend = reading.suggestion(word, self._typed) or f" Its keys: {', '.join(self.keys)}."
-        return f"{label} has an unknown key {quoted(word)}.{mend}"
+            fix = reading.suggestion(word, self._typed) or f" Its keys: {', '.join(self.keys)}."
+        return f"{label} has an unknown key {quoted(word)}.{fix}"
 
     def _said_by(self, key: Key, fields: Fields) -> Scalar | None:
         """The key that has already said what this one says."""
@@ -234,7 +234,7 @@ class Form(Kind):
         if self.partial:
             return
         wanted = [[key.name] for key in self.keys.values() if key.required]
-        for names in wanted + [self._sayers(says) for says in self.one_of]:
+        for names in wanted + [self._alternatives(says) for says in self.one_of]:
             if not any(name in fields for name in names):
                 hint = self.keys[names[0]].meaning if len(names) == 1 else "Give one of them."
                 reading.error(

@@ -1,38 +1,35 @@
-"""A YAML document as a tree whose scalars are still text, so that `NO` and `1.10` stay as typed."""
+"""The syntax tree of a YAML document. Scalars are still text, so `NO` and `1.10` stay as typed."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place, Source
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Units:
     """What a file's bare numbers count: hours in a unit of time, and the unit of capacity."""
 
-    __slots__ = ("capacity", "time")
-
-    def __init__(self) -> None:
-        self.time = 1.0
-        self.capacity = ""
+    time: float = 1.0
+    capacity: str = ""
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Origin:
     """Where nodes came from. Each keeps its own, so those of several files can share one tree."""
 
-    __slots__ = ("directory", "source", "units")
-
-    def __init__(self, source: Source, directory: Path, units: Units) -> None:
-        self.source = source
-        self.directory = directory
-        self.units = units
+    source: Source
+    directory: Path
+    units: Units
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Node:
     """`line` and `column` count from 0, as the parser gives them."""
 
-    __slots__ = ("column", "line", "origin")
     origin: Origin
     line: int
     column: int
@@ -47,18 +44,11 @@ class Node:
         return False
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Scalar(Node):
-    __slots__ = ("quoted", "text")
+    text: str
+    quoted: bool = False
     shape = "a single value"
-
-    def __init__(
-        self, origin: Origin, line: int, column: int, text: str, quoted: bool = False
-    ) -> None:
-        self.origin = origin
-        self.line = line
-        self.column = column
-        self.text = text
-        self.quoted = quoted
 
     @property
     def place(self) -> Place:
@@ -84,39 +74,22 @@ class Scalar(Node):
         )
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class List(Node):
-    __slots__ = ("items",)
+    items: list[Node]
     shape = "a list"
-
-    def __init__(self, origin: Origin, line: int, column: int, items: list[Node]) -> None:
-        self.origin = origin
-        self.line = line
-        self.column = column
-        self.items = items
 
 
 Pair = tuple[Scalar, Node]
 
 
+@dataclass(slots=True, eq=False, repr=False)
 class Map(Node):
     """`pairs` is by the key's text. `merged` ranks the keys that came by `<<`, nearest lowest."""
 
-    __slots__ = ("merged", "pairs")
+    pairs: dict[str, Pair]
+    merged: dict[str, int] | None = None
     shape = "a map"
-
-    def __init__(
-        self,
-        origin: Origin,
-        line: int,
-        column: int,
-        pairs: dict[str, Pair],
-        merged: dict[str, int] | None = None,
-    ) -> None:
-        self.origin = origin
-        self.line = line
-        self.column = column
-        self.pairs = pairs
-        self.merged = merged
 
     def rank(self, key: Scalar) -> int:
         return self.merged.get(key.text, 0) if self.merged else 0

@@ -39,8 +39,8 @@ def name_opening(node: Node | None, steps: Sequence[str]) -> tuple[str, Sequence
 def _in_form(node: Map | None, form: Form, steps: Sequence[str], value: Node) -> Map:
     key = form.key(steps[0])
     if key is None:
-        mend = did_you_mean(steps[0], form.keys) or f" There are: {', '.join(form.keys)}."
-        raise ValueError(f"there is no key {quoted(steps[0])} here.{mend}")
+        fix = did_you_mean(steps[0], form.keys) or f" There are: {', '.join(form.keys)}."
+        raise ValueError(f"there is no key {quoted(steps[0])} here.{fix}")
     new = map_of(key.name, patched(form.given(node, key.name), key.kind, steps[1:], value))
     if node is None:
         return new
@@ -63,8 +63,8 @@ def _in_named(node: Map | None, kind: Named, steps: Sequence[str], value: Node) 
         key = Scalar(value.origin, 0, 0, name)
         pairs[name] = key, patched(None, kind.kind, steps[-1:], value)
     else:
-        mend = did_you_mean(steps[0], pairs)
-        raise ValueError(f"there is no {kind.noun} {quoted(steps[0])}.{mend}")
+        fix = did_you_mean(steps[0], pairs)
+        raise ValueError(f"there is no {kind.noun} {quoted(steps[0])}.{fix}")
     at = node or value
     return Map(at.origin, at.line, at.column, pairs)
 

@@ -96,11 +96,11 @@ def amount(phrase: str, parse: Parse, *, zero: bool = True, most: float = limits
             return 0.0
         if value <= 0:
             fault = "is negative" if value else "is zero"
-            mend = "0 or more" if zero else "more than 0"
+            fix = "0 or more" if zero else "more than 0"
         else:
             fault = "is too large" if value > most else "is too small"
-            mend = f"at most {most:g}" if value > most else f"at least {limits.SMALLEST:g}"
-        raise ValueError(f"{quoted(node.text)} {fault}. It must be {mend}.")
+            fix = f"at most {most:g}" if value > most else f"at least {limits.SMALLEST:g}"
+        raise ValueError(f"{quoted(node.text)} {fault}. It must be {fix}.")
 
     schema: dict[str, Any] = {"type": ["number", "string"]}
     schema["minimum" if zero else "exclusiveMinimum"] = 0
@@ -148,8 +148,8 @@ def _fraction(node: Scalar, reading: Reading) -> float:
     value = parse_number(node.text)
     if not 0 <= value <= 1 or (value == 1 and complement(node) < 0):
         percent = 1 < value <= 100 and "%" not in node.text
-        mend = f" For a percentage, write {node.text} %." if percent else ""
-        raise ValueError(f"{quoted(node.text)} must be from 0 to 1.{mend}")
+        fix = f" For a percentage, write {node.text} %." if percent else ""
+        raise ValueError(f"{quoted(node.text)} must be from 0 to 1.{fix}")
     return value
 
 
@@ -165,7 +165,7 @@ def _capacity(node: Scalar, reading: Reading) -> float:
     if not (reading.unit_declared or node.origin.units.capacity or bare(node)):
         unit = split_number(node.text)[1]
         if quantity_of(unit) not in (None, "time", "rate"):
-            reading.meet_unit(unit, node.place)
+            reading.adopt_unit(unit, node.place)
     return _in_plant_unit(parse_capacity, node, reading)
 
 

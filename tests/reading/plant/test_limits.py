@@ -70,4 +70,4 @@ def test_ties_count_toward_a_limit(monkeypatch):
 
 def test_a_flood_of_errors_is_cut_short():
     found = problems("system: {series: [" + ", ".join(f"n{i}" for i in range(5000)) + "]}")
-    assert (len(found), found[-1]) == (201, "reading stopped at 200 errors. Mend these first.")
+    assert (len(found), found[-1]) == (201, "reading stopped at 200 errors. Fix these first.")

@@ -1,4 +1,4 @@
-"""Warnings for figures that are legal, but are probably not what was meant."""
+"""Plausibility checks: warnings for figures that are legal, but probably not what was meant."""
 
 from rbd_cli.model.components import OwnChain, Rates
 from rbd_cli.model.units import HOURS_PER_YEAR
@@ -15,11 +15,11 @@ _IN_TWO_YEARS = 1 / (2 * HOURS_PER_YEAR)
 _ROUNDED = 0.05
 
 
-def in_rates(
+def check_rates(
     rates: Rates, fields: Fields, failure_key: str, repair_key: str, reading: Reading
 ) -> None:
     failure, repair = rates.failure, rates.repair
-    yearly = too_frequent(failure, fields, failure_key, reading)
+    yearly = warn_if_yearly(failure, fields, failure_key, reading)
     if 0 < repair < failure:
         reading.warn(
             f"{fields.label} takes longer to repair ({1 / repair:.3g} h) than to fail "
@@ -45,7 +45,7 @@ def in_rates(
         )
 
 
-def too_frequent(rate: float, fields: Fields, key: str, reading: Reading) -> bool:
+def warn_if_yearly(rate: float, fields: Fields, key: str, reading: Reading) -> bool:
     """Warn of what looks like a figure in years, in a file whose unit is shorter."""
     node = _bare(fields, key) if rate > _ONCE_A_DAY else None
     if node is None or _in_years(node):
@@ -60,7 +60,7 @@ def too_frequent(rate: float, fields: Fields, key: str, reading: Reading) -> boo
     return True
 
 
-def in_share(rates: Rates, down: float, fields: Fields, key: str, reading: Reading) -> None:
+def check_share(rates: Rates, down: float, fields: Fields, key: str, reading: Reading) -> None:
     implied = rates.failure / (rates.failure + rates.repair) if rates.failure else 0.0
     if abs(implied - down) > _ROUNDED * max(implied, down):
         shown = f"{1 - implied:.8g}" if key == "availability" else f"{implied:.4g}"
@@ -72,7 +72,7 @@ def in_share(rates: Rates, down: float, fields: Fields, key: str, reading: Readi
         )
 
 
-def in_chain(chain: OwnChain, states: Fields, reading: Reading) -> None:
+def check_chain(chain: OwnChain, states: Fields, reading: Reading) -> None:
     reached = reachable(0, (jump[:2] for jump in chain.transitions))
     for index, name in enumerate(chain.states):
         if index not in reached:

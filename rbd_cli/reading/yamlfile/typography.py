@@ -1,4 +1,4 @@
-"""What word processors and editors do to YAML, undone; and syntax errors put in plain words."""
+"""Normalising the quotes, dashes and tabs of pasted YAML; and syntax errors in plain words."""
 
 import re
 
@@ -16,7 +16,7 @@ _CURLY = (
     r"""|[“„”«‘‚’]([^\n“”«»‘’"']{0,1000})[”“»’‘](?= *(?:[,\]}:#]|$)))"""
 )
 
-_MENDS = (
+_FIXES = (
     ("mapping values are not", "Check the indentation, and put text that holds ': ' in quotes."),
     ("could not find expected ':'", "Write `key: value`, with a space after the colon."),
     ("',' or '}'", "Close the { with }, and put a comma between its entries."),
@@ -32,7 +32,7 @@ _MENDS = (
 )
 
 
-def as_meant(source: Source) -> Source:
+def normalise(source: Source) -> Source:
     """With plain spaces, quotes and dashes, and no Markdown fence. Lines keep their numbers."""
     text = source.text
     if not text.isascii():
@@ -66,7 +66,7 @@ def _without_tabs(text: str) -> str:
 
 
 def syntax_error(error: Exception, source: Source) -> InputError:
-    """The parser's complaint, with a place and a mend."""
+    """The parser's complaint, with a location and a fix."""
     if not isinstance(error, MarkedYAMLError) or error.problem_mark is None:
         return _control_character(source)
     lines = source.text.rstrip("\n").split("\n")
@@ -83,9 +83,9 @@ def syntax_error(error: Exception, source: Source) -> InputError:
         )
     if opened and opened.line != mark.line and "flow" in words:
         words += f" that opens on line {opened.line + 1}"
-    mend = next(mend for clue, mend in _MENDS if clue in words)
+    fix = next(fix for clue, fix in _FIXES if clue in words)
     place = Place(source, number + 1, min(mark.column, len(line)) + 1)
-    return InputError(f"this is not valid YAML: {words}. {mend}", place)
+    return InputError(f"this is not valid YAML: {words}. {fix}", place)
 
 
 def _control_character(source: Source) -> InputError:
