@@ -5,6 +5,7 @@ alias is weighed as all that it stands for, so that a small file cannot unfold i
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -41,15 +42,7 @@ def compose(source: Source, directory: Path, reading: Reading, units: Units | No
     if sum(map(source.text.count, (",", ":", "[", "{", "- ", "? "))) > limits.YAML_VALUES:
         raise _too_many_values(Place(source, 1))
     origin = Origin(normalise(source), directory, units or Units())
-    try:
-        parser = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(origin.source.text)
-        documents = _documents(parser.get_event, origin, reading)
-    except (yaml.YAMLError, ValueError, OverflowError) as error:
-        refusal = syntax_error(error, origin.source)
-        # libyaml looks ahead, and so may meet its own limit before this one is reached.
-        if "maximum nesting" in str(error):
-            raise _too_deep(refusal.problems[0].place) from None
-        raise refusal from None
+    documents = _parse(origin, reading)
     documents = [document for document in documents if not document.blank]
     if len(documents) > 1:
         raise InputError(
@@ -57,6 +50,19 @@ def compose(source: Source, directory: Path, reading: Reading, units: Units | No
             documents[1].place,
         )
     return documents[0] if documents else Scalar(origin, 0, 0, "")
+
+
+def _parse(origin: Origin, reading: Reading) -> list[Node]:
+    refusals = (yaml.YAMLError, ValueError, OverflowError)
+    if hasattr(yaml, "CBaseLoader"):
+        with suppress(*refusals):
+            return _documents(yaml.CBaseLoader(origin.source.text).get_event, origin, reading)
+    from rbd_cli.reading.yamlfile.python_parser import PythonParser
+
+    try:
+        return _documents(PythonParser(origin.source.text).get_event, origin, reading)
+    except refusals as error:
+        raise syntax_error(error, origin.source) from None
 
 
 def _documents(next_event: Callable[[], Any], origin: Origin, reading: Reading) -> list[Node]:
