@@ -13,6 +13,7 @@ from rbd_cli.cli.delivery import FORMATS, deliver, plan_delivery
 from rbd_cli.cli.progress_bar import progress_bar
 
 if TYPE_CHECKING:
+    from rbd_cli.model.plant import Plant
     from rbd_cli.output.document import Document
 
 Study = Callable[..., "Document"]
@@ -52,7 +53,7 @@ def analysis(*, plot: bool = False, reads_plant: bool = True) -> Callable[[Study
             with progress_bar():
                 document = study(*plants, **flags)
             # The file's requirements are on the whole plant, not on one block of it.
-            whole = reads_plant and flags.get("block") in (None, plants[0].system)
+            whole = reads_plant and _is_whole(plants[0], flags.get("block"))
             deliver(document, how, plants[0].requirements if whole else ())
 
         command = click.command()(run)
@@ -66,6 +67,15 @@ def analysis(*, plot: bool = False, reads_plant: bool = True) -> Callable[[Study
         return command
 
     return decorate
+
+
+def _is_whole(plant: Plant, block: str | None) -> bool:
+    """Whether `--block` is absent or names the system, in any way that a study accepts."""
+    if block is None:
+        return True
+    from rbd_cli.compiler.engine import root_of
+
+    return root_of(plant, block) == plant.system
 
 
 def chosen_table() -> str | None:
