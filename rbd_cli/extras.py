@@ -7,6 +7,7 @@ from rbd_cli.errors import InputError
 _PACKAGES = {
     "plot": ("matplotlib",),
     "opf": ("pypower",),
+    "excel": ("python_calamine", "xlrd", "xlsxwriter"),
     "fast": ("numba",),
     "cluster": ("distributed",),
 }

@@ -22,9 +22,9 @@ if TYPE_CHECKING:
     from rbd_cli.output.verdicts import Verdict
 
 FORMATS = ("table", "json", "csv", "markdown")
-_FORMAT_BY_SUFFIX = {".json": "json", ".csv": "csv", ".md": "markdown"}
+_FORMAT_BY_SUFFIX = {".json": "json", ".csv": "csv", ".md": "markdown", ".xlsx": "xlsx"}
 _PICTURES = (".png", ".svg", ".pdf")
-_NOT_WRITTEN = (*_PICTURES, ".html", ".xlsx", ".xls", ".ods", ".docx")
+_NOT_WRITTEN = (*_PICTURES, ".html", ".xls", ".ods", ".docx")
 REQUIREMENT_MISSED = 1
 
 
@@ -54,10 +54,12 @@ def plan_delivery(
             raise InputError("--plot and --output name the same file. Give each its own.")
     if not format and output and output.suffix.lower() in _NOT_WRITTEN:
         raise InputError(
-            f"--output cannot write {output.suffix}. End it in .txt, .json, .csv or .md; "
+            f"--output cannot write {output.suffix}. End it in .txt, .json, .csv, .md or .xlsx; "
             "--plot draws pictures, and `rbd report` writes a web page."
         )
     format = format or _FORMAT_BY_SUFFIX.get(output.suffix.lower() if output else "", "table")
+    if format == "xlsx":
+        extras.require("excel", "--output to .xlsx")
     return Delivery(format, output, table, requirements_from(require), plot)
 
 
@@ -79,12 +81,15 @@ def deliver(document: Document, how: Delivery, standing: Sequence[Requirement] =
         from rbd_cli.output.verdicts import judged
 
         document, verdicts = judged(document, how.requirements, standing)
-    text = _formatted(document, how)
+    content = _formatted(document, how)
     for warning in document.warnings:
         say_warning(warning)
     if how.plot:
         _save_chart(document, how.plot)
-    emit(text, how.output)
+    if isinstance(content, str):
+        emit(content, how.output)
+    elif how.output:
+        write_whole(how.output, content)
     exit_if_missed(verdicts, document.exit_code)
 
 
@@ -125,8 +130,14 @@ def _is_standard_output(output: Path | None) -> bool:
     return output is None or str(output) == "-"
 
 
-def _formatted(document: Document, how: Delivery) -> str:
+def _formatted(document: Document, how: Delivery) -> str | bytes:
     table = _chosen_table(document, how.table)
+    if how.format == "xlsx":
+        from rbd_cli.output.workbook import as_workbook
+
+        # A table that is worked out only on request is absent, which is not the same as empty.
+        held = [t for t in document.tables if t.rows or document.data.get(t.name) is not None]
+        return as_workbook([table] if how.table or not held else held)
     if how.table:
         document = document._replace(view=[table], data={table.name: table.rows, **document.data})
     if how.format == "table":

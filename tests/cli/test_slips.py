@@ -78,7 +78,7 @@ def test_a_bare_repair_time_in_a_file_in_years_is_warned_of(rbd):
     "flags",
     [
         ("--times", "1,000"),
-        ("--output", "out.xlsx"),
+        ("--output", "out.xls"),
         ("--plot", "a.svg", "-o", "a.svg", "-f", "csv"),
     ],
 )
