@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -53,3 +54,36 @@ def did_you_mean(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
     by_folded = {name.casefold(): name for name in known}
     nearest = get_close_matches(word.casefold(), by_folded, n=1, cutoff=likeness)
     return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+
+
+def did_you_mean_key(word: str, known: Iterable[str], likeness: float = 0.6) -> str:
+    """`did_you_mean` for the name of a quantity, which offers only another spelling of the same.
+
+    mttf is one letter from mttr, and planned_outage_rate one word from forced_outage_rate; to obey
+    such a suggestion would give a wrong number.
+    """
+    return did_you_mean(word, [key for key in known if _is_misspelling(word[:100], key)], likeness)
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a key or a heading, such as MTBF_hours, PMax MW, lambda/yr or FailureRate."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z]|k[WV])|(?<=[^\W\d])-(?=[^\W\d])|(?=%)", " ", name)
+    spaced = re.sub(r"(?i)(mt[tb][fr]|rate|lambda|λ|μ)(?=/|h(?:ou)?rs?$|days?$)", r"\1 ", spaced)
+    return spaced.replace("_", " ").split()
+
+
+def _is_misspelling(word: str, key: str) -> bool:
+    """Whether each word that was typed is a word of the key, but for a slip of the finger."""
+    from difflib import SequenceMatcher
+
+    def alike(typed: str, meant: str, likeness: float) -> bool:
+        acronyms = all(re.fullmatch(r"mt[tb].|lol.|e?ford?|m(?:in|ax)", w) for w in (typed, meant))
+        opposite = typed.startswith(("un", "dis")) != meant.startswith(("un", "dis"))
+        if acronyms or (opposite and abs(len(typed) - len(meant)) > 1) or meant.isdigit():
+            return typed == meant
+        return meant.startswith(typed) or SequenceMatcher(None, typed, meant).ratio() >= likeness
+
+    typed, meant = ([w.casefold() for w in words_of(name)] for name in (word, key))
+    if len(typed) != len(meant) and alike("".join(typed), "".join(meant), 0.88):
+        return True
+    return all(any(alike(one, other, 0.7) for other in meant) for one in typed)

@@ -6,10 +6,17 @@ from typing import NamedTuple
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """A file as it was read: the name the user knows it by, and its text with \\n line ends."""
+    """A file as it was read: the name the user knows it by, and its text with \\n line ends.
+
+    The text of a workbook's `sheet` has a line for each row, with tabs between the cells.
+    """
 
     name: str
     text: str = field(repr=False)
+    sheet: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.name}:{self.sheet}" if self.sheet else self.name
 
 
 class Place(NamedTuple):
@@ -21,7 +28,14 @@ class Place(NamedTuple):
     width: int = 1
 
     def __str__(self) -> str:
-        return f"{self.source.name}:{self.line}:{self.column}"
+        if not self.source.sheet:
+            return f"{self.source}:{self.line}:{self.column}"
+        row = "".join(self.source.text.split("\n", self.line)[self.line - 1 : self.line])
+        letters, count = "", row.count("\t", 0, self.column - 1) + 1
+        while count:
+            count, last = divmod(count - 1, 26)
+            letters = chr(ord("A") + last) + letters
+        return f"{self.source}!{letters}{self.line}"
 
 
 class Remark(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.errors import InputError, did_you_mean_key
 from rbd_cli.model.requirements import FIGURES, Requirement
 from rbd_cli.output.document import Column, Document, Note, Section, Table, words
 from rbd_cli.output.estimates import within
@@ -117,7 +117,7 @@ def _unsettled(verdicts: list[Verdict], known: Mapping[str, list[float | None]])
 
 def _no_such_figure(figure: str, known: list[str]) -> str:
     short = [name for name in known if "." not in name] or known
-    mend = "" if figure in FIGURES else did_you_mean(figure, known)
+    mend = "" if figure in FIGURES else did_you_mean_key(figure, known)
     mend = mend or f" It gives: {', '.join(short[:24])}."
     return f"--require names '{figure}', which is not a figure of this result.{mend}"
 

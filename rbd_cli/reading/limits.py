@@ -1,7 +1,10 @@
 """Stated limits on what is read, well above real use. Each is checked before the work it bounds."""
 
 FILE_BYTES = 200_000_000
-"""Bytes of a table, a series or a case file."""
+"""Bytes of a table, a series or a case file; and of a workbook, once it is unpacked."""
+
+SHEET_CELLS = 10_000_000
+"""Cells of a workbook's sheet, in the rectangle from A1 to the last row and column in use."""
 
 YAML_BYTES = 30_000_000
 """Bytes of a YAML file."""

@@ -61,7 +61,10 @@ def literal(text: str, decimal_comma: bool | None = None) -> str:
         return number
     if rest.lower() in ("%", "percent", "per cent"):
         return shifted(number, -2)
-    raise ValueError(f"{quoted(text)} is not a plain number. Leave out {quoted(rest)}.")
+    raise ValueError(
+        f"{quoted(text)} is not a plain number, and {quoted(rest)} cannot be converted here. "
+        "Check that it is the right quantity, and convert it yourself."
+    )
 
 
 def shifted(number: str, places: int) -> str:

@@ -42,7 +42,7 @@ _WORDS = {"kilo": "k", "mega": "m", "giga": "g", "watts?": "w", "(?<=w)hours?": 
 
 
 class InverseError(ValueError):
-    """A time where a rate belongs, or a rate where a time does."""
+    """A time where a rate belongs, or a rate where a time or a share does."""
 
 
 def hours_in(unit: str) -> float | None:
@@ -56,6 +56,15 @@ def quantity_of(unit: str) -> str | None:
     if size := _SIZES.get(_spelling(unit)[0]):
         return size[0]
     return "time" if hours_in(unit) else "rate" if _rate("1", plain_text(unit), 1.0) else None
+
+
+def same_unit(one: str, other: str) -> bool:
+    """Whether these are two spellings of one unit."""
+    if hours := hours_in(one):
+        return hours == hours_in(other)
+    if rate := _rate("1", plain_text(one), 1.0):
+        return rate == _rate("1", plain_text(other), 1.0)
+    return converted(1, one, other) == 1
 
 
 def parse_time(text: str, time_unit: float = 1.0) -> float:

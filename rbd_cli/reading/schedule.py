@@ -16,8 +16,8 @@ _MOST_PROBLEMS = 50
 
 
 def read_schedule(path: Path | str, study: Maintenance) -> tuple[Task, ...]:
-    """Other columns, such as notes, are passed over."""
-    table = read_table(path)
+    """Other columns, such as notes, are passed over. Of a workbook, the first sheet is read."""
+    table = read_table(path, sheet="")
     columns = [_column(table, name) for name in Task._fields]
     rows = (*table.rows, *_taken_for_comments(table, study))
     return _tasks(([row[i] for i in columns] for row in rows), study, table.decimal_comma)

@@ -23,9 +23,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""How a zip archive (.xlsx, .ods) and a compound file (.xls) begin."""
+
 _NOT_TEXT = (
-    (b"PK\x03\x04", "is a workbook or a zip archive. Save the sheet as CSV"),
-    (b"\xd0\xcf\x11\xe0", "is an Excel or Word file. Save it as CSV or plain text"),
+    (WORKBOOK, "is a workbook or an archive, not text. List a workbook under a plant's import"),
     (b"\x1f\x8b", "is compressed. Unpack it first"),
     (b"%PDF-", "is a PDF file. Copy its content into a text file"),
 )
@@ -35,6 +37,13 @@ def read_source(
     path: Path | str, named_at: Place | None = None, *, most_bytes: int = limits.FILE_BYTES
 ) -> Source:
     """The text of a file. `named_at` is where another file names it; `-` is standard input."""
+    return decode(*read_bytes(path, named_at, most_bytes), named_at)
+
+
+def read_bytes(
+    path: Path | str, named_at: Place | None, most_bytes: int = limits.FILE_BYTES
+) -> tuple[str, bytes]:
+    """A file's name for messages, and its content."""
     data: bytes | None
     if named_at is None and str(path) == STANDARD_INPUT:
         name, data = "<stdin>", _standard_input(most_bytes)
@@ -46,7 +55,7 @@ def read_source(
             "Split it, or leave out what is not needed.",
             named_at,
         )
-    return source_of(name, _decoded(data, name, named_at))
+    return name, data
 
 
 def source_of(name: str, text: str) -> Source:
@@ -97,7 +106,7 @@ def _hint(missing: Path, named_at: Place | None) -> str:
     return " `rbd example` lists plants to start from." if missing.suffix == ".yaml" else ""
 
 
-def _decoded(data: bytes, name: str, named_at: Place | None) -> str:
+def decode(name: str, data: bytes, named_at: Place | None) -> Source:
     for opening, verdict in _NOT_TEXT:
         if data.startswith(opening):
             raise InputError(f"'{name}' {verdict}.", named_at)
@@ -117,7 +126,7 @@ def _decoded(data: bytes, name: str, named_at: Place | None) -> str:
         text = western
     if "\0" in text:
         raise InputError(f"'{name}' is not a text file. Save it as UTF-8 text.", named_at)
-    return text
+    return source_of(name, text)
 
 
 def place_after(before: str, source: Source) -> Place:

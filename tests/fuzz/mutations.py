@@ -1,6 +1,8 @@
 """Random damage to a file: to its words, its lines and its bytes."""
 
+import io
 import re
+from zipfile import ZipFile
 
 from rbd_cli.reading.plant.keys import ITEM
 from rbd_cli.reading.plant.sections import PLANT
@@ -15,6 +17,7 @@ AWKWARD = [
     *("2024-03-31T02:30+01:00", "01/02/2024", "9999-12-31", "0001-01-01", "(h)", "[kW]"),
 ]
 KEYS = [*ITEM.keys, *PLANT.keys, "copies", "of", "file", "column", "step", "via", "between"]
+KEYS += ["rows_of", "sheet", "columns", "where", "ignore"]
 _WORD = re.compile(r"[\w./%-]+")
 _NUMBER = re.compile(r"(?<![\w.])\d[\d.]*(?:e-?\d+)?")
 _BRACKETED = re.compile(r"\{[^{}\n]*\}|\[[^][\n]*\]")
@@ -29,6 +32,25 @@ def mutated(text, rng):
     if data and rng.random() < 0.05:
         data[rng.randrange(len(data))] = rng.randrange(256)
     return bytes(data[: rng.randrange(len(data) + 1)] if rng.random() < 0.03 else data)
+
+
+def mutated_workbook(data, rng):
+    """Damage to the bytes, or to one part inside the archive, which then still unpacks."""
+    if not data.startswith(b"PK") or rng.random() < 0.1:
+        changed = bytearray(data)
+        filled = [at for at, byte in enumerate(data) if byte]
+        for at in rng.sample(filled, rng.choice((1, 1, 2, 5))):
+            changed[at - rng.randrange(2)] = rng.choice((0, 1, 255, rng.randrange(256)))
+        return bytes(changed)
+    packed = io.BytesIO()
+    with ZipFile(io.BytesIO(data)) as old, ZipFile(packed, "w") as new:
+        target = rng.choice(
+            [n for n in old.namelist() if re.search("sheet|content|book|styles", n)]
+        )
+        for name in old.namelist():
+            text = old.read(name).decode()
+            new.writestr(name, rng.choice(_XML_CHANGES)(text, rng) if name == target else text)
+    return packed.getvalue()
 
 
 def overrides(text, rng):
@@ -79,4 +101,11 @@ _CHANGES = (
     _insert,
     _add_key,
     _move_line,
+)
+_ATTRIBUTE, _CONTENT = re.compile(r'(?<==")[^"]{1,20}(?=")'), re.compile(r"(?<=>)[^<>]+(?=<)")
+_XML_CHANGES = (
+    *(_replacing(pattern, AWKWARD) for pattern in (_ATTRIBUTE, _CONTENT, _CONTENT)),
+    *(_replacing(pattern, None) for pattern in (_ATTRIBUTE, _CONTENT)),
+    _replacing(_ATTRIBUTE, ["XFD1048576", "A0", "A1:A1048576", "999999999", "e", "b", "d", "str"]),
+    _replacing(re.compile(r"<\w[^<>]*/>"), [""]),
 )

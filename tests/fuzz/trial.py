@@ -12,7 +12,7 @@ from rbd_cli.errors import RbdError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import OwnChain, Probabilities, Rates
 from rbd_cli.reading.plant import load
-from tests.fuzz.mutations import mutated, overrides
+from tests.fuzz.mutations import mutated, mutated_workbook, overrides
 
 SEEDS = Path(__file__).with_name("seeds")
 # Each file to damage, with the plant that reads it.
@@ -22,6 +22,12 @@ TARGETS = [
     *(("station.yaml", "station.yaml"), ("station.yaml", "diagram.yaml")),
     *(("library.yaml", "diagram.yaml"), ("equipment.csv", "diagram.yaml")),
     *(("flow.csv", "station.yaml"), ("load.csv", "station.yaml"), ("load.csv", "studies.yaml")),
+    *(
+        ("fleet.csv", "fleet.yaml"),
+        ("fleet.yaml", "fleet.yaml"),
+        ("workbook.yaml", "workbook.yaml"),
+    ),
+    *((f"fleet.{ending}", "workbook.yaml") for ending in ("xlsx", "xls", "ods")),
 ]
 
 
@@ -30,14 +36,19 @@ def damaged(seed, folder):
     """In a copy of the seeds, damage one file or make up a `--set`; gives the plant and the set."""
     rng = random.Random(seed)
     name, plant = rng.choice(TARGETS)
-    text = (SEEDS / name).read_text(encoding="utf-8")
-    changes = overrides(text, rng) if name.endswith(".yaml") and rng.random() < 0.15 else {}
-    if not changes:
-        (folder / name).write_bytes(mutated(text, rng))
+    data, changes = (SEEDS / name).read_bytes(), {}
+    if name.endswith((".xlsx", ".xls", ".ods")):
+        # A workbook is known by its content, so each format can stand in for the one that is named.
+        name = "fleet.xlsx"
+        (folder / name).write_bytes(mutated_workbook(data, rng))
+    elif name.endswith(".yaml") and rng.random() < 0.15:
+        changes = overrides(data.decode(), rng)
+    else:
+        (folder / name).write_bytes(mutated(data.decode(), rng))
     try:
         yield folder / plant, changes
     finally:
-        (folder / name).write_text(text, encoding="utf-8")
+        (folder / name).write_bytes((SEEDS / name).read_bytes())
 
 
 def trial(seed, folder):

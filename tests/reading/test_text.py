@@ -32,7 +32,7 @@ def test_every_encoding_and_line_end_gives_the_same_text(tmp_path, data):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (b"PK\x03\x04rest", "Save the sheet as CSV"),
+        (b"PK\x03\x04rest", "is a workbook or an archive"),
         (b"\x1f\x8b\x08", "compressed"),
         (b"a text with one \0 in it", "not a text file"),
         (b"first\nab\x81", "a:2:3: this is not text in UTF-8"),

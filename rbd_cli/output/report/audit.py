@@ -29,7 +29,7 @@ def command_for(study: Study, file: str, settings: Sequence[str], choices: Choic
 
 def files_table(plant: Plant) -> Table:
     digests = {
-        source.name: hashlib.sha256(source.text.encode(errors="replace")).hexdigest()
+        str(source): hashlib.sha256(source.text.encode(errors="replace")).hexdigest()
         for source in plant.sources
     }
     digests |= {series.file: series.digest for series in _series(plant) if series.file}

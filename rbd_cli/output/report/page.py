@@ -165,7 +165,7 @@ def _inputs(plant: Plant) -> Iterator[str]:
     yield html.sections(table for table in tables if table.rows)
     for source in plant.sources:
         lines = source.text.rstrip("\n").split("\n")
-        yield tag("h3", source.name)
+        yield tag("h3", str(source))
         yield html.listing("\n".join(lines[:_LISTED_LINES]))
         # The rest stays in the page, for the audit, but out of the way and out of the print.
         if rest := lines[_LISTED_LINES:]:

@@ -21,7 +21,7 @@ from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.expansion import Expansion
 from rbd_cli.reading.plant.files import Files
 from rbd_cli.reading.plant.sections import is_misspelt
-from rbd_cli.reading.plant.unused import warn_of_unused, without_stray_ties
+from rbd_cli.reading.plant.unused import warn_of_unused, without_bad_rows, without_stray_ties
 from rbd_cli.reading.text import STANDARD_INPUT, read_source, source_of
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import Units
@@ -76,6 +76,7 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
         overrides=settings.typed if settings else (),
     )
     plant = _with_studies(*check_plant(plant, assembly), assembly)
+    plant = without_bad_rows(plant, assembly)
     if settings:
         settings.check_effect(plant, assembly)
     if not reading.failed:

@@ -40,6 +40,7 @@ class Assembly(Provenance):
                 f"{quoted(name)} is also the path of the item at {item.place}. Rename it.",
                 named.node.place,
             )
+            self.reading.used.add(name)
             self.invalid.add(name)
         elif name in self.items and name not in self.invalid:
             self.reading.error(
@@ -66,6 +67,7 @@ class Assembly(Provenance):
     def item_named(self, node: Scalar, user: str) -> str | None:
         """The one component or block that a name or a path stands for."""
         if node.name in self.items:
+            self.reading.used.add(self.definitions[node.name].name)
             return node.name
         if node.name in self.outline.catalogue.named:
             self.reading.error(
@@ -83,6 +85,7 @@ class Assembly(Provenance):
         roots = [name] if name in self.items else self._uses_of_types.get(name)
         if roots:
             found = self.diagram.components_in(*roots)
+            self.reading.used.update(self.definitions[each.name].name for each in found)
             self._tied += len(found)
             if self._tied > limits.TIED:
                 raise LimitError(

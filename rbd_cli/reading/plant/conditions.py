@@ -2,6 +2,7 @@
 
 import re
 
+from rbd_cli.errors import did_you_mean_key
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.requirements import FIGURES, Requirement
 from rbd_cli.reading.numbers import quoted
@@ -20,7 +21,7 @@ def _requirement(node: Scalar, reading: Reading) -> Requirement:
     requirement = parse_requirement(node.text)
     figure = requirement.figure.rpartition(".")[2]
     if figure not in FIGURES:
-        fix = reading.suggestion(figure, FIGURES) or f" There are: {', '.join(sorted(FIGURES))}."
+        fix = did_you_mean_key(figure, FIGURES) or f" There are: {', '.join(sorted(FIGURES))}."
         raise ValueError(f"{quoted(figure)} is not a figure of any result.{fix}")
     if (figure in _SHARES or figure.endswith("availability")) and requirement.bound > 1:
         raise ValueError(

@@ -7,8 +7,10 @@ for, so that a plant past the limit is refused before any of it is built.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from rbd_cli.errors import LimitError
@@ -17,7 +19,7 @@ from rbd_cli.reading import limits
 from rbd_cli.reading.checks.graphs import cycle_message, post_order
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.components import Traits, overridden
-from rbd_cli.reading.plant.keys import COPIES, COPIES_KEYS, ITEM, MEMBERS
+from rbd_cli.reading.plant.keys import COPIES, COPIES_KEYS, ITEM, MEMBERS, ROWS
 from rbd_cli.reading.plant.sizes import Size
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields, folded
@@ -102,6 +104,8 @@ class Catalogue:
         self.complete = True
         """False if some definitions could not be read, so a name that is missing may be theirs."""
         self.total = Size(items=0)
+        self.tables: dict[Path, dict[str, list[str]]] = {}
+        """The names of the rows that were kept, by file and sheet."""
         self._imported: set[object] = set()
         self._sizes: dict[int, Size] = {}
         self._reading, self._settings = reading, settings
@@ -117,6 +121,10 @@ class Catalogue:
             )
         else:
             self.named[name] = Definition(name, key, fields, physical=physical)
+
+    def use(self, name: str) -> Definition | None:
+        self._reading.used.add(name)
+        return self.named.get(name)
 
     def is_new(self, imported: object) -> bool:
         """Whether this is imported for the first time: two libraries may import the same third."""
@@ -192,7 +200,7 @@ class Catalogue:
         node = derived.fields.get("type")
         if node is None:
             return None
-        base = self.named.get(node.name)
+        base = self.use(node.name)
         if base is None:
             self.missing(node, derived.fields.label)
         elif base.physical:
@@ -219,17 +227,35 @@ class Catalogue:
                 links = fields[rule]["links"] or ()
                 members = [self._via(link["via"], fields.label) for link in links if "via" in link]
             elif isinstance(node, List) and node.items:
-                members = [self._member(item, fields.label) for item in node.items]
+                members = [each for item in node.items for each in self._entry(item, fields.label)]
             elif isinstance(node, List):
                 self._reading.error(f"{fields.label} has no members. List some.", node.place)
                 members = [self._placeholder(node)]
-            elif isinstance(node, Map) and _is_copies(node):
-                members = [self._member(node, fields.label)]
+            elif isinstance(node, Map) and (_is_copies(node) or ROWS.given(node, "rows_of")):
+                members = self._entry(node, fields.label)
             else:
                 MEMBERS.refuse(node, self._reading, f"{rule} of {fields.label}")
                 members = [self._placeholder(node)]
             self._members[node] = members
         return self._members[node]
+
+    def _entry(self, node: Node, owner: str) -> list[Member]:
+        """What one entry in a list of members stands for."""
+        if not (isinstance(node, Map) and ROWS.given(node, "rows_of")):
+            return [self._member(node, owner)]
+        fields = ROWS.read(node, self._reading, f"a member of {owner}")
+        if not fields.sound:
+            return [self._placeholder(node)]
+        path, sheet = fields["rows_of"], folded(fields["sheet"] or "")
+        sheets = self.tables.get(path.resolve() if os.path.exists(path) else path, {})  # noqa: PTH110
+        names = [name for s, rows in sheets.items() if sheet in ("", folded(s)) for name in rows]
+        if not names and self.complete:
+            fix = "Check its sheet and its rows." if sheets else "List the table under import."
+            self._reading.error(
+                f"no rows are imported from '{path}'. {fix}", fields.place("rows_of")
+            )
+        targets = [self.use(name) for name in names] or [None]
+        return [Member(target, node) if target else self._placeholder(node) for target in targets]
 
     def _via(self, node: Node, owner: str) -> Member:
         member = self._member(node, owner)
@@ -260,10 +286,15 @@ class Catalogue:
 
     def _target(self, node: Node, owner: str) -> Definition | None:
         if isinstance(node, Scalar) and node.text:
-            target = self.named.get(node.name)
+            target = self.use(node.name)
             if target is None:
                 self.missing(node, owner)
             return target
+        if ROWS.given(node, "rows_of"):
+            self._reading.error(
+                "rows_of stands for several members. Put it in a series or a parallel.", node.place
+            )
+            return None
         if isinstance(node, Map):
             if node not in self._inline:
                 label = owner if owner.startswith("a member") else f"a member of {owner}"

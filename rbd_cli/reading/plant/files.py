@@ -47,7 +47,7 @@ class Files:
 
     def _import(self, catalogue: Catalogue, top: Fields, *, library: bool) -> None:
         """A library passes on the types that it imports, but not the components."""
-        from rbd_cli.reading.plant.imports import IMPORT, define_rows
+        from rbd_cli.reading.plant.imports import IMPORT
 
         entries = IMPORT.read(top["import"], self.reading, "import")
         catalogue.complete &= entries is not None
@@ -56,6 +56,8 @@ class Files:
                 if entry["file"].suffix.lower() in (".yaml", ".yml", ".json"):
                     self._library(entry, catalogue)
                 elif entry["as"] == "types" or not library:
+                    from rbd_cli.reading.plant.equipment import define_rows
+
                     define_rows(entry, catalogue, top.node.origin.units, self.reading)
             except InputError as error:
                 self.reading.absorb(error, entry.place("file"))
@@ -161,7 +163,7 @@ class Files:
         if node is None:
             return None
         if isinstance(node, Scalar) and node.text:
-            named = catalogue.named.get(node.name)
+            named = catalogue.use(node.name)
             if named is None:
                 catalogue.missing(node, "system")
                 return None

@@ -108,6 +108,7 @@ COMPONENT_KEYS = (
         "The share of the time that it is failed.",
         aliases=("unavailability", "for"),
         says="share",
+        inverse="failure_rate",
     ),
     Key(
         "levels",
@@ -197,6 +198,12 @@ ITEM = Form(
     short="type",
     partial=True,
     phrase="a name, or a map such as {series: [a, b]} or {mttf: 1 yr, mttr: 8 h}",
+    hints={
+        "planned|scheduled|^p[oe][rf]$": " A planned outage is no failure, so no other key "
+        "stands for it, and this version has no planned_outages.",
+        "repair(time|duration|hours)|timetorepair|^mdt$": " The mean time to repair is mttr.",
+        "time(to|between)fail|failure(time|interval)": " The mean time to failure is mttf.",
+    },
 )
 
 COPIES_KEYS = (
@@ -205,11 +212,18 @@ COPIES_KEYS = (
 )
 COPIES = Form("copies", *COPIES_KEYS, DESCRIPTION)
 
+ROWS_KEYS = (
+    Key("rows_of", PATH, "A table under `import`. Each row that it keeps is a member."),
+    Key("sheet", NAME, "Only the rows of this sheet.", needs="rows_of"),
+)
+ROWS = Form("rows", *ROWS_KEYS)
+
 # All that may stand as a member, for the schema and for `--set` to find its way by.
 _MEMBER: Form = Form(
     "member",
     *ITEM.keys.values(),
     *(key._replace(required=False) for key in COPIES_KEYS),
+    *ROWS_KEYS,
     short="type",
 )
 

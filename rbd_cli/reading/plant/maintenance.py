@@ -95,7 +95,7 @@ class _Study:
 
     def _priced_block(self, fields: Fields) -> tuple[str | None, tuple[float, ...] | None]:
         block = self._assembly.item_named(fields["block"], fields.label)
-        if block and block not in self._in_system and not self._assembly.invalid:
+        if block and block not in self._in_system and not self._reading.failed:
             self._reading.error(
                 f"'{block}' is not part of the system, so its outage loses no output. "
                 "Put it in the system, or give outage_cost_per_hour.",

@@ -11,7 +11,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.errors import InputError
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place, Source
 from rbd_cli.model.plant import Plant
@@ -214,8 +214,9 @@ def _key_and_steps(steps: Steps, fields: Fields, setting: Setting) -> tuple[str,
     key = ITEM.key(steps[0])
     if key is None or (steps[1:] and key.name not in fields):
         return "", ()
-    # `feed.parallel.1` is the path of a block written in place, except on the way to a count.
-    if key.kind is MEMBERS and steps[1:] and [folded(step) for step in steps[2:]] != ["copies"]:
+    # `feed.parallel.1` is the path of a block written in place, unless it leads to these keys.
+    ends = ".".join(map(folded, steps[2:]))
+    if key.kind is MEMBERS and steps[1:] and ends not in ("copies", "rowsof", "sheet"):
         return "", ()
     return key.name, steps[1:]
 
@@ -287,11 +288,11 @@ def _not_found(setting: Setting, steps: Steps, assembly: Assembly) -> str:
     name, key = ".".join(steps[:-1]), steps[-1]
     known = assembly.items.keys() | assembly.outline.catalogue.named.keys()
     if name in known and not ITEM.key(key) and not COPIES.key(key):
-        return ITEM.unknown(key, f"'{name}'", assembly.reading)
+        return ITEM.unknown(key, f"'{name}'")
     if setting.near_miss:
         return setting.near_miss
     if not name:
-        fix = did_you_mean(key, PLANT.keys) or " Write NAME.KEY=VALUE, as in 'pump.mttr=12 h'."
+        fix = PLANT.advice(key) or " Write NAME.KEY=VALUE, as in 'pump.mttr=12 h'."
         return f"{quoted(key)} is not a key at the top of the file.{fix}"
     for ties in (assembly.crews, assembly.common_causes, assembly.hazards):
         known |= {tie.name for tie in ties}

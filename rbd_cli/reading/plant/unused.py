@@ -13,6 +13,14 @@ def roots_of(plant: Plant) -> list[str]:
     return [*plant.roots, *(asset.block for asset in assets if asset.block)]
 
 
+def without_bad_rows(plant: Plant, assembly: Assembly) -> Plant:
+    """A row of a table that is wrong, and that nothing uses, is left out with a warning."""
+    if not (lines := assembly.reading.excuse_unused_rows()):
+        return plant
+    bad = {name for name, each in assembly.definitions.items() if each.node.place[:2] in lines}
+    return replace(plant, items={n: item for n, item in plant.items.items() if n not in bad})
+
+
 def warn_of_unused(plant: Plant, assembly: Assembly) -> None:
     blocks = [item for item in plant.items.values() if isinstance(item, Block)]
     used = {name for block in blocks for name in block.members}
@@ -21,7 +29,7 @@ def warn_of_unused(plant: Plant, assembly: Assembly) -> None:
         steps = root.split(".")
         used.update(".".join(steps[: count + 1]) for count in range(len(steps)))
     for definition in assembly.outline.order:
-        if definition.name not in used:
+        if definition.name not in used and definition.name in plant.items:
             assembly.reading.warn(
                 f"{definition.fields.label} is not used by the system or by any block. "
                 "Put it in one, or remove it.",

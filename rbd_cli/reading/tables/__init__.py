@@ -10,7 +10,7 @@ from rbd_cli.model.place import Place, Source
 from rbd_cli.reading.tables.cells import POINT_OR_THOUSANDS, decimal_comma_in, point_in_doubt
 from rbd_cli.reading.tables.header import Column, Header, header_of_table
 from rbd_cli.reading.tables.layout import SAMPLE, Layout, Record, layout_of
-from rbd_cli.reading.text import read_source
+from rbd_cli.reading.text import WORKBOOK, decode, read_bytes
 
 __all__ = ["Cell", "Column", "Table", "checked_rows", "first_rows", "read_table"]
 
@@ -31,8 +31,20 @@ class Table(NamedTuple):
     decimal_comma: bool | None
 
 
-def read_table(path: Path | str, named_at: Place | None = None) -> Table:
-    source = read_source(path, named_at)
+def read_text_or_sheet(path: Path | str, named_at: Place | None, sheet: str | None) -> Source:
+    """A workbook is known by its content. `sheet` is as `workbook.read_sheet` takes it."""
+    name, data = read_bytes(path, named_at)
+    if data.startswith(WORKBOOK):
+        from rbd_cli.reading.tables.workbook import read_sheet
+
+        return read_sheet(name, data, sheet, named_at)
+    if sheet:
+        raise InputError(f"'{name}' is not a workbook. Remove sheet.", named_at)
+    return decode(name, data, named_at)
+
+
+def read_table(path: Path | str, named_at: Place | None = None, sheet: str | None = None) -> Table:
+    source = read_text_or_sheet(path, named_at, sheet)
     layout = layout_of(source)
     sample = first_rows(layout)
     header = header_of_table(layout, sample)

@@ -1,6 +1,7 @@
 """The diagnostics of one run of the reader, gathered so that all errors are reported together."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from rbd_cli.errors import InputError, Problem, did_you_mean
@@ -10,6 +11,7 @@ from rbd_cli.reading.quantities import converted
 from rbd_cli.reading.text import garbled, read_source
 
 _MOST_COMPARED = 30_000
+_MOST_ALIKE = 3
 
 
 class Reading:
@@ -20,15 +22,38 @@ class Reading:
         self.sources: dict[str, Source] = {}
         self._problems: dict[object, Problem] = {}
         self._warnings: dict[object, Remark] = {}
+        self.used: set[str] = set()
+        """The names that something refers to. Errors in any other row of a table are excused."""
+        self._rows: dict[tuple[Source, int], str] = {}
+        self._held: dict[object, Problem] = {}
         self._compared = 0
         self._unit_inferred_at: Place | None = None
 
     def error(self, message: str, place: Place | None, *, once: str = "") -> None:
         """Note an error. Of those at one place that share `once`, only the first is kept."""
-        self._problems.setdefault((once or message, place), Problem(message, place))
+        found = self._held if self._row_at(place) else self._problems
+        found.setdefault((once or message, place), Problem(message, place))
         if len(self._problems) >= limits.PROBLEMS:
-            more = Problem(f"reading stopped at {limits.PROBLEMS} errors. Fix these first.")
-            raise InputError.of([*_in_file_order(self._problems.values()), more])
+            self.finish()
+
+    def hold_errors(self, name: str, cells: Iterable[Place]) -> None:
+        """Errors on the lines of this row of a table count only if its name is `used`."""
+        self._rows.update(((place.source, place.line), name) for place in cells)
+
+    def excuse_unused_rows(self) -> set[tuple[Source, int]]:
+        """Turn their errors into warnings, and give the lines of those rows."""
+        unused = set()
+        for message, place in self._held.values():
+            if (name := self._row_at(place)) not in self.used:
+                self.warn(f"this row is left out, and nothing uses it: {message}", place)
+                unused.add(name)
+        return {line for line, name in self._rows.items() if name in unused}
+
+    def _row_at(self, place: Place | None) -> str | None:
+        return self._rows.get((place.source, place.line)) if place else None
+
+    def _in_used_rows(self) -> Iterator[Problem]:
+        return (each for each in self._held.values() if self._row_at(each.place) in self.used)
 
     def warn(self, message: str, place: Place | None, *, once: str = "") -> None:
         self._warnings.setdefault((once or message, place), Remark(message, place))
@@ -49,8 +74,8 @@ class Reading:
         return source
 
     def add_source(self, source: Source) -> None:
-        if source.name not in self.sources:
-            self.sources[source.name] = source
+        if str(source) not in self.sources:
+            self.sources[str(source)] = source
             if remark := garbled(source):
                 self.warn(*remark)
 
@@ -80,13 +105,34 @@ class Reading:
 
     @property
     def failed(self) -> bool:
-        return bool(self._problems)
+        return bool(self._problems) or any(self._in_used_rows())
 
     def finish(self) -> tuple[Remark, ...]:
         """The warnings; or, if anything was wrong, one InputError that lists it all."""
-        if self._problems:
-            raise InputError.of(_in_file_order(self._problems.values()))
-        return tuple(Remark(*warning) for warning in _in_file_order(self._warnings.values()))
+        problems = self._condensed([*self._problems.values(), *self._in_used_rows()])
+        if len(problems) >= limits.PROBLEMS:
+            more = Problem(f"reading stopped at {limits.PROBLEMS} errors. Fix these first.")
+            problems[limits.PROBLEMS :] = [more]
+        if problems:
+            raise InputError.of(problems)
+        return tuple(Remark(*warning) for warning in self._condensed(self._warnings.values()))
+
+    def _condensed(self, findings: Collection[Problem | Remark]) -> list[Problem | Remark]:
+        """In the order of the files, with what is said of many rows of a table said once."""
+        alike: dict[object, list[Problem | Remark]] = {}
+        for count, each in enumerate(_in_file_order(findings)):
+            row = each.place.source if each.place and self._row_at(each.place) else None
+            wording = row and re.sub(r"'[^']*'|\d[\d.,e+-]*", "", each.message)
+            alike.setdefault((row, wording) if row else count, []).append(each)
+        kept = []
+        for first, *others in alike.values():
+            if len(others) >= _MOST_ALIKE:
+                lines = list(dict.fromkeys(str(each.place.line) for each in others if each.place))
+                listed = ", ".join(lines[:10]) + (", ..." if lines[10:] else "")
+                more = f" The like holds for {len(lines):,} more rows: {listed}."
+                first, others = first._replace(message=first.message + more), []
+            kept += [first, *others]
+        return _in_file_order(kept)
 
     def suggestion(self, word: str, known: Collection[str]) -> str:
         """`did_you_mean`, kept quick for a file with thousands of names and many typos."""
@@ -108,7 +154,7 @@ def _in_file_order(findings: Collection[Problem | Remark]) -> list[Problem | Rem
 
     def position(finding: Problem | Remark) -> tuple[int, int, int]:
         place = finding.place
-        file = files.setdefault(place.source.name if place else "", len(files))
+        file = files.setdefault(str(place.source) if place else "", len(files))
         return (file, place.line, place.column) if place else (file, 0, 0)
 
     return sorted(findings, key=position)

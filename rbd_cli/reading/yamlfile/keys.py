@@ -6,14 +6,16 @@ map around it comes back not `sound`, so that later checks pass over it without 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from rbd_cli.errors import did_you_mean_key, words_of
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place
 from rbd_cli.reading.numbers import quoted
-from rbd_cli.reading.quantities import InverseError
+from rbd_cli.reading.quantities import InverseError, quantity_of
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Pair, Scalar, map_of
 
@@ -34,7 +36,7 @@ class Kind:
         """The value, or None once an error is noted.
 
         `label` says what the value is of. `inverse` is a key that takes a time where this takes a
-        rate, or the reverse.
+        rate, or a rate where this does not.
         """
         raise NotImplementedError
 
@@ -62,7 +64,7 @@ class Value(Kind):
             return self.parse(node, reading)
         except ValueError as error:
             swap = inverse and isinstance(error, InverseError)
-            fix = f" Or change the key to {inverse}." if swap else ""
+            fix = f" Or change the key to {inverse}: {node.text}." if swap else ""
             reading.error(f"{label}: {error}{fix}", node.place, once="value")
             return None
 
@@ -125,6 +127,7 @@ class Form(Kind):
 
     One key of each group in `one_of` must be given. A single value in place of the map is the value
     of the key `short`. A `partial` form is completed from elsewhere, so its caller calls `check`.
+    `hints` has advice for unknown keys that match a pattern.
     """
 
     def __init__(
@@ -135,7 +138,9 @@ class Form(Kind):
         short: str = "",
         partial: bool = False,
         phrase: str = "",
+        hints: Mapping[str, str] | None = None,
     ) -> None:
+        self._hints = hints or {}
         self.name, self.one_of, self.short, self.partial = name, one_of, short, partial
         self.keys = {key.name: key for key in keys}
         self._defaults = {key.name: key.default for key in keys}
@@ -190,7 +195,7 @@ class Form(Kind):
             word, value = pair
             key = self.key(word.text)
             if key is None:
-                reading.error(self.unknown(word.text, label, reading), word.place, once="key")
+                reading.error(self.unknown(word.text, label), word.place, once="key")
                 fields.sound = all_known = False
             elif (first := self._said_by(key, fields)) is None:
                 name = key.name
@@ -206,12 +211,20 @@ class Form(Kind):
             self.check(fields, reading)
         return fields
 
-    def unknown(self, word: str, label: str, reading: Reading) -> str:
-        if ":" in word:
-            fix = " Put a space after the colon."
-        else:
-            fix = reading.suggestion(word, self._typed) or f" Its keys: {', '.join(self.keys)}."
-        return f"{label} has an unknown key {quoted(word)}.{fix}"
+    def unknown(self, word: str, label: str) -> str:
+        fix = " Put a space after the colon." if ":" in word else self.advice(word)
+        keys = f" Its keys: {', '.join(self.keys)}."
+        return f"{label} has an unknown key {quoted(word)}.{fix or keys}"
+
+    def advice(self, word: str, likeness: float = 0.6) -> str:
+        """What to write for an unknown key. It never leads to another quantity, or drops a unit."""
+        words = words_of(re.sub(r"[][()]", " ", word[:100]))
+        for count in range(len(words) - 1, 0, -1):
+            key, unit = self.key("".join(words[:count])), " ".join(words[count:])
+            if key and isinstance(key.kind, Value | Either) and (quantity_of(unit) or unit == "%"):
+                return f" Did you mean '{key.name}', with {unit} after its value?"
+        hints = (hint for clue, hint in self._hints.items() if re.search(clue, folded(word[:100])))
+        return did_you_mean_key(word, self._typed, likeness) or next(hints, "")
 
     def _said_by(self, key: Key, fields: Fields) -> Scalar | None:
         """The key that has already said what this one says."""

@@ -39,7 +39,7 @@ def name_opening(node: Node | None, steps: Sequence[str]) -> tuple[str, Sequence
 def _in_form(node: Map | None, form: Form, steps: Sequence[str], value: Node) -> Map:
     key = form.key(steps[0])
     if key is None:
-        fix = did_you_mean(steps[0], form.keys) or f" There are: {', '.join(form.keys)}."
+        fix = form.advice(steps[0]) or f" There are: {', '.join(form.keys)}."
         raise ValueError(f"there is no key {quoted(steps[0])} here.{fix}")
     new = map_of(key.name, patched(form.given(node, key.name), key.kind, steps[1:], value))
     if node is None:
@@ -58,10 +58,10 @@ def _in_named(node: Map | None, kind: Named, steps: Sequence[str], value: Node) 
     if found := name_opening(node, steps):
         text, rest = found
         pairs[text] = pairs[text][0], patched(pairs[text][1], kind.kind, rest, value)
-    elif kind.refers and len(steps) > 1:
-        name = ".".join(steps[:-1])
+    elif kind.refers and len(steps) > (depth := int(isinstance(kind.kind, Form))):
+        name = ".".join(steps[: len(steps) - depth])
         key = Scalar(value.origin, 0, 0, name)
-        pairs[name] = key, patched(None, kind.kind, steps[-1:], value)
+        pairs[name] = key, patched(None, kind.kind, steps[len(steps) - depth :], value)
     else:
         fix = did_you_mean(steps[0], pairs)
         raise ValueError(f"there is no {kind.noun} {quoted(steps[0])}.{fix}")

@@ -1,5 +1,6 @@
 """The kinds of single value: text, names, choices, counts, fractions and quantities."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import literal, parse_number, plain_number, quoted, split_number
 from rbd_cli.reading.quantities import (
+    InverseError,
     converted,
     hours_in,
     parse_capacity,
@@ -23,6 +25,7 @@ Parse = Callable[[Scalar, Reading], float]
 
 # Other YAML readers take the names `1.10` and `on` for a number and a boolean.
 _WORD = {"type": ["string", "number", "boolean"]}
+_MILLI = re.compile(r"(?<![a-zA-Z])m([WV]\w*)")
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
@@ -145,6 +148,8 @@ def _share(node: Scalar, reading: Reading) -> float:
 
 
 def _fraction(node: Scalar, reading: Reading) -> float:
+    if plain_number(node.text) is None and quantity_of(split_number(node.text)[1]) == "rate":
+        raise InverseError(f"{quoted(node.text)} is a rate, but a share belongs here, such as 2 %.")
     value = parse_number(node.text)
     if not 0 <= value <= 1 or (value == 1 and complement(node) < 0):
         percent = 1 < value <= 100 and "%" not in node.text
@@ -173,6 +178,11 @@ def _in_plant_unit(parse: Callable[[str, str], float], node: Scalar, reading: Re
     """A sub-plant or a library may have a unit of its own."""
     unit = node.origin.units.capacity or reading.capacity_unit
     value = parse(node.text, unit)
+    if (milli := _MILLI.search(node.text)) and unit.startswith(("k", "K", "M", "G", "T")):
+        reading.warn(
+            f"{quoted(node.text)} has m, for milli. For mega, write M{milli[1]}.",
+            node.place,
+        )
     if unit == reading.capacity_unit:
         return value
     # Units that cannot be converted are reported once, where the file declares its own.

@@ -17,7 +17,8 @@ TABLE = re.compile(r"(<!-- table: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 LIMITS = {
     "a YAML file": f"{limits.YAML_BYTES // 10**6} MB",
-    "a table, a series or a case file": f"{limits.FILE_BYTES // 10**6} MB",
+    "a table, a series, a case file, or a workbook unpacked": f"{limits.FILE_BYTES // 10**6} MB",
+    "cells of a sheet, from A1 to the last row and column in use": f"{limits.SHEET_CELLS:,}",
     "values in a YAML file, with aliases unfolded": f"{limits.YAML_VALUES:,}",
     "lists and maps inside one another": f"{limits.NESTING:,}",
     "types derived one from another": f"{limits.DERIVATION:,}",
@@ -44,12 +45,14 @@ def key_tables():
                 forms[kind.name] = list(kind.keys.values())
                 kinds += [key.kind for key in kind.keys.values()]
     # Components, blocks and copies are read as one form, but are best explained apart.
-    del forms["item"], forms["member"]
+    # The keys of `columns` are theirs too.
+    del forms["item"], forms["member"], forms["columns"]
     return forms | {
         "any item": keys.SHARED_KEYS,
         "component": keys.COMPONENT_KEYS,
         "block": keys.BLOCK_KEYS,
         "copies": keys.COPIES_KEYS,
+        "rows": keys.ROWS_KEYS,
     }
 
 
