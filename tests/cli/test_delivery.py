@@ -63,3 +63,12 @@ def test_a_name_in_a_workbook_stays_text(rbd, name):
     Path("plant.yaml").write_text(f"components: {{'{name}': {{for: 0.1}}}}\nsystem: '{name}'")
     rbd("cutsets", "-o", "r.xlsx")
     assert name in next(iter(sheets("r.xlsx").values()))[1]
+
+
+def test_a_schedule_written_to_a_workbook_can_be_priced_again(rbd):
+    def cost(*flags):
+        run = rbd("schedule", FOLDER / "pump_overhauls.yaml", "-f", "json", *flags)
+        return json.loads(run.stdout)["total_cost"]
+
+    rbd("schedule", FOLDER / "pump_overhauls.yaml", "-o", "plan.xlsx")
+    assert cost("--evaluate", "plan.xlsx") == pytest.approx(cost())

@@ -72,8 +72,12 @@ def syntax_error(error: Exception, source: Source) -> InputError:
     lines = source.text.rstrip("\n").split("\n")
     mark, opened = error.problem_mark, error.context_mark
     words = f"{error.problem} {error.context or ''}".strip()
-    if opened and (mark.line >= len(lines) or "simple key" in words or "end of stream" in words):
+    if opened and (mark.line >= len(lines) or "simple key" in words or "stream" in words):
         mark = opened
+    # The parser's names for its tokens, such as <block mapping start>, mean nothing to a user.
+    words = re.sub(r", but (?:got|found) '(?:<[\w ]+>|\?|\\x00)'", "", words).replace(
+        "<block end>", "an entry"
+    )
     number = min(mark.line, len(lines) - 1)
     line = lines[number]
     if "\t" in line:
