@@ -40,6 +40,7 @@ _OTHER_UNITS = re.compile(
     r"(?i)b?hp|gpm|cf[ms]|mgd|bbl|bpd|(?:mm)?btu|tons?|tonnes?|kv|km|miles?|cycles?|demands?|ms"
     r"|khr?s?|ppm|shifts?|quarters?|fortnights?|std|stunden|tage|jahre|heures|jours|horas|d[ií]as"
 )
+_PERIODS = re.compile(r"(?i)annual.*|(?:year|month|week|dai)ly|.+/.+")
 _MULTIPLIER = re.compile(
     r"(?i)[x×*]?(?:1?00+s?|10|1e.+|10\^.+)|k|per|(?:thousand|million|hundred)s?"
 )
@@ -130,7 +131,7 @@ class Headings:
         """Refuse a column that is no key, unless it plainly has nothing to do with any."""
         numeric = any(is_datum(row[position].text) for row in self._table.rows)
         key, rest = _key_and_rest(column.name)
-        measures = quantity_of(column.unit or _unit_among(words_of(column.name))[0]) or ""
+        measures = quantity_of(column.unit or _unit_in(column.name)[0]) or ""
         rated = any(heading.key.name == "capacity" for heading in self.keys)
         advice = did_you_mean_key(column.name, COLUMNS.keys, 0.75)
         advice = ITEM.advice(column.name, 0.75) if numeric else advice
@@ -163,7 +164,7 @@ class Headings:
             self.keys.append(Heading(position, key, ""))
             return
         named, rest = _key_and_rest(column.name)
-        unit, others = _unit_among(words_of(column.name))
+        unit, others = _unit_in(column.name)
         if named and _is_unit(rest, key, self._reading.capacity_unit):
             unit, others = rest, []
         if added:
@@ -174,6 +175,8 @@ class Headings:
         if doubt := next((w for w in others if _MULTIPLIER.fullmatch(w)), None):
             raise self._unclear(column, f"{quoted(doubt)} may multiply its unit")
         unit = next(filter(_OTHER_UNITS.fullmatch, others), unit)
+        if not (unit or column.unit):
+            unit = next(filter(_PERIODS.fullmatch, others), "")
         if named and rest and not (unit or column.unit):
             self._reading.warn(
                 f"{quoted(rest)} is not a unit that is known, so this column is read in the "
@@ -225,8 +228,21 @@ def _key_and_rest(name: str) -> tuple[Key | None, str]:
     return None, ""
 
 
-def _unit_among(words: list[str]) -> tuple[str, list[str]]:
-    """The longest unit that ends a heading, or else one word in it; and the other words."""
+def _unit_in(name: str) -> tuple[str, list[str]]:
+    """What a heading has in brackets, else the longest unit that ends it, else one word in it.
+
+    The other words come with it.
+    """
+    if inner := re.fullmatch(r"(.*?)[(\[]([^()\[\]]+)[)\]](.*)", name):
+        return inner[2].strip(), words_of(f"{inner[1]} {inner[3]}")
+    words = words_of(re.sub(r"(?i)(?<=\w\w)/?(?=[kmg]w[eh]?$)|[,;:]", " ", name))
+    if (
+        words
+        and "/" in words[-1]
+        and not quantity_of(words[-1])
+        and len(words[-1].split("/")[0]) > 3
+    ):
+        words[-1:] = words[-1].split("/", 1)
     for start in range(len(words)):
         end = " ".join(words[start:])
         if (quantity_of(end) or end.lower() in PERCENT) and words[start].lower() not in ("in", "a"):

@@ -68,6 +68,20 @@ def test_a_mapped_heading_keeps_its_unit(run, heading, capacity):
     assert run(read, f"id,q,{heading},mttr\nP,0.1,1500,x", keys).items["P"].capacity == capacity
 
 
+@pytest.mark.parametrize("heading", ["Size (kW) summer", "Size/kW", "SIZEKW", "Size, kW, net"])
+def test_a_unit_is_found_wherever_it_stands_in_a_mapped_heading(run, heading):
+    keys = f"columns: {{capacity: '{heading}', for: q}}"
+    assert run(read, f'id,q,"{heading}"\nP,0.1,1500', keys).items["P"].capacity == 1.5
+
+
+@pytest.mark.parametrize(
+    "heading", ["Annual failures", "Rate [ppb] mean", "Rate f/Mh", "Rate per km"]
+)
+def test_a_mapped_heading_with_a_unit_that_is_not_understood_is_refused(run, heading):
+    keys = f"columns: {{lambda: '{heading}', mttr: r}}"
+    assert "t.csv:1:6: " in run(problem, f"id,r,{heading}\nP,5,0.001", keys)
+
+
 def test_the_plant_file_may_add_the_unit_that_a_heading_lacks(run):
     keys = "columns: {mttr: Dauer (day), lambda: Failures per year}"
     found = run(read, "id,Dauer,Failures per year\nP,2,3", keys).items["P"]
