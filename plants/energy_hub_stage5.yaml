@@ -27,7 +27,7 @@ hub:
     solar:
       carrier: electricity
       block: panels
-      profile: {file: made_up_solar_day.csv, column: share}
+      profile: {file: made_up_solar_day.csv, column: share, step: 1 h}
       error: 0.03
   converters:
     # It runs on either fuel. ASSUMED: an efficiency of 1, so fuel counts as the kWh that it makes.

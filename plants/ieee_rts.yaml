@@ -33,4 +33,4 @@ system:
     - {copies: 2, of: U400}
 
 # Without a time column a series is hourly. `peak` rescales it.
-load: {file: ieee_rts_load.csv, column: load, peak: 2850}
+load: {file: ieee_rts_load.csv, column: load, step: 1 h, peak: 2850}

@@ -18,4 +18,4 @@ hub:
     # ASSUMED: the test system has no battery. This one never fails, as it names no block.
     battery: {carrier: electricity, energy: 400, charge: 100, discharge: 100, efficiency: 0.85}
   loads:
-    demand: {carrier: electricity, demand: {file: ieee_rts_load.csv, column: load}}
+    demand: {carrier: electricity, demand: {file: ieee_rts_load.csv, column: load, step: 1 h}}

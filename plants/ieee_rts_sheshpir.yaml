@@ -16,5 +16,5 @@ blocks:
 system:
   parallel: [rts, cascades]
 
-# For the hourly load instead: {file: ieee_rts_load.csv, column: load}
+# For the hourly load instead: {file: ieee_rts_load.csv, column: load, step: 1 h}
 load: {peak: 2850, straight_line_to: 0.6}

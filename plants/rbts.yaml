@@ -24,5 +24,5 @@ system:
     - {copies: 2, of: thermal_40}
 
 # The load falls evenly from its peak to 60 % of that over the hours of the year.
-# For the hourly shape instead: {file: ieee_rts_load.csv, column: load, peak: 185}
+# For the hourly shape instead: {file: ieee_rts_load.csv, column: load, step: 1 h, peak: 185}
 load: {peak: 185, straight_line_to: 0.6}

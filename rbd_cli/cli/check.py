@@ -5,7 +5,7 @@ import click
 from rbd_cli.cli import options
 from rbd_cli.cli.delivery import emit
 from rbd_cli.cli.main import BAD_INPUT, PAST_LIMIT
-from rbd_cli.cli.messages import say_problems, say_warning
+from rbd_cli.cli.messages import say_notes, say_problems, say_warning
 from rbd_cli.errors import InputError, RbdError
 from rbd_cli.output.escaping import visible
 from rbd_cli.output.numbers import counted
@@ -42,6 +42,7 @@ def _check(file: str, overrides: dict[str, object], *, strict: bool) -> int:
         return BAD_INPUT if isinstance(error, InputError) else PAST_LIMIT
     for warning in plant.warnings:
         say_warning(*warning)
+    say_notes(plant.notes)
     components = sum(isinstance(item, Component) for item in plant.items.values())
     found = [counted(components, "component"), counted(len(plant.items) - components, "block")]
     if plant.maintenance:

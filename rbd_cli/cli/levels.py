@@ -17,7 +17,12 @@ if TYPE_CHECKING:
 
 @analysis(plot=True, reads_plant=False)
 @click.argument("series", type=READ_PATH)
-@click.option("--column", metavar="NAME", help="Its name, or its position from 1.")
+@click.option(
+    "--column",
+    metavar="NAME",
+    multiple=True,
+    help="Its name, or its position from 1. Repeat it to add columns up.",
+)
 @click.option(
     "--full-output-at",
     metavar="VALUE",
@@ -34,13 +39,15 @@ if TYPE_CHECKING:
 @click.option(
     "--date-order", type=click.Choice(["dmy", "mdy"]), help="For dates such as 01/02/2024."
 )
+@click.option("--time-zone", metavar="ZONE", help="Of its times, such as Europe/Berlin or UTC+1.")
 def command(
     series: str,
-    column: str | None,
+    column: tuple[str, ...],
     full_output_at: str | None,
     states: str,
     step: str | None,
     date_order: Literal["dmy", "mdy"] | None,
+    time_zone: str | None,
 ) -> Document:
     """Reduce a measured series, such as river flow, to a few states by fuzzy c-means.
 
@@ -62,13 +69,20 @@ def command(
     full = parsed("--full-output-at", parse_number, full_output_at) if full_output_at else None
     result = levels(
         series,
-        column=int(column) if column and _is_count(column) else column,
+        column=[_selector(text) for text in column if text],
         full_output_at=full,
         states=int(states) if _is_count(states) else "auto",
         step=parsed("--step", parse_time, step) if step else None,
         date_order=date_order,
+        time_zone=time_zone,
     )
     return present(result)
+
+
+def _selector(text: str) -> str | int:
+    """As in a plant file, a number in quotes is a heading."""
+    quoted = text[0] == text[-1] and text[0] in "'\"" and text[1:-1].isdecimal()
+    return text[1:-1] if quoted else int(text) if _is_count(text) else text
 
 
 def _is_count(text: str) -> bool:

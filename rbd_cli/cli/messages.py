@@ -32,6 +32,11 @@ def say_warnings(warnings: Sequence[Remark]) -> None:
         say_warning(f"and {len(warnings) - _MOST_WARNINGS} more; `rbd check` lists them all.")
 
 
+def say_notes(notes: Sequence[Remark]) -> None:
+    for message, place in notes[:_MOST_WARNINGS]:
+        _say(message, place, "note: ", "cyan", quote=False)
+
+
 def say_warning(message: str, place: Place | None = None) -> None:
     _say(message, place, "warning: ", "yellow", quote=False)
 

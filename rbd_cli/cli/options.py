@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from rbd_cli import limits
-from rbd_cli.cli.messages import say_warnings
+from rbd_cli.cli.messages import say_notes, say_warnings
 from rbd_cli.errors import InputError
 
 if TYPE_CHECKING:
@@ -78,6 +78,7 @@ def open_plant(file: str, settings: Iterable[str] = ()) -> Plant:
 
     plant = load(file, overrides_from(settings))
     say_warnings(plant.warnings)
+    say_notes(plant.notes)
     spare_inputs(plant.files)
     return plant
 

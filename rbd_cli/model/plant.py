@@ -78,7 +78,13 @@ class Plant:
         if self.hub:
             held += [supply.profile for supply in self.hub.supplies]
             held += [load.demand for load in self.hub.loads]
-        return [each for each in held if isinstance(each, Series)]
+        whole = [each for each in held if isinstance(each, Series)]
+        return [part for each in whole for part in (each, *(term for term, _ in each.minus))]
+
+    @property
+    def notes(self) -> list[Remark]:
+        """What was assumed in reading it. Unlike a warning, a note does not fail a strict check."""
+        return list(dict.fromkeys(note for each in self.series for note in each.notes))
 
     @property
     def files(self) -> list[str]:

@@ -124,7 +124,7 @@ def parse_capacity(text: str, capacity_unit: str) -> float:
 
 
 def parse_energy(text: str, capacity_unit: str) -> float:
-    """An energy in `capacity_unit` × hours, from `3000`, `3000 kWh` or `3 MWh`."""
+    """An energy in `capacity_unit` × hours, from `3000`, `3 MWh` or, for a flow, `8000 m3`."""
     number, unit = split_number(text)
     if not unit:
         return float(number)
@@ -134,6 +134,8 @@ def parse_energy(text: str, capacity_unit: str) -> float:
             "Add a unit of power, such as `capacity_unit: kW`, at the top of the file."
         )
     amount = converted(number, unit, f"{capacity_unit}h")
+    if quantity_of(unit) in ("volume", "mass"):
+        amount = converted(number, f"{unit}/h", capacity_unit)
     if amount is None:
         raise ValueError(
             f"{quoted(text)} is not an energy that the plant's unit can hold. "

@@ -12,6 +12,7 @@ from rbd_cli.simulation.equipment import Equipment
 from rbd_cli.simulation.hub.figures import hub_samples, trial
 from rbd_cli.simulation.hub.operation import Operation
 from rbd_cli.simulation.ledger import Samples
+from rbd_cli.simulation.surplus import with_surplus_supplied
 from rbd_cli.simulation.system import SystemStudy
 from rbd_cli.simulation.timeline import TICKS, WEEK, Frame, Layout, ticks
 from rbd_cli.simulation.warm_up import provoked
@@ -35,6 +36,7 @@ class Job:
     """`years` is how many are likely to be run. It decides only how the work is laid out."""
 
     def __init__(self, plant: Plant, seed: int, mission: float | None, years: float) -> None:
+        plant = with_surplus_supplied(plant)
         hub_blocks = plant.hub.blocks if plant.hub else ()
         self.seed = seed
         self.equipment = Equipment(plant, plant.roots, from_new=mission is not None)

@@ -1,6 +1,7 @@
 """A measured series reduced to a few states, with what is needed to judge how many to take."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -20,6 +21,7 @@ from rbd_cli.model.resources import Resource
 from rbd_cli.model.series import Series
 from rbd_cli.model.units import HOURS_PER_YEAR, SAME_LEVEL
 from rbd_cli.reading.series import read_series
+from rbd_cli.reading.series.zones import zone_named
 
 _FEWEST_TRIED = 12
 
@@ -77,18 +79,30 @@ class Levels:
 def levels(
     path: Path | str,
     *,
-    column: str | int | None = None,
+    column: str | int | Sequence[str | int] | None = None,
     full_output_at: float | None = None,
     states: int | Literal["auto"] = "auto",
     step: float | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
+    time_zone: str | None = None,
 ) -> Levels:
     """Reduce one column of a file to states, as a resource with the same keys would be.
 
-    `full_output_at` is the greatest sample unless given. `step` is in hours.
+    `full_output_at` is the greatest sample unless given. `step` is in hours. A list of columns
+    is added up.
     """
     _check(full_output_at, states, step, date_order)
-    series, remarks = read_series(path, column, step=step, gaps_allowed=True, date_order=date_order)
+    try:
+        zone = None if time_zone is None else zone_named(time_zone)
+    except ValueError as error:
+        raise InputError(f"--time-zone: {error}") from None
+    series, remarks = read_series(
+        path, column, step=step, gaps_allowed=True, date_order=date_order, time_zone=zone
+    )
+    if zone and not series.time_zone:
+        raise InputError(
+            f"'{series.file}' has no dates, so --time-zone has no effect. Leave it out."
+        )
     full = full_output_at or max(float(series.values.max()), 0.0) or 1.0
     count = None if states == "auto" else states
     resource = Resource(series.column, series, full, count)
@@ -124,7 +138,7 @@ def levels(
             Transition(i + 1, j + 1, float(rates[i, j])) for i, j in np.argwhere(rates).tolist()
         ),
         objective=fits,
-        warnings=(*map(str, remarks), *_shortfall(count, len(chosen.fractions))),
+        warnings=(*map(str, (*remarks, *series.notes)), *_shortfall(count, len(chosen.fractions))),
         _fractions=fractions,
     )
 

@@ -28,6 +28,8 @@ TARGETS = [
         ("workbook.yaml", "workbook.yaml"),
     ),
     *((f"fleet.{ending}", "workbook.yaml") for ending in ("xlsx", "xls", "ods")),
+    *((name, "net_load.yaml") for name in ("net_load.yaml", "hours_across.csv", "periods.csv")),
+    *((name, "net_load.yaml") for name in ("typical_year.csv", "gauge.txt", "regions.csv")),
 ]
 
 
@@ -89,6 +91,10 @@ def check_promises(plant):
     assert all(isinstance(plant.items[name].behaviour, Rates) for name in tied)
     assert not plant.hub or made.issuperset(plant.hub.blocks)
     assert not plant.load or 0 < plant.load.peak < math.inf
+    for series in plant.series:
+        assert len(series.values) == len(series.follows) > 0
+        assert math.isfinite(series.values.sum())
+        assert all(math.isclose(term.hours, series.hours) for term, _ in series.minus)
 
 
 def _check_behaviour(behaviour):

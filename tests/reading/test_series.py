@@ -7,6 +7,7 @@ import pytest
 
 from rbd_cli.errors import InputError, LimitError, RbdError
 from rbd_cli.reading.series import read_series
+from tests.reading.series_files import every
 
 
 @pytest.fixture
@@ -22,10 +23,6 @@ def read(tmp_path):
 
 def stamped(stamps, header="time,flow"):
     return header + "\n" + "".join(f"{stamp},{i + 1}\n" for i, stamp in enumerate(stamps))
-
-
-def every(hours, count, start="2024-01-30"):
-    return [datetime.fromisoformat(start) + timedelta(hours=hours * i) for i in range(count)]
 
 
 CLEAN = "date,flow\n2024-01-30,1.5\n2024-01-31,1250.25\n2024-02-01,3\n"

@@ -2,12 +2,11 @@
 
 import hashlib
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from rbd_cli.model.components import Component, OwnChain, Probabilities
 from rbd_cli.model.plant import Plant
-from rbd_cli.model.series import Series
 from rbd_cli.output import numbers
 from rbd_cli.output.document import Column, Table, words
 from rbd_cli.output.numbers import number, with_unit
@@ -32,20 +31,45 @@ def files_table(plant: Plant) -> Table:
         str(source): hashlib.sha256(source.text.encode(errors="replace")).hexdigest()
         for source in plant.sources
     }
-    digests |= {series.file: series.digest for series in _series(plant) if series.file}
+    digests |= {series.file: series.digest for series in plant.series if series.file}
     rows = [{"file": file, "digest": digest} for file, digest in digests.items()]
     columns = [Column("file", "File", words), Column("digest", "SHA-256", words)]
     caption = "The digest of a plant file is that of its text, in UTF-8 with Unix line ends."
     return Table("files", "Files", columns, rows, caption)
 
 
-def _series(plant: Plant) -> Iterator[Series]:
-    found: list[object] = [resource.data for resource in plant.resources.values()]
-    found.append(plant.load and plant.load.series)
-    if plant.hub:
-        found += [supply.profile for supply in plant.hub.supplies]
-        found += [load.demand for load in plant.hub.loads]
-    return (each for each in found if isinstance(each, Series))
+def series_table(plant: Plant) -> Table:
+    """The series as they were understood. A net load is followed by what was subtracted."""
+    scales = {term: scale for series in plant.series for term, scale in series.minus}
+    rows = [
+        {
+            "file": series.file,
+            "column": series.column,
+            "samples": len(series.values),
+            "step": series.step,
+            "time_zone": series.time_zone or None,
+            "least": float(series.values.min()),
+            "greatest": float(series.values.max()),
+            "role": f"subtracted, times {number(scales[series])}"
+            if series in scales
+            else "net of those below"
+            if series.minus
+            else None,
+        }
+        for series in plant.series
+    ]
+    columns = [
+        Column("file", "File", words),
+        Column("column", "Column", words),
+        Column("samples", "Samples"),
+        Column("step", "Step (h)"),
+        Column("time_zone", "Time zone", words),
+        Column("least", "Least"),
+        Column("greatest", "Greatest"),
+        Column("role", "Used as", words),
+    ]
+    columns = [c for c in columns if any(row[c.key] is not None for row in rows)]
+    return Table("series", "Series as read", columns, rows)
 
 
 def components_table(plant: Plant) -> Table:

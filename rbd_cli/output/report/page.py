@@ -161,7 +161,8 @@ def _inputs(plant: Plant) -> Iterator[str]:
     yield from (tag("p", f"Warning: {each}", "alert") for each in plant.warnings[:_WARNINGS])
     if len(plant.warnings) > _WARNINGS:
         yield tag("p", "There are more warnings; rbd check lists them all.", "alert")
-    tables = (audit.components_table(plant), audit.files_table(plant))
+    yield from (tag("p", f"Note: {each}") for each in plant.notes[:_WARNINGS])
+    tables = (audit.components_table(plant), audit.series_table(plant), audit.files_table(plant))
     yield html.sections(table for table in tables if table.rows)
     for source in plant.sources:
         lines = source.text.rstrip("\n").split("\n")

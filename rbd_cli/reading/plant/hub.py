@@ -8,13 +8,14 @@ from rbd_cli.model.series import Series
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.carriers import check_carriers
 from rbd_cli.reading.plant.keys import DESCRIPTION
-from rbd_cli.reading.plant.measured import FILE, SERIES_KEYS, series_of
+from rbd_cli.reading.plant.measured import FILE, MINUS, SERIES_KEYS, demand_of, in_step, series_of
 from rbd_cli.reading.yamlfile import values
 from rbd_cli.reading.yamlfile.keys import Either, Fields, Form, Key, ListOf, Named
 from rbd_cli.reading.yamlfile.nodes import Node
 from rbd_cli.reading.yamlfile.values import CAPACITY, COUNT, ENERGY, FRACTION, NAME, REFERENCE
 
 SERIES = Form("series", FILE._replace(required=True), *SERIES_KEYS, DESCRIPTION)
+NET_SERIES = Form("demand series", FILE._replace(required=True), *SERIES_KEYS, MINUS, DESCRIPTION)
 
 SUPPLY = Form(
     "supply",
@@ -44,7 +45,12 @@ CONVERTER = Form(
 STORE = Form(
     "store",
     Key("carrier", NAME, "What it holds.", required=True),
-    Key("energy", ENERGY, "What it holds when full, in the capacity unit × hours.", required=True),
+    Key(
+        "energy",
+        ENERGY,
+        "What it holds when full: the capacity unit × hours, or a volume or a mass.",
+        required=True,
+    ),
     Key("block", REFERENCE, "The store works while this gives output."),
     Key("charge", CAPACITY, "The most that it takes from a surplus in an hour.", math.inf),
     Key("discharge", CAPACITY, "The most that it gives in an hour.", math.inf),
@@ -57,7 +63,7 @@ DEMAND = Form(
     Key("carrier", NAME, "What it needs.", required=True),
     Key(
         "demand",
-        Either(CAPACITY, SERIES, "a capacity, or a series"),
+        Either(CAPACITY, NET_SERIES, "a capacity, or a series"),
         "How much it needs.",
         required=True,
     ),
@@ -90,7 +96,7 @@ def read_hub(node: Node, assembly: Assembly, rated: set[str]) -> Hub | None:
     if not hub.loads:
         reading.error("the hub has no loads. Add one.", fields.key_place("loads"))
     check_carriers(hub, fields, reading)
-    return hub
+    return parts.aligned(hub)
 
 
 def _entries(hub: Fields, key: str) -> list[tuple[str, Fields, Place]]:
@@ -101,11 +107,11 @@ def _entries(hub: Fields, key: str) -> list[tuple[str, Fields, Place]]:
 class _Parts:
     def __init__(self, assembly: Assembly, rated: set[str]) -> None:
         self._assembly, self._reading, self._rated = assembly, assembly.reading, rated
-        self._first_series: Series | None = None
+        self._named_at: dict[Series, Place] = {}
 
     def supply(self, name: str, fields: Fields, place: Place) -> Supply:
         block = self._block(fields)
-        profile = self._varying(fields, "profile", most=1.0)
+        profile = self._profile(fields["profile"])
         unbounded = block not in self._rated if block else "block" not in fields
         if unbounded and (profile != 1 or fields["error"]):
             key = "error" if profile == 1 else "profile"
@@ -142,34 +148,47 @@ class _Parts:
         )
 
     def demand(self, name: str, fields: Fields, place: Place) -> Demand:
-        demand = self._varying(fields, "demand", unit=self._reading.capacity_unit)
+        demand = given = fields["demand"]
+        if isinstance(given, Fields):
+            demand = self._kept(demand_of(given, self._reading), given)
         return Demand(name, fields["carrier"], demand, fields["priority"], place)
 
     def _block(self, fields: Fields) -> str | None:
         node = fields["block"]
         return self._assembly.item_named(node, fields.label) if node else None
 
-    def _varying(
-        self, part: Fields, key: str, *, most: float = math.inf, unit: str | None = None
-    ) -> float | Series:
-        fields = part[key]
-        if not isinstance(fields, Fields):
-            return float(fields)
-        series = series_of(fields, self._reading, unit=unit)
-        if series is None:
-            return 1.0
-        low, high = float(series.values.min()), float(series.values.max())
-        if low < 0 or high > most:
-            bounds = "0 or more" if most == math.inf else "a share of the output, from 0 to 1"
+    def _profile(self, given: float | Fields) -> float | Series:
+        if not isinstance(given, Fields):
+            return float(given)
+        series = series_of(given, self._reading)
+        if series and (high := float(series.values.max())) > 1:
             self._reading.error(
-                f"{fields.label} runs from {low:.6g} to {high:.6g}. It must be {bounds}.",
-                fields.place("file"),
+                f"{given.label} runs from {series.values.min():.6g} to {high:.6g}. It must be a "
+                "share of the output, from 0 to 1.",
+                given.place("file"),
             )
-        first = self._first_series = self._first_series or series
-        if not math.isclose(series.hours, first.hours, rel_tol=1e-9):
-            self._reading.error(
-                f"this series lasts {series.hours:.10g} h, but '{first.file}' lasts "
-                f"{first.hours:.10g} h. The hub's series must cover the same time.",
-                fields.place("file"),
-            )
-        return series
+        return self._kept(series, given)
+
+    def _kept(self, series: Series | None, fields: Fields) -> float | Series:
+        if series:
+            self._named_at[series] = fields.place("file")
+        return series or 1.0
+
+    def aligned(self, hub: Hub) -> Hub:
+        """Every series over the time of the first dated one, a demand before a profile."""
+        given = [*(load.demand for load in hub.loads), *(each.profile for each in hub.supplies)]
+        series = [each for each in given if isinstance(each, Series)]
+        if len(series) < 2:
+            return hub
+        # Months are of unequal length, so other series cannot be laid along them.
+        first = min(series, key=lambda each: (not each.stamps, each.days is None, each.step >= 730))
+
+        def moved(each: float | Series) -> float | Series:
+            if not isinstance(each, Series) or each is first:
+                return each
+            return in_step(each, first, self._named_at[each], self._reading) or each
+
+        return hub._replace(
+            supplies=tuple(each._replace(profile=moved(each.profile)) for each in hub.supplies),
+            loads=tuple(load._replace(demand=moved(load.demand)) for load in hub.loads),
+        )

@@ -8,7 +8,7 @@ from rbd_cli.model.series import Series
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import summing_to_one
 from rbd_cli.reading.plant.keys import DESCRIPTION
-from rbd_cli.reading.plant.measured import FILE, SERIES_KEYS, series_of
+from rbd_cli.reading.plant.measured import FILE, MINUS, SERIES_KEYS, demand_of, series_of
 from rbd_cli.reading.yamlfile import values
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields, Form, Key, ListOf, Named, Value, folded
@@ -63,7 +63,12 @@ RESOURCES = Named("resource", RESOURCE)
 LOAD = Form(
     "load",
     Key("constant", POSITIVE_CAPACITY, "A load that never changes.", says="size shape"),
-    Key("peak", POSITIVE_CAPACITY, "The greatest load. A series is rescaled to it.", says="size"),
+    Key(
+        "peak",
+        POSITIVE_CAPACITY,
+        "The greatest load. A series is rescaled to it, before minus.",
+        says="size",
+    ),
     Key(
         "straight_line_to",
         FRACTION,
@@ -73,6 +78,7 @@ LOAD = Form(
     ),
     FILE._replace(says="shape"),
     *SERIES_KEYS,
+    MINUS,
     Key("uncertainty", FRACTION, "The forecast's standard deviation, as a share of it.", 0.0),
     DESCRIPTION,
     one_of=("shape",),
@@ -143,11 +149,11 @@ def read_load(node: Node, reading: Reading) -> Load | None:
         return Load(fields["constant"], 1.0, None, uncertainty, place)
     if "straight_line_to" in fields:
         return Load(fields["peak"], fields["straight_line_to"], None, uncertainty, place)
-    # A series that is rescaled gives only a shape, so its unit does not matter.
-    series = series_of(fields, reading, unit=None if "peak" in fields else reading.capacity_unit)
+    series = demand_of(fields, reading, fields["peak"])
     if series is None:
         return None
     greatest = float(series.values.max())
     if greatest <= 0:
         reading.error("this load is never above 0. Check its column.", fields.place("file"))
-    return Load(fields["peak"] or greatest, 1.0, series, uncertainty, place)
+    peak = greatest if series.minus else fields["peak"] or greatest
+    return Load(peak, 1.0, series, uncertainty, place)

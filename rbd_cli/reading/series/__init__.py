@@ -1,75 +1,88 @@
-"""A measured series, such as river flow or load, from one column of a table."""
+"""A measured series, such as river flow or load, from the columns of a table.
+
+- `body` and `sheet` find the table in its file, and `selection` and `stacking` its columns;
+- `values`, `units` and `samples` give the numbers;
+- `times` and `fields` date the rows, and `steps` and `clocks` put them in order;
+- `alignment` pairs series that are used together.
+"""
 
 import hashlib
+from collections.abc import Sequence
+from datetime import tzinfo
 from pathlib import Path
 
 import numpy as np
 
-from rbd_cli.arrays import Floats, Ints
-from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.arrays import Floats
+from rbd_cli.errors import InputError
 from rbd_cli.model.place import Place, Remark
 from rbd_cli.model.series import Series
-from rbd_cli.reading.series.columns import holds_dates, tells_time
+from rbd_cli.reading.series.columns import Finder
+from rbd_cli.reading.series.samples import (
+    Samples,
+    check_missing,
+    check_negative,
+    samples_of,
+    surpluses,
+)
+from rbd_cli.reading.series.selection import Chosen, choose
 from rbd_cli.reading.series.sheet import Sheet, sheet_of
 from rbd_cli.reading.series.steps import Timeline, timeline_of, untimed
-from rbd_cli.reading.series.summaries import doubtful_ends, without_summaries
-from rbd_cli.reading.series.times import times_of
-from rbd_cli.reading.series.units import factor_to, unit_of
+from rbd_cli.reading.series.summaries import doubtful_samples
+from rbd_cli.reading.series.times import times_of, times_of_cycle
+from rbd_cli.reading.series.units import factors_to
 from rbd_cli.reading.series.values import values_of
-from rbd_cli.reading.tables.cells import is_datum
-from rbd_cli.reading.tables.header import folded, name_and_unit
 from rbd_cli.reading.text import read_source
 
 
 def read_series(
     path: Path | str,
-    column: str | int | None,
+    column: str | int | Sequence[str | int] | None,
     *,
     step: float | None = None,
     gaps_allowed: bool,
     named_at: Place | None = None,
     unit: str | None = None,
     date_order: str | None = None,
+    time_zone: tzinfo | None = None,
+    signed: bool = False,
+    may_be_share: bool = False,
 ) -> tuple[Series, list[Remark]]:
-    """`column` is a name, a position from 1, or None for the only column of numbers.
+    """`column` is a name, a position from 1, several to add up, or None for the only samples.
 
-    With `gaps_allowed`, missing samples are skipped and counted; without, one is an error. Values
-    are converted to `unit`, if that is given and the column has one.
+    With `gaps_allowed`, missing samples are skipped and counted; without, one is an error. A
+    `signed` series may fall below 0. Values are converted to `unit`, if that is given and the
+    column has one, unless the column is a share and the series `may_be_share`.
     """
     source = read_source(path, named_at)
-    sheet = sheet_of(source, column)
-    position = _position(sheet, column, named_at)
-    sheet = without_summaries(sheet, position)
-    if holds_dates(sheet, position) and not sheet.some(position)[0].isdigit():
-        raise InputError("this column holds dates. Name another column.", sheet.place(0, position))
-    values, remarks = values_of(sheet, position, unit)
-    remarks += _check_samples(sheet, position, values, gaps_allowed)
-    remarks += doubtful_ends(sheet, position, values)
-    if times := times_of(sheet, position, date_order, step_given=step is not None):
-        timeline = timeline_of(sheet, times, step, gaps_allowed=gaps_allowed)
-    else:
-        timeline = untimed(len(values), step)
-    remarks += [*timeline.remarks, *_omissions(sheet, position, timeline)]
-
-    heading = sheet.columns[position]
-    if unit:
-        factor, doubts = factor_to(unit, heading, timeline.step)
-        values, remarks = values * factor, remarks + doubts
-    elif not gaps_allowed and unit_of(heading) == "%":
-        values = values / [1 if "%" in text else 100 for text in sheet.texts(position)]
-    values = values[timeline.rows]
-    present = ~np.isnan(values)
+    wanted = [column] if isinstance(column, str | int) else list(column or ())
+    chosen, remarks = choose(sheet_of(source, wanted), wanted, step, date_order, named_at)
+    sheet, positions, stack = chosen
+    columns, doubts = _numbers(chosen, unit, signed=signed, dry=gaps_allowed)
+    timeline = _timeline(chosen, columns, step, date_order, time_zone, gaps_allowed)
+    shares = not gaps_allowed and (may_be_share or not unit)
+    factors, unit, about_units = factors_to(unit, sheet, positions, timeline.step, shares=shares)
+    samples = samples_of(chosen, columns * factors).only(timeline.rows)
+    remarks += [*doubts, *check_missing(samples, gaps_allowed), *timeline.remarks, *about_units]
+    remarks += [] if signed else check_negative(samples, gaps_allowed)
+    notes = [*sheet.passed_over, *_assumed_step(sheet, timeline, named_at)]
+    notes += surpluses(samples) if signed and not may_be_share else []
+    present = ~np.isnan(samples.values)
+    names = [sheet.columns[i].name or str(i + 1) for i in positions]
     series = Series(
-        values=values[present],
+        values=samples.values[present],
         follows=(timeline.follows & np.roll(present, 1))[present],
         step=timeline.step,
         file=source.name,
-        column=heading.name or str(position + 1),
+        column=f"{names[0]} to {names[-1]}" if stack else " + ".join(names),
         digest=hashlib.sha256(_content(path, source.text)).hexdigest(),
-        unit=unit or unit_of(heading),
+        unit=unit,
         days=None if timeline.days is None else timeline.days[present],
+        stamps=None if gaps_allowed else timeline.stamps,
+        time_zone=str(time_zone) if time_zone and timeline.days is not None else "",
+        notes=tuple(notes),
     )
-    return series, remarks
+    return series, remarks + _omissions(samples, timeline)
 
 
 def _content(path: Path | str, text: str) -> bytes:
@@ -78,93 +91,64 @@ def _content(path: Path | str, text: str) -> bytes:
     return Path(path).read_bytes() if regular else text.encode(errors="replace")
 
 
-def _position(sheet: Sheet, column: str | int | None, named_at: Place | None) -> int:
-    columns = sheet.columns
-    if isinstance(column, int) and 1 <= column <= len(columns):
-        return column - 1
-    names = [c.heading for c in columns if c.heading]
-    if names:
-        listing = f"Its columns are: {', '.join(names[:40])}{', …' if len(names) > 40 else ''}."
-    else:
-        listing = f"It has no header, so give a column's position, from 1 to {len(columns)}."
-    file, place = sheet.layout.source.name, named_at or columns[0].place
-    if column is None:
-        numeric = [
-            i
-            for i in range(len(columns))
-            if len(columns) == 1 or (any(map(is_datum, sheet.some(i))) and not tells_time(sheet, i))
-        ]
-        if len(numeric) == 1:
-            return numeric[0]
-        raise InputError(f"say which column of '{file}' to read. {listing}", place)
-    found = _called(sheet, str(column))
-    if len(found) > 1:
-        raise InputError(
-            f"'{file}' has {len(found)} columns called '{column}'. Give the position of the one "
-            f"to read: {' or '.join(str(i + 1) for i in found)}.",
-            place,
-        )
-    if not found:
-        hint = did_you_mean(str(column), names)
-        raise InputError(f"'{file}' has no column '{column}'.{hint} {listing}", place)
-    return found[0]
+def _numbers(
+    chosen: Chosen, unit: str | None, *, signed: bool, dry: bool
+) -> tuple[Floats, list[Remark]]:
+    """A row for each column. Doubts about how the numbers are written are told once."""
+    sheet, positions, stack = chosen
+    read = [values_of(sheet, position, unit, signed=signed, dry=dry) for position in positions]
+    columns = np.array([values for values, _ in read])
+    if np.isnan(columns).all() or (not stack and np.isnan(columns).any(axis=0).all()):
+        place = samples_of(chosen, columns).place(0)
+        raise InputError("this column holds no numbers. Name another column.", place)
+    remarks = next((doubts for _, doubts in read if doubts), [])
+    for position, values in () if stack else zip(positions, columns, strict=True):
+        remarks += doubtful_samples(sheet, position, values)
+    return columns, remarks
 
 
-def _called(sheet: Sheet, name: str) -> list[int]:
-    """The columns of that name, by the strictest comparison that finds any."""
-    columns = list(enumerate(sheet.columns))
-    bare, unit = name_and_unit(name)
-    return (
-        [i for i, c in columns if c.heading == name]
-        or [i for i, c in columns if c.name and c.is_called(name)]
-        or [i for i, c in columns if unit and c.is_called(bare) and folded(c.unit) == folded(unit)]
-        or [i for i, c in columns if unit_of(c) and folded(c.name) == folded(name + unit_of(c))]
+def _timeline(
+    chosen: Chosen,
+    columns: Floats,
+    step: float | None,
+    order: str | None,
+    zone: tzinfo | None,
+    gaps_allowed: bool,
+) -> Timeline:
+    sheet, positions, stack = chosen
+    samples = samples_of(chosen, columns)
+    finder = Finder(sheet, [i for i in range(len(sheet.columns)) if i not in positions])
+    times = stack.times.only(stack.real) if stack else times_of(finder, order)
+    times = times or (None if step else times_of_cycle(finder))
+    if times is None or len(times.local) < 2:
+        return untimed(len(samples.values), step)
+
+    def place(index: int) -> Place:
+        return samples.place(index) if stack else sheet.place(index, times.position)
+
+    return timeline_of(
+        times, np.isnan(samples.values), place, step, zone, gaps_allowed=gaps_allowed
     )
 
 
-def _check_samples(sheet: Sheet, position: int, values: Floats, gaps_allowed: bool) -> list[Remark]:
-    missing, negative = np.flatnonzero(np.isnan(values)), np.flatnonzero(values < 0)
-
-    def first(rows: Ints) -> tuple[str, Place]:
-        return sheet.texts(position)[rows[0]], sheet.place(int(rows[0]), position)
-
-    if len(missing) == len(values):
-        raise InputError("this column holds no numbers. Name another column.", first(missing)[1])
-    remarks = []
-    if len(missing):
-        text, place = first(missing)
-        if not gaps_allowed:
-            cause = f"'{text}' is not a sample" if text else "this sample is blank"
-            more = f" ({len(missing):,} are missing in all)" if len(missing) > 1 else ""
-            mend = "Fill it in" if text or len(sheet.columns) > 1 else "Fill in or delete the line"
-            raise InputError(f"{cause}{more}. {mend}: a load or a profile needs every one.", place)
-        skipped = f"skipped {len(missing):,} of {len(values):,} samples as blank or not numbers"
-        remarks.append(Remark(f"{skipped}; this is the first.", place))
-    if len(negative):
-        text, place = first(negative)
-        if not gaps_allowed:
-            raise InputError(f"'{text}' is negative. Write 0 where there is no demand.", place)
-        below = f"{len(negative):,} of {len(values):,} samples are negative and give no output"
-        remarks.append(Remark(f"{below}; this is the first. Write NA for a missing one.", place))
-    top = np.nanmax(values)
-    if top in (9999, 99999, 999999, 999.9, 9999.9) and top > 3 * values[values < top].max(
-        initial=0
-    ):
-        text, place = first(np.flatnonzero(values == top))
-        remarks.append(
-            Remark(f"'{text}' was read as a sample. If it marks a missing one, write NA.", place)
-        )
-    return remarks
+def _assumed_step(sheet: Sheet, timeline: Timeline, named_at: Place | None) -> list[Remark]:
+    if not timeline.assumed:
+        return []
+    message = (
+        f"no column of '{sheet.source.name}' gives the time, so a step of 1 h was assumed. "
+        f"Give {'step' if named_at else '--step'} to confirm or change it."
+    )
+    return [Remark(message, named_at)]
 
 
-def _omissions(sheet: Sheet, position: int, timeline: Timeline) -> list[Remark]:
-    remarks = []
-    after_gaps = timeline.rows[1:][~timeline.follows[1:]]
+def _omissions(samples: Samples, timeline: Timeline) -> list[Remark]:
+    remarks, sheet = [], samples.sheet
+    after_gaps = np.flatnonzero(~timeline.follows[1:]) + 1
     if len(after_gaps):
         count = "a gap" if len(after_gaps) == 1 else f"{len(after_gaps):,} gaps, the first"
         message = f"the times have {count} before this row. No transition is counted across a gap."
-        remarks.append(Remark(message, sheet.place(int(after_gaps[0]), position)))
+        remarks.append(Remark(message, samples.place(int(after_gaps[0]))))
     if sheet.footer:
         message = "the lines from here on are not samples, and were left out."
-        remarks.append(Remark(message, Place(sheet.layout.source, sheet.footer)))
+        remarks.append(Remark(message, Place(sheet.source, sheet.footer)))
     return remarks

@@ -8,7 +8,7 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError
-from rbd_cli.reading.series.dates import DATE, DAY
+from rbd_cli.reading.series.dates import DAY, is_date
 from rbd_cli.reading.series.sheet import Sheet
 from rbd_cli.reading.tables.cells import is_number
 from rbd_cli.reading.tables.header import Column, folded
@@ -17,9 +17,15 @@ STAMP_NAME = (
     r"(?:local|utc)?(?:date|time|datetime|timestamp|elapsed(?:time)?|datum|zeit|fecha|تاریخ)"
     r"(?:utc|local)?|t"
 )
-HOUR_NAME = r"hrs?|hours?|he|hour(?:ending|beginning|ofday|ofyear)|stunde|heure|hora|ساعت"
+HOUR_NAME = (
+    r"hrs?|hours?|he|hh(?:mm)?|hour(?:ending|beginning|ofday|ofyear)|stunde|heure|hora|ora|uur|ساعت"
+)
 PERIOD_NAME = r"(?:settlement)?period|interval"
-YEAR_NAME, MONTH_NAME, DAY_NAME = r"year|yr|yyyy|jahr", r"month|mo|mm|monat", r"days?|dy|dd|doy|tag"
+YEAR_NAME, MONTH_NAME, DAY_NAME = (
+    r"year|yr|yy|yyyy|jahr|ann[ée]e|a[ñn]o|agno|anio|anno|jaar|år|rok|vuosi|yıl|год|年|سال",
+    r"month|mo|mon|mnth|mm|monat|mois|m[eê]s|mese|maand|månad|måned|miesiąc|месяц|月|ماه",
+    r"days?|dy|dd|doy|tag",
+)
 CLOCK = r"\d\d?:\d\d.{0,20}"
 MINUTE_NAME = r"min|mins|minutes?"
 _COUNTER = r"|#|h|n|no\.?|index|row|step|week|weekday|unnamed:0"
@@ -27,6 +33,7 @@ _ANY_TIME = "|".join(
     (STAMP_NAME, HOUR_NAME, PERIOD_NAME, YEAR_NAME, MONTH_NAME, DAY_NAME, MINUTE_NAME, _COUNTER)
 )
 _TIME_WORD = r"(?:date|run|sim)?time(?:stamp)?|t|elapsed|offset|since|zeit|temps|tiempo"
+_COUNT = re.compile(r"-?\d{1,19}(?:[.,]\d+)?(?:[eE][-+]?[01]?\d)?")
 _SECONDS = {
     f"h|{HOUR_NAME}": 3600,
     f"d|{DAY_NAME}": DAY,
@@ -73,7 +80,7 @@ class Finder(NamedTuple):
             return None
         texts = self.sheet.texts(position)
         for text in dict.fromkeys(texts):
-            if not re.fullmatch(r"-?\d{1,19}(?:[.,]\d+)?(?:[eE][-+]?[01]?\d)?", text):
+            if not _COUNT.fullmatch(text):
                 raise InputError(
                     f"'{text}' is not a number, so this row has no time. Correct or delete it.",
                     self.sheet.place(texts.index(text), position),
@@ -91,7 +98,7 @@ def holds_dates(sheet: Sheet, position: int) -> bool:
     if some and some[0].isdigit():
         compact = r"(?:1[89]|2[01])\d\d(?:0[1-9]|1[0-2])[0-3]\d(?:\d\d){0,3}"
         return len(set(some)) > 1 and all(re.fullmatch(compact, text) for text in some)
-    return _mostly(DATE.match, some)
+    return _mostly(is_date, some)
 
 
 def tells_time(sheet: Sheet, position: int) -> bool:
@@ -100,3 +107,28 @@ def tells_time(sheet: Sheet, position: int) -> bool:
     named = any(other.name for other in sheet.columns)
     by_name = re.fullmatch(_ANY_TIME, folded(column.name)) or seconds_counted(column)
     return bool(named and by_name) or holds_dates(sheet, position)
+
+
+def is_time_name(name: str) -> bool:
+    return len(name) > 1 and bool(re.fullmatch(_ANY_TIME, folded(name)))
+
+
+def counts_time(sheet: Sheet, position: int) -> bool:
+    """Whether a column is time by what it holds. A name is not enough: `Min` may be a flow."""
+    some, column = sheet.some(position), sheet.columns[position]
+    if holds_dates(sheet, position) or (some and all(re.fullmatch(CLOCK, text) for text in some)):
+        return True
+    if len(sheet.columns) == 1 or not (is_time_name(column.name) or seconds_counted(column)):
+        return False
+    moves = moves_of(sheet, position)
+    return bool(len(moves)) and (not moves.any() or mostly_alike(moves[moves != 0]))
+
+
+def moves_of(sheet: Sheet, position: int) -> Floats:
+    """The differences between the first numbers of a column."""
+    texts = filter(_COUNT.fullmatch, sheet.head(position)[:200])
+    return np.diff([float(text.replace(",", ".")) for text in texts])
+
+
+def mostly_alike(moves: Floats) -> bool:
+    return bool(np.isclose(moves, np.median(moves)).mean() > 0.7)

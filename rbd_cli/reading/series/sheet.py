@@ -1,35 +1,56 @@
 """The cells of a long table, column by column, without the cost of a place for each."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, repeat
 
 from rbd_cli.errors import InputError, LimitError
-from rbd_cli.model.place import Place, Source
+from rbd_cli.model.place import Place, Remark, Source
+from rbd_cli.reading.series.body import body_of
 from rbd_cli.reading.tables import checked_rows, first_rows
-from rbd_cli.reading.tables.cells import count_evenly, is_datum
+from rbd_cli.reading.tables.cells import count_evenly
 from rbd_cli.reading.tables.header import Column, Header, header_of_series
-from rbd_cli.reading.tables.layout import ONE_COLUMN, SPACES, Layout, Record, is_row, layout_of
+from rbd_cli.reading.tables.layout import (
+    ONE_COLUMN,
+    SAMPLE,
+    SPACES,
+    Layout,
+    Record,
+    is_row,
+    layout_of,
+)
 
 MOST_SAMPLES = 5_000_000
 MOST_CELLS = 20_000_000
-_MOST_FOOTNOTES = 10
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """`cells` runs row after row. `lines` has each row's line; `footer` the first line left out."""
+    """`cells` runs row after row. `lines` has each row's line; `footer` the first line left out.
 
+    `notes` are the lines above the header and below the samples, by their numbers.
+    """
+
+    source: Source
     layout: Layout
     columns: tuple[Column, ...]
     cells: list[str]
     lines: Sequence[int]
     footer: int | None = None
+    notes: tuple[tuple[int, str], ...] = ()
+    passed_over: tuple[Remark, ...] = ()
 
     def texts(self, position: int) -> list[str]:
         width = len(self.columns)
         return list(map(str.strip, self.cells[position : len(self.lines) * width : width]))
+
+    def head(self, position: int) -> list[str]:
+        """The first cells of a column: enough for a year of hours."""
+        width = len(self.columns)
+        return list(
+            map(str.strip, self.cells[position : min(len(self.lines), 9000) * width : width])
+        )
 
     def some(self, position: int) -> list[str]:
         """Up to a hundred cells from all down a column, without the blank ones."""
@@ -41,15 +62,32 @@ class Sheet:
     def place(self, row: int, position: int) -> Place:
         return self.layout.place(self.lines[row], position)
 
+    def notes_on(self, name: str) -> Iterator[tuple[str, Place]]:
+        """What each note says after a name, as far as the next name of a column."""
+        others = [c.name for c in self.columns[:100] if len(c.name) > 1 and not c.is_called(name)]
+        for line, text in self.notes if name else ():
+            if found := _mention([name]).search(text):
+                said = _mention(others).split(text[found.end() :])[0].partition("; ")[0]
+                yield said, Place(self.source, line, found.start() + 1, len(found[0] + said))
 
-def sheet_of(source: Source, column: str | int | None) -> Sheet:
+
+def _mention(names: list[str]) -> re.Pattern[str]:
+    spelt = ("[ _-]".join(map(re.escape, re.split("[ _-]", name))) for name in names)
+    return re.compile(rf"(?i)(?<![\w/])(?:{'|'.join(spelt) or '(?!)'})(?![\w/])")
+
+
+def sheet_of(source: Source, wanted: Sequence[str | int]) -> Sheet:
     if (count := source.text.count("\n")) > MOST_SAMPLES:
         raise LimitError(
             f"this series has {count:,} lines, and the limit is {MOST_SAMPLES:,}. "
             "Average it to a longer step, or use fewer years.",
             Place(source, 1),
         )
-    layout = layout_of(source, several_columns=column == 2)
+    column = wanted[0] if wanted else None
+    several = column == 2 or len(wanted) > 1
+    body = body_of(source, column if isinstance(column, str) else None, several_columns=several)
+    table = Source(source.name, source.text[: body.end])
+    layout = layout_of(table, several_columns=several, top=body.top)
     sample = first_rows(layout)
     # A number too large to be a position is a heading, such as a year.
     named = isinstance(column, str) or (column or 0) > max(len(row.cells) for row in sample)
@@ -68,10 +106,18 @@ def sheet_of(source: Source, column: str | int | None) -> Sheet:
             "this table has no samples. It needs a row for each, under the header.",
             Place(source, sample[-1].line),
         )
-    sheet = Sheet(layout, header.columns, cells, lines)
+    footer = table.text.count("\n") + 1 if body.end < len(source.text) else None
+    above = table.text[: sample[header.first].start].split("\n")[:-1]
+    below = source.text[body.end :].split("\n") if footer else []
+    heading = header.record.line if header.record else header.columns[0].place.line
+    numbered = [*list(enumerate(above, 1))[-SAMPLE:], *enumerate(below, footer or 0)]
+    notes = tuple((line, text[:400]) for line, text in numbered if line != heading)
+    other = "the table here has a header of its own, and was left out."
+    passed_over = (Remark(other, Place(source, body.lookalike)),) if body.lookalike else ()
+    sheet = Sheet(source, layout, header.columns, cells, lines, footer, notes, passed_over)
     if layout.delimiter == ONE_COLUMN:
         _check_one_column(sheet, commented=header.record is None)
-    return _without_footer(sheet)
+    return sheet
 
 
 def _plain(
@@ -160,21 +206,3 @@ def _check_one_column(sheet: Sheet, *, commented: bool) -> None:
             "Add a header that names each column.",
             sheet.place(0, 0),
         )
-
-
-def _without_footer(sheet: Sheet) -> Sheet:
-    """Leave out the totals and notes under a table whose rows begin with a date or a number."""
-    width, count = len(sheet.columns), len(sheet.lines)
-    leading = sheet.some(0)
-    if width == 1 or 2 * sum(map(is_datum, leading)) <= len(leading):
-        return sheet
-    for kept in range(count, max(0, count - _MOST_FOOTNOTES - 1), -1):
-        cell = sheet.cells[(kept - 1) * width].strip()
-        if (
-            is_datum(cell)
-            or not re.match(r"[^\W\d]{3}|\*", cell)
-            or cell.lower() in ("nan", "null")
-        ):
-            footer = sheet.lines[kept] if kept < count else None
-            return Sheet(sheet.layout, sheet.columns, sheet.cells, sheet.lines[:kept], footer)
-    return sheet

@@ -12,6 +12,7 @@ from rbd_cli.reading.series.sheet import Sheet
 from rbd_cli.reading.tables.cells import is_datum
 
 _LABEL_COLUMNS = 4
+_NINES = (9999, 99999, 999999, 999.9, 9999.9)
 _SUMMARY = re.compile(
     r"(?i)(?:[^\W\d]+[ _-]){0,2}(?:(?:sub)?totals?|sum|(?:max|min)(?:imum)?|mean|average|avg|median"
     r"|std|stdev|count|annual|overall|summe|gesamt|mittel(?:wert)?|moyenne|جمع|مجموع|میانگین)"
@@ -51,14 +52,29 @@ def _cut(sheet: Sheet, rows: list[int], position: int, labels_at: int) -> Sheet:
     return replace(sheet, lines=sheet.lines[:first], footer=sheet.lines[first])
 
 
-def doubtful_ends(sheet: Sheet, position: int, values: Floats) -> list[Remark]:
-    """Where no label shows it, the numbers may: a last that is a sum, a first that is a heading."""
+def doubtful_samples(sheet: Sheet, position: int, values: Floats) -> list[Remark]:
+    """Where no label shows it, the numbers may: a sum, a heading, or a code for a missing one."""
+    return [*_doubtful_ends(sheet, position, values), *_doubtful_top(sheet, position, values)]
+
+
+def _doubtful_top(sheet: Sheet, position: int, values: Floats) -> list[Remark]:
+    top = np.nanmax(values, initial=0)
+    if top not in _NINES or top <= 3 * values[values < top].max(initial=0):
+        return []
+    row = int(np.argmax(values == top))
+    text = sheet.texts(position)[row]
+    message = f"'{text}' was read as a sample. If it marks a missing one, write NA."
+    return [Remark(message, sheet.place(row, position))]
+
+
+def _doubtful_ends(sheet: Sheet, position: int, values: Floats) -> list[Remark]:
     doubts = {}
     above = values[:-1]
     if np.count_nonzero(above > 0) > 3 and np.isclose(values[-1], np.nansum(above), rtol=1e-3):
         doubts[len(above)] = "is the sum of those above it. If it is a total"
     width = len(sheet.columns)
-    numbered = [cell.strip() for cell in sheet.cells[:width]] == list(map(str, range(width)))
+    first, counts = [cell.strip() for cell in sheet.cells[:width]], list(map(str, range(width + 1)))
+    numbered = first == counts[:-1] or (width > 1 and first == counts[1:])
     if numbered and not sheet.columns[position].name and (values[1:] > 2 * values[0]).all():
         doubts[0] = "is unlike those below it. If it is a heading, as pandas writes"
     return [

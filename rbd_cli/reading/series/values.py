@@ -24,11 +24,21 @@ from rbd_cli.reading.tables.cells import (
 NO_READING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999, -999999)
 """What loggers and gauging stations write for a missing sample."""
 
+_DRY = re.compile(
+    r"(?i)(?<![a-z])(?:dry|zfl|(?:zero|no)[ _-]?flow|trocken|seco|à sec|assec)(?![a-z])"
+)
+_FLAGS = re.compile(r"(?i)_cd$|flag|qual|sym|remark|status|code")
 _PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
 
 
-def values_of(sheet: Sheet, position: int, unit: str | None) -> tuple[Floats, list[Remark]]:
-    """A missing or non-numeric sample is NaN."""
+def is_sample(text: str) -> bool:
+    return is_datum(text) or bool(_DRY.fullmatch(text))
+
+
+def values_of(
+    sheet: Sheet, position: int, unit: str | None, *, signed: bool, dry: bool
+) -> tuple[Floats, list[Remark]]:
+    """A missing or non-numeric sample is NaN. With `dry`, the marks for no flow are 0."""
     texts = sheet.texts(position)
     joined = "\n".join(texts)
     comma = _decimal_comma(sheet, texts, joined)
@@ -43,7 +53,13 @@ def values_of(sheet: Sheet, position: int, unit: str | None) -> tuple[Floats, li
             except ValueError as error:
                 raise InputError(str(error), sheet.place(texts.index(text), position)) from None
         values = np.fromiter(map(known.__getitem__, texts), float, len(texts))
-    values[np.isin(values, NO_READING) | np.isinf(values)] = np.nan
+    coded = np.isin(values, NO_READING) | np.isinf(values)
+    if signed:
+        # Among other values as low, -99 is one of them.
+        coded &= (values < 2 * np.nanmin(values[~coded], initial=0)) | (values > 0)
+    values[coded] = np.nan
+    if dry:
+        remarks += _fill_dry(sheet, position, texts, values)
     if (huge := abs(values) > limits.GREATEST).any():
         row = int(huge.argmax())
         raise InputError(
@@ -51,6 +67,23 @@ def values_of(sheet: Sheet, position: int, unit: str | None) -> tuple[Floats, li
             sheet.place(row, position),
         )
     return values, remarks
+
+
+def _fill_dry(sheet: Sheet, position: int, texts: list[str], values: Floats) -> list[Remark]:
+    """Put 0 where a river is dry or too low to measure, as to skip that would raise its mean."""
+    missing = np.flatnonzero(np.isnan(values)).tolist()
+    last = position + 1 == len(sheet.columns)
+    flags = [""] * len(texts) if last or not missing else sheet.texts(position + 1)
+    # The next column may be another station's, unless its heading says that it holds flags.
+    flagged = not last and _FLAGS.search(sheet.columns[position + 1].name)
+    values[
+        [r for r in missing if _DRY.fullmatch(texts[r]) or (flagged and _DRY.search(flags[r]))]
+    ] = 0
+    low = [row for row in missing if re.fullmatch(r"< ?\d[\d.,]*", texts[row])]
+    values[low] = 0
+    count = f"{len(low):,} of {len(texts):,} samples"
+    message = f"{count} are too low to measure, and were read as 0; this is the first."
+    return [Remark(message, sheet.place(row, position)) for row in low[:1]]
 
 
 def _decimal_comma(sheet: Sheet, texts: list[str], joined: str) -> bool | None:

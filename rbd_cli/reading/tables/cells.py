@@ -6,8 +6,9 @@ from itertools import pairwise
 
 _NUMBER = re.compile(r"[-+−–]?[.,٫]?\d[\d.,'’\s٫٬]*+(?:[eE][-+−]?\d+|\s*[×x]\s*10\S+)?\s*%?")
 _WHEN = re.compile(
-    r"(?:[^\W\d]{2,9}[.,]? )?(?:\d+[-./]\d+[-./]\d|\d\d?[-./ ]+[^\W\d]{3,9}[-./ ,]+\d"
-    r"|[^\W\d]{3,9}\.? \d\d?,? \d{4}|\d{8}T\d)|\d\d?:\d\d|\d{4}-\d\d$"
+    r"(?:[^\W\d]{2,12}\.?,? )?(?:\d+[-./年년]\d+[-./月월]\d|\d\d?[A-Z]{3}\d{4}"
+    r"|\d\d?(?:st|nd|rd|th|er|º)?[-./ ]+(?:de )?[^\W\d]{3,12}[-./ ,]+(?:del? )?\d"
+    r"|[^\W\d]{3,12}\.? \d\d?(?:st|nd|rd|th)?,? \d{4}|\d{8}[T:]\d)|\d\d?:\d\d|\d{4}-\d\d$"
 )
 _MISSING = re.compile(r"(?i)|nan|n[./]?a\.?|null|none|missing|[-–—?.*]+|#[\w/]+[!?]?")
 _TIME = (

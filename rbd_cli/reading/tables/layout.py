@@ -6,14 +6,14 @@ is the sign that most of them hold. A comma does not count where it may be a dec
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
 from rbd_cli.errors import LimitError
 from rbd_cli.model.place import Place, Source
-from rbd_cli.reading.tables.cells import count_evenly, is_datum, is_unit
+from rbd_cli.reading.tables.cells import count_evenly, is_datum, is_number, is_unit
 
 SPACES, ALIGNED, ONE_COLUMN = " ", "  ", "\n"
 """In place of a delimiter: any spaces, two or more spaces, and none at all."""
@@ -53,8 +53,11 @@ class Record(NamedTuple):
 
 
 class Layout(NamedTuple):
+    """`top` is where the table starts in the text, below any notes."""
+
     source: Source
     delimiter: str
+    top: int = 0
 
     @property
     def by_spaces(self) -> bool:
@@ -63,6 +66,8 @@ class Layout(NamedTuple):
     def records(self, line: int = 1, start: int = 0) -> Iterator[Record]:
         """The rows from a given line on, without comments, rules and blank rows."""
         text, delimiter, by_spaces = self.source.text, self.delimiter, self.by_spaces
+        if start < self.top:
+            line, start = text.count("\n", 0, self.top) + 1, self.top
         while start < len(text):
             end = _line_end(text, start)
             row = text[start:end]
@@ -137,13 +142,13 @@ def _cell_pattern(delimiter: str) -> re.Pattern[str]:
     return re.compile(rf" *+(?P<cell>{cell}) *+(?P<more>{more})?")
 
 
-def layout_of(source: Source, *, several_columns: bool = False) -> Layout:
+def layout_of(source: Source, *, several_columns: bool = False, top: int = 0) -> Layout:
     """`several_columns` settles whether a line such as `1,5` holds two numbers or one."""
     if source.sheet:
         return Layout(source, "\t")
     if declared := re.match(r'"?sep=([,;\t|])"?\n', source.text):
-        return Layout(source, declared[1])
-    lines = (found[0] for found in re.finditer(r".+", source.text))
+        return Layout(source, declared[1], top)
+    lines = (found[0] for found in re.compile(".+").finditer(source.text, top))
     rows = filter(is_row, islice(lines, MOST_COMMENTS))
     sample = [_QUOTED.sub("q", line) for line in islice(rows, SAMPLE)]
     if not sample and next(lines, None):
@@ -159,7 +164,34 @@ def layout_of(source: Source, *, several_columns: bool = False) -> Layout:
                 Place(source, 1),
             )
     several_columns = several_columns or _headed_as_two(source.text, sample)
-    return Layout(source, _delimiter(sample, several_columns))
+    delimiter = _delimiter(sample, several_columns)
+    return Layout(source, SPACES if _mixed_whitespace(sample, delimiter) else delimiter, top)
+
+
+def _mixed_whitespace(sample: list[str], delimiter: str) -> bool:
+    """Whether single spaces divide columns too, where tabs or padding divide the others."""
+    if delimiter not in ("\t", ALIGNED):
+        return False
+    wide, narrow = (Layout(Source("", ""), sign).split for sign in (delimiter, SPACES))
+    later = sample[len(sample) // 2 :][-20:]
+    counts = {len(narrow(line)) for line in later}
+
+    def runs_together(cell: str) -> bool:
+        first, *rest = narrow(cell) or [""]
+        grouped = re.fullmatch(r"-?\d{1,3}(?:\s\d{3})+(?:[.,]\d+)?", cell)
+        both = rest and is_datum(first) and (is_number(rest[0]) or not is_datum(cell))
+        return bool(both and not grouped)
+
+    def fitting(split: Callable[[str], list[str]]) -> int:
+        return max(Counter(len(split(line)) for line in sample).values())
+
+    joined = any(runs_together(cell) for line in sample[-200:] for cell in wide(line)[:50])
+    better = fitting(narrow) - fitting(wide)
+    return len(counts) == 1 and (
+        better >= 0
+        if joined
+        else better > 0 and delimiter == "\t" and fitting(narrow) == len(sample)
+    )
 
 
 def _headed_as_two(text: str, sample: list[str]) -> bool:

@@ -20,12 +20,17 @@ def units_apart(
     A line has a unit for each of the `width` columns, or only one, for no column in particular.
     """
     lines = layout.source.text[:data_start].split("\n")
+    top = layout.source.text.count("\n", 0, layout.top)
     for number, line in list(enumerate(lines, 1))[-SAMPLE:]:
         if number == header_line or (number > header_line and is_row(line)):
             continue
         text = line if is_row(line) else re.sub(r"^ *(?:#+|//|%) *", "", line)
         place = Place(layout.source, number, 1, max(1, len(line)))
         if units := _units_in([cell.strip("()[] ") for cell in layout.split(text)], width):
+            # Above the table, a line such as "month,year" heads another.
+            apart = number <= top and is_row(line) and not _LABEL.match(line)
+            if apart and (len(units) not in (1, width) or all(map(is_time_unit, units))):
+                continue
             if len(units) not in (1, width):
                 raise unclear(place)
             yield units, place

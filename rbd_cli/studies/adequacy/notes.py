@@ -21,6 +21,13 @@ def about_load(plant: Plant, exposure: Exposure | None, results: list[Indices]) 
         yield "LOLE in days is undefined: the load series does not divide into days."
     elif plant.load and plant.load.series and plant.load.series.step == 24:
         yield "Each daily sample is the day's peak for LOLE in days, and else lasts all day."
+    load = plant.load
+    rescaled = load and (load.uncertainty or any(row.peak != load.peak for row in results))
+    if load and load.series and load.series.minus and rescaled:
+        yield (
+            "--peak and uncertainty scale the net load, after `minus`. "
+            "--set load.peak=VALUE scales the load before it."
+        )
 
 
 def lacks_rates(plant: Plant) -> str:

@@ -125,6 +125,11 @@ def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Value]]:
     if isinstance(value, Series):
         samples = f"{len(value.values):,} samples of {value.step:g} h"
         yield path, f"{samples}, {_checksum(value.values.tobytes())}"
+        if value.time_zone:
+            yield f"{path}.time_zone", value.time_zone
+        for number, (term, scale) in enumerate(value.minus, 1):
+            yield from _flattened(term, f"{path}.minus.{number}")
+            yield f"{path}.minus.{number}.scale", scale
     elif hasattr(value, "_fields"):
         for field in (f for f in value._fields if f not in ("name", "component", "place")):
             yield from _flattened(getattr(value, field), f"{path}.{field}".lstrip("."))
