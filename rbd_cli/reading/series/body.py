@@ -158,14 +158,12 @@ def _top(shape: _Shape, lines: list[_Line], wanted: str | None) -> tuple[int, in
             return 0, None
     alike = [line for line in above[:at] if _is_sample(shape, line)]
     named = [i for i, line in enumerate(above) if wanted and _names(shape.cells(line), wanted)]
-    apart = not alike or lines[at].after_blank
-    if (
-        not apart
-        or (named and named[-1] < at)
-        or sum(line.text.count('"') for line in above[:at]) % 2
-    ):
+    in_quotes = sum(line.text.count('"') for line in above[:at]) % 2
+    if in_quotes or (alike and not lines[at].after_blank) or (named and named[-1] < at):
         return 0, None
-    return (lines[at].start if at else 0), (alike[0].start if alike[2:] else None)
+    # Unless the header names the column, a table above may be the one that was meant.
+    others = [line for line in above[:at] if re.match(r'[\s"]*\d', line.text) and not named] or alike
+    return (lines[at].start if at else 0), (others[0].start if others[3:] else None)
 
 
 def _is_sample(shape: _Shape, line: _Line) -> bool:
