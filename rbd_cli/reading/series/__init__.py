@@ -63,7 +63,12 @@ def read_series(
     shares = not gaps_allowed and (may_be_share or not unit)
     factors, unit, about_units = factors_to(unit, sheet, positions, timeline.step, shares=shares)
     samples = samples_of(chosen, columns * factors).only(timeline.rows)
-    remarks += [*doubts, *check_missing(samples, gaps_allowed), *timeline.remarks, *about_units]
+    remarks += [
+        *doubts,
+        *check_missing(samples, timeline, gaps_allowed),
+        *timeline.remarks,
+        *about_units,
+    ]
     remarks += [] if signed else check_negative(samples, gaps_allowed)
     notes = [*sheet.passed_over, *_assumed_step(sheet, timeline, named_at)]
     notes += surpluses(samples) if signed and not may_be_share else []

@@ -162,7 +162,9 @@ def _top(shape: _Shape, lines: list[_Line], wanted: str | None) -> tuple[int, in
     if in_quotes or (alike and not lines[at].after_blank) or (named and named[-1] < at):
         return 0, None
     # Unless the header names the column, a table above may be the one that was meant.
-    others = [line for line in above[:at] if re.match(r'[\s"]*\d', line.text) and not named] or alike
+    others = [
+        line for line in above[:at] if re.match(r'[\s"]*\d', line.text) and not named
+    ] or alike
     return (lines[at].start if at else 0), (others[0].start if others[3:] else None)
 
 
@@ -191,8 +193,10 @@ def _end(shape: _Shape, lines: list[_Line]) -> int | None:
 
 def _is_note(shape: _Shape, line: _Line) -> bool:
     cells = shape.cells(line)
-    if not cells or not _WORD.search(line.text) or all(map(is_missing, cells[: shape.key + 1])):
+    if not _words(cells) or not _WORD.search(line.text):
         return False
+    if all(map(is_missing, cells[: shape.key + 1])):
+        return line.after_blank and not any(map(is_datum, cells))
     if shape.width == 1:
         return line.after_blank and len(line.text.split()) > 1 and not is_datum(cells[0])
     if shape.key == 0:

@@ -109,16 +109,13 @@ def tells_time(sheet: Sheet, position: int) -> bool:
     return bool(named and by_name) or holds_dates(sheet, position)
 
 
-def is_time_name(name: str) -> bool:
-    return len(name) > 1 and bool(re.fullmatch(_ANY_TIME, folded(name)))
-
-
 def counts_time(sheet: Sheet, position: int) -> bool:
     """Whether a column is time by what it holds. A name is not enough: `Min` may be a flow."""
     some, column = sheet.some(position), sheet.columns[position]
     if holds_dates(sheet, position) or (some and all(re.fullmatch(CLOCK, text) for text in some)):
         return True
-    if len(sheet.columns) == 1 or not (is_time_name(column.name) or seconds_counted(column)):
+    named = len(column.name) > 1 and re.fullmatch(_ANY_TIME, folded(column.name))
+    if len(sheet.columns) == 1 or not (named or seconds_counted(column)):
         return False
     moves = moves_of(sheet, position)
     return bool(len(moves)) and (not moves.any() or mostly_alike(moves[moves != 0]))

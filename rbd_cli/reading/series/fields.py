@@ -76,6 +76,9 @@ class _Heads(dict[int, list[int]]):
 
 
 def _whole(text: str) -> int | None:
+    # A spreadsheet may group the digits of a year.
+    if re.fullmatch(r"[12][,.'\s](?!000)\d{3}", text):
+        return int(text[0] + text[2:])
     if not re.fullmatch(r"\d{1,9}(?:[.,]\d*(?:[eE]\+?0?\d)?)?", text):
         return month_number(text)
     number = float(text.replace(",", "."))

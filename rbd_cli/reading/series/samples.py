@@ -1,5 +1,6 @@
 """The numbers that make up a series: those of one column, or of several added up or stacked."""
 
+import math
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,6 +10,7 @@ from rbd_cli.errors import InputError
 from rbd_cli.model.place import Place, Remark
 from rbd_cli.reading.series.selection import Chosen
 from rbd_cli.reading.series.sheet import Sheet
+from rbd_cli.reading.series.steps import Timeline
 
 
 class Samples(NamedTuple):
@@ -45,25 +47,21 @@ def samples_of(chosen: Chosen, columns: Floats) -> Samples:
     return Samples(sheet, columns.sum(axis=0), np.arange(len(least)), least)
 
 
-def check_missing(samples: Samples, gaps_allowed: bool) -> list[Remark]:
+def check_missing(samples: Samples, timeline: Timeline, gaps_allowed: bool) -> list[Remark]:
     missing = np.isnan(samples.values)
     if not missing.any():
         return []
     text, place = samples.first(missing)
-    if missing.all():
-        raise InputError("this column holds no numbers. Name another column.", place)
     if gaps_allowed:
         skipped = f"skipped {samples.share(missing)} as blank or not numbers"
         return [Remark(f"{skipped}; this is the first.", place)]
     cause = f"'{text}' is not a sample" if text else "this sample is blank"
     more = f" ({missing.sum():,} are missing in all)" if missing.sum() > 1 else ""
     fix = "Fill it in" if text or len(samples.sheet.columns) > 1 else "Fill in or delete the line"
-    clocks = (
-        ""
-        if missing.sum() > 4 or len(samples.sheet.columns) == 1
-        else " If the clocks skip this time, give time_zone instead."
-    )
-    raise InputError(f"{cause}{more}. {fix}: a load or a profile needs every one.{clocks}", place)
+    local = timeline.days is not None and timeline.stamps and not timeline.stamps.zoned
+    an_hour = local and math.isclose(missing.sum() * timeline.step, 1)
+    hint = " If the clocks skip this hour, give time_zone." if an_hour else ""
+    raise InputError(f"{cause}{more}. {fix}: a load or a profile needs every one.{hint}", place)
 
 
 def check_negative(samples: Samples, gaps_allowed: bool) -> list[Remark]:

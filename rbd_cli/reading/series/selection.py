@@ -75,7 +75,7 @@ class _Selector:
     def positions(self, wanted: list[str | int]) -> list[int]:
         """Of the columns to be added up; if none is named, of the only one with samples."""
         positions = [self._position(column) for column in wanted] or [self._only()]
-        for column, position in zip(wanted, positions, strict=False):
+        for column, position in zip(wanted or [""], positions, strict=True):
             if positions.count(position) > 1:
                 raise InputError(
                     f"the column '{column}' is listed twice. List it once.", self._place
@@ -106,7 +106,9 @@ class _Selector:
         columns = self._sheet.columns
         found = _called(self._sheet, str(column))
         if isinstance(column, int):
-            found = found or [i for i, c in enumerate(columns) if c.name == f"{column:02}"]
+            found = found or [
+                i for i, c in enumerate(columns) if re.fullmatch(rf"0?{column}(?:\.0)?", c.name)
+            ]
             counted = column - 1
             if 0 <= counted < len(columns) and (not found or counted in found):
                 return counted
@@ -156,7 +158,11 @@ class _Selector:
         """Whether a column only repeats the number of a station."""
         code, *others = set(self._sheet.some(position))
         named = _IDENTIFIER.search(self._sheet.columns[position].name)
-        return not others and code.isdecimal() and bool(named or re.match(r"0\d", code))
+        return (
+            not others
+            and code.removesuffix(".0").isdecimal()
+            and bool(named or re.match(r"0\d", code))
+        )
 
     @cached_property
     def _date_fields(self) -> list[int]:

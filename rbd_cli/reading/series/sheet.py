@@ -7,9 +7,9 @@ from itertools import compress, repeat
 
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.place import Place, Remark, Source
-from rbd_cli.reading.series.body import body_of
+from rbd_cli.reading.series.body import Body, body_of
 from rbd_cli.reading.tables import checked_rows, first_rows
-from rbd_cli.reading.tables.cells import count_evenly
+from rbd_cli.reading.tables.cells import count_evenly, is_number
 from rbd_cli.reading.tables.header import Column, Header, header_of_series
 from rbd_cli.reading.tables.layout import (
     ONE_COLUMN,
@@ -112,12 +112,23 @@ def sheet_of(source: Source, wanted: Sequence[str | int]) -> Sheet:
     heading = header.record.line if header.record else header.columns[0].place.line
     numbered = [*list(enumerate(above, 1))[-SAMPLE:], *enumerate(below, footer or 0)]
     notes = tuple((line, text[:400]) for line, text in numbered if line != heading)
-    other = "the table here has a header of its own, and was left out."
-    passed_over = (Remark(other, Place(source, body.lookalike)),) if body.lookalike else ()
+    passed_over = tuple(_passed_over(source, body, header, sample))
     sheet = Sheet(source, layout, header.columns, cells, lines, footer, notes, passed_over)
     if layout.delimiter == ONE_COLUMN:
         _check_one_column(sheet, commented=header.record is None)
     return sheet
+
+
+def _passed_over(
+    source: Source, body: Body, header: Header, sample: list[Record]
+) -> Iterator[Remark]:
+    """Numbers above the samples that might have been meant as samples."""
+    if body.lookalike:
+        message = "the table here has a header of its own, and was left out."
+        yield Remark(message, Place(source, body.lookalike))
+    for record in sample[: header.first]:
+        if header.record and record.line > header.record.line and any(map(is_number, record.cells)):
+            yield Remark("this row was taken as part of the header.", Place(source, record.line))
 
 
 def _plain(

@@ -17,7 +17,7 @@ from rbd_cli.reading.series.months import month_number
 from rbd_cli.reading.series.sheet import Sheet
 from rbd_cli.reading.series.times import Times, times_of
 
-_NUMBERED = re.compile(r"(\D*?)[ _]?(\d\d?)(?::(\d\d)(?::00)?)?(?:h|00|\D*?[-–]\D*\d[\d:]*h?)?")
+_NUMBERED = re.compile(r"(\D*?)[ _]?(\d\d?)(?::(\d\d)(?::00)?)?(?:h|00|\.0|\D*?[-–]\D*\d[\d:]*h?)?")
 _PERIODS = (24, 48, 96)
 
 

@@ -13,7 +13,7 @@ from rbd_cli.errors import InputError
 from rbd_cli.model.place import Place, Remark
 from rbd_cli.reading.numbers import plain_text
 from rbd_cli.reading.quantities import converted, quantity_of
-from rbd_cli.reading.series.columns import is_time_name
+from rbd_cli.reading.series.columns import tells_time
 from rbd_cli.reading.series.sheet import Sheet
 from rbd_cli.reading.tables.cells import is_unit
 from rbd_cli.reading.tables.header import Column, folded
@@ -184,11 +184,11 @@ def _from_column_of_units(sheet: Sheet, position: int) -> Column | None:
 
 
 def _general_notes(sheet: Sheet) -> Iterator[tuple[str, Place]]:
-    """Those that are not about one column."""
+    """Those that are not about one column of samples."""
     about = {
         place.line
-        for column in sheet.columns[:100]
-        if not is_time_name(column.name)
+        for position, column in enumerate(sheet.columns[:100])
+        if not tells_time(sheet, position)
         for _, place in sheet.notes_on(column.name)
     }
     for line, text in sheet.notes:
