@@ -4,14 +4,13 @@ A batch depends only on the job and on its own arguments, and batches come back 
 so the numbers are the same wherever they ran.
 """
 
-import pickle
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, Protocol, TypeVar
 
 from rbd_cli import extras, processes
-from rbd_cli.errors import InputError, LimitError
+from rbd_cli.errors import InputError
 
 _Result = TypeVar("_Result", covariant=True)
 
@@ -20,7 +19,7 @@ Batch = tuple[Any, ...]
 
 MOST_JOBS = 256
 CONNECT_SECONDS = 10
-WORKER_SECONDS = 60
+WORKER_SECONDS = 30
 
 
 class Runnable(Protocol[_Result]):
@@ -48,57 +47,27 @@ def results(
     """
     batches = iter(batches)
     if scheduler is not None:
-        yield from _on_cluster(job, batches, scheduler)
+        extras.require("cluster", "--scheduler")
+        from rbd_cli.simulation.cluster import Cluster
+
+        cluster = Cluster(scheduler, CONNECT_SECONDS, WORKER_SECONDS)
+        with cluster.running(job):
+            tasks = _ahead(map(cluster.submit, batches), lambda: 2 * cluster.threads + 2)
+            yield from map(cluster.result, tasks)
     elif len(first := list(islice(batches, jobs))) > 1:
         with processes.pool(job.run, len(first)) as submit:
-            yield from _in_order(submit, chain(first, batches), lambda: 2 * jobs)
+            tasks = _ahead(map(submit, chain(first, batches)), lambda: 2 * jobs)
+            yield from (task.result() for task in tasks)
     else:
         yield from (job.run(*batch) for batch in chain(first, batches))
 
 
-def _on_cluster(
-    job: Runnable[_Result], batches: Iterable[Batch], address: str
-) -> Iterator[_Result]:
-    extras.require("cluster", "--scheduler")
-    from distributed import Client, KilledWorker
-    from distributed.client import FutureCancelledError
-
-    try:
-        client: Any = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"cannot reach a Dask scheduler at '{address}': {error}. Give the address that "
-            "`dask scheduler` prints, such as tcp://HOST:8786."
-        ) from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-            # As a task, unlike scattered data, the job is made again if its worker is lost.
-            shared = client.submit(pickle.loads, pickle.dumps(job), pure=False)
-            yield from _in_order(
-                lambda batch: client.submit(_run, shared, batch, pure=False),
-                batches,
-                lambda: 2 * sum(client.nthreads().values()) + 2,
-            )
-        except (OSError, ImportError, KilledWorker, FutureCancelledError) as error:
-            raise LimitError(
-                f"the cluster at '{address}' could not finish: {str(error).rstrip('.')}. It needs "
-                "running workers that have this version of rbd-cli installed."
-            ) from None
-
-
-def _run(job: Runnable[_Result], batch: Batch) -> _Result:
-    return job.run(*batch)
-
-
-def _in_order(
-    submit: Callable[[Batch], Any], batches: Iterable[Batch], ahead: Callable[[], int]
-) -> Iterator[Any]:
-    """Only so many batches are `ahead` at once, so that memory does not grow with the run."""
+def _ahead(tasks: Iterator[Any], most: Callable[[], int]) -> Iterator[Any]:
+    """The tasks, with only so many submitted at once, so that memory does not grow with the run."""
     pending: deque[Any] = deque()
-    for batch in batches:
-        pending.append(submit(batch))
-        if len(pending) >= ahead():
-            yield pending.popleft().result()
+    for task in tasks:
+        pending.append(task)
+        while len(pending) >= most():
+            yield pending.popleft()
     while pending:
-        yield pending.popleft().result()
+        yield pending.popleft()
