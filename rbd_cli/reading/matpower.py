@@ -19,8 +19,9 @@ BUILT_IN = (
 )
 
 # The fewest columns of each matrix, and how many are input; any after those are results.
-_COLUMNS = {"bus": (13, 13), "gen": (10, 21), "branch": (11, 13), "gencost": (5, None)}
+_COLUMNS = {"bus": (13, 13), "gen": (10, 21), "branch": (11, 13), "gencost": (4, None)}
 _LIMIT_COLUMNS = {"gen": [3, 4, 8, 9, 16, 17, 18, 19], "branch": [5, 6, 7, 11, 12]}
+_NOT_FINITE = "this row has NaN or Inf. Give a number."
 _NOT_MODELLED = {
     "dcline": "DC lines",
     "busdc": "a DC grid",
@@ -62,8 +63,8 @@ class _CaseFile:
             self._refuse("baseMVA", "baseMVA must be one number above 0, such as 100.")
         case = PowerCase(base[0][0], *map(self._matrix, _COLUMNS))
         self._check_buses(case)
-        self._check_costs(case)
-        return case
+        self._check_loads(case)
+        return case._replace(gencost=self._costs(case))
 
     def _refuse(self, field: str, message: str) -> NoReturn:
         at = self.fields[field].at if field in self.fields else 0
@@ -99,10 +100,12 @@ class _CaseFile:
                 f"mpc.{name} has {matrix.shape[1]} columns. Give the format's first {fewest}.",
             )
         matrix = _inputs(name, matrix)
+        if name == "gencost":
+            return matrix
         wrong = ~np.isfinite(matrix)
         limits = _LIMIT_COLUMNS.get(name, [])
         wrong[:, limits] = np.isnan(matrix[:, limits])
-        self._refuse_rows(name, wrong, "this row has NaN or Inf. Give a number.")
+        self._refuse_rows(name, wrong, _NOT_FINITE)
         return matrix
 
     def _check_buses(self, case: PowerCase) -> None:
@@ -126,7 +129,18 @@ class _CaseFile:
                 name, unknown, "this row names a bus that mpc.bus lacks. Add the bus."
             )
 
-    def _check_costs(self, case: PowerCase) -> None:
+    def _check_loads(self, case: PowerCase) -> None:
+        gen = case.gen
+        drawing = _in_service(case) & (gen[:, pc.GEN_LEAST] < 0) & (gen[:, pc.GEN_MOST] == 0)
+        self._refuse_rows(
+            "gen",
+            drawing & gen[:, [pc.GEN_MOST_REACTIVE, pc.GEN_LEAST_REACTIVE]].all(axis=1),
+            "this dispatchable load has two reactive limits, so it has no one power factor. "
+            "Set Qmax to 0 for an inductive load, or Qmin for a capacitive one.",
+        )
+
+    def _costs(self, case: PowerCase) -> Floats:
+        """A generator that is out of service, or whose curve has no terms, costs nothing."""
         rows, generators = len(case.gencost), len(case.gen)
         if rows != generators:
             reactive = " Costs of reactive power are not supported." * (rows == 2 * generators)
@@ -135,12 +149,25 @@ class _CaseFile:
                 f"mpc.gencost has {rows} rows for {generators} generators.{reactive} "
                 "Give one row for each.",
             )
+        costs = np.pad(case.gencost, [(0, 0), (0, int(case.gencost.shape[1] == pc.FIRST_TERM))])
+        free = ~_in_service(case) | (costs[:, pc.COST_TERMS] == 0)
+        costs[free] = 0
+        costs[np.ix_(free, [pc.COST_MODEL, pc.COST_TERMS])] = pc.POLYNOMIAL, 1
+        self._refuse_rows("gencost", ~np.isfinite(costs), _NOT_FINITE)
         self._refuse_rows(
             "gencost",
-            np.array([not _is_cost_curve(row) for row in case.gencost]),
+            np.array([not _is_cost_curve(row) for row in costs]),
             "this is not a cost curve. Give model 2 with its n coefficients, or model 1 with n "
             "points of rising output whose slopes do not fall.",
         )
+        return costs
+
+
+def _in_service(case: PowerCase) -> Flags:
+    """For each generator."""
+    isolated = case.bus[case.bus[:, pc.BUS_TYPE] == pc.ISOLATED, pc.BUS_NUMBER]
+    serving: Flags = (case.gen[:, pc.GEN_STATUS] > 0) & ~np.isin(case.gen[:, pc.GEN_BUS], isolated)
+    return serving
 
 
 def _is_cost_curve(row: Floats) -> bool:

@@ -79,6 +79,8 @@ def test_a_statement_that_is_not_plain_data_is_refused_at_its_line(statement):
         ("2 10 0]", "2 10 0; 2 0 0 2 1 0]", "reactive power"),
         ("2 10 0]", "3 10 0]", "not a cost curve"),
         ("[2 0 0 2 10 0]", "[1 0 0 3 0 0 1 9 2 10]", "not a cost curve"),
+        ("2 10 0]", "2 NaN 0]", "NaN or Inf"),
+        ("Inf -Inf 1 100 1 200 0]", "5 -5 1 100 1 0 -20]", "14:12: this dispatchable load has two"),
         ("end\n", "mpc.dcline = [1 2 1];", "DC lines"),
     ],
 )

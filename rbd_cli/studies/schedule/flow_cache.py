@@ -10,14 +10,19 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from rbd_cli import __version__
+from rbd_cli.fingerprint import code_digest
 from rbd_cli.model.power_case import PowerCase
 from rbd_cli.studies.schedule.power_flow import Flow
 
 
 class FlowCache:
     def __init__(self, case: PowerCase) -> None:
-        content = [__version__, version("PYPOWER"), case.base_mva, *(m.tolist() for m in case[1:])]
+        content = [
+            code_digest(),
+            version("PYPOWER"),
+            case.base_mva,
+            *(m.tolist() for m in case[1:]),
+        ]
         self._case = _digest(repr(content))
         self._folder = _folder()
 

@@ -11,7 +11,14 @@ from rbd_cli.model.power_case import PowerCase
 from rbd_cli.processes import cores, running
 from rbd_cli.reading.matpower import read_case
 from rbd_cli.studies.schedule.flow_cache import FlowCache
-from rbd_cli.studies.schedule.power_flow import Flow, cut_off, in_service, loads, operating_costs
+from rbd_cli.studies.schedule.power_flow import (
+    Flow,
+    cut_off,
+    in_service,
+    loads,
+    operating_costs,
+    unfed,
+)
 
 _INSTEAD = "give the asset outage_cost_per_hour."
 _MOST_LISTED = 12
@@ -24,6 +31,7 @@ def branch_outage_costs(
     case = read_case(grid)
     if wrong := [problem for asset in assets if (problem := _no_such_branch(case, asset))]:
         raise InputError.of(wrong)
+    _refuse([_unconnected(case, grid)])
     _refuse([_islanding(case, grid, asset) for asset in assets])
     branches = [None, *(asset.branch for asset in assets)]
     flows = dict.fromkeys(Flow(load, branch) for branch in branches for load in grid.load)
@@ -76,6 +84,16 @@ def _no_such_branch(case: PowerCase, asset: Asset) -> Problem | None:
             asset.place,
         )
     return None
+
+
+def _unconnected(case: PowerCase, grid: Grid) -> Problem | None:
+    if not (numbers := case.bus[unfed(case), pc.BUS_NUMBER].astype(int).tolist()):
+        return None
+    return Problem(
+        f"no generator is connected to the load at {_listed('bus', 'buses', numbers)}, even with "
+        "every asset in service. Connect it, or give it type 4 to leave it out.",
+        grid.place,
+    )
 
 
 def _islanding(case: PowerCase, grid: Grid, asset: Asset) -> Problem | None:

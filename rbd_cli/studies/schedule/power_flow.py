@@ -65,6 +65,32 @@ def cut_off(case: PowerCase, branch: int) -> Flags:
     return min(sides, key=lambda side: (fed[side].any(), load[side].sum()))
 
 
+def unfed(case: PowerCase) -> Flags:
+    """For each bus, whether it has a load that no generator reaches, even with every branch in."""
+    fed, found = _fed(case), np.zeros(len(case.bus), dtype=bool)
+    for island in _islands(case):
+        found[island] = not fed[island].any() and case.bus[island, pc.REAL_LOAD].min() >= 0
+    found &= (loads(case) > 0) & (case.bus[:, pc.BUS_TYPE] != pc.ISOLATED)
+    return found
+
+
+def _idle(case: PowerCase) -> Flags:
+    """For each bus, whether its island has neither a load nor a reference that is in use."""
+    load, idle = loads(case), np.zeros(len(case.bus), dtype=bool)
+    reference = case.bus[:, pc.BUS_TYPE] == pc.REFERENCE
+    for island in _islands(case):
+        in_use = reference[island].any() and (len(island) > 1 or reference.sum() == 1)
+        idle[island] = not (load[island].any() or in_use)
+    return idle
+
+
+def _islands(case: PowerCase) -> list[list[int]]:
+    """The rows of the buses that are connected to one another."""
+    buses = case.bus[:, [pc.BUS_NUMBER]].tolist()
+    links = case.branch[in_service(case)][:, [pc.FROM_BUS, pc.TO_BUS]].tolist()
+    return [[row for row in island if row < len(buses)] for island in connected(buses + links)]
+
+
 def loads(case: PowerCase) -> Floats:
     """The size of each bus's load in MVA, with that of generators that only draw power."""
     load = np.hypot(case.bus[:, pc.REAL_LOAD], case.bus[:, pc.REACTIVE_LOAD])
@@ -90,15 +116,17 @@ def _under(case: PowerCase, flow: Flow) -> PowerCase:
             ends = np.isin(bus[:, pc.BUS_NUMBER], branch[flow.branch - 1, [pc.FROM_BUS, pc.TO_BUS]])
             bus[ends & ~lost, pc.BUS_TYPE] = pc.REFERENCE
         bus[lost, pc.BUS_TYPE] = pc.ISOLATED
+    bus[_idle(case), pc.BUS_TYPE] = pc.ISOLATED
     return case._replace(bus=bus, branch=branch)
 
 
 def _safe_for_pypower(case: PowerCase) -> PowerCase:
-    """The same problem, in a form that steps round two faults of PYPOWER 5.1.
+    """The same problem, in a form that steps round three faults of PYPOWER 5.1.
 
     It takes the cost to be 0, or fails, unless some generator after the first has a polynomial
-    cost; so two such generators are added, held at zero output. And it fails unless some branch has
-    a rating; so one gets a rating that no flow can reach.
+    cost; so two such generators are added, held at zero output. It fails unless some branch has a
+    rating; so one gets a rating that no flow can reach. And it takes any angle limit of 0 for none,
+    where MATPOWER does so only if both are 0; so a lone 0 becomes a number too small to matter.
     """
     spare, free = np.zeros((2, case.gen.shape[1])), np.zeros((2, case.gencost.shape[1]))
     reference = case.bus[case.bus[:, pc.BUS_TYPE] == pc.REFERENCE][0, pc.BUS_NUMBER]
@@ -108,6 +136,9 @@ def _safe_for_pypower(case: PowerCase) -> PowerCase:
     ratings = branch[serving, pc.RATING]
     if not ((ratings != 0) & (ratings < 1e10)).any():
         branch[serving.argmax(), pc.RATING] = 100 * (loads(case).sum() + case.base_mva)
+    angles = branch[:, pc.LEAST_ANGLE : pc.MOST_ANGLE + 1]
+    # Eased outwards, the limit still admits the flat start, from which the solver does best.
+    angles += ((angles == 0) & angles.any(axis=1, keepdims=True)) * np.array([-1e-9, 1e-9])
     # The spares go first: the last generator at a bus sets the voltage that the solver starts from.
     gen, gencost = np.vstack([spare, case.gen]), np.vstack([free, case.gencost])
     return case._replace(gen=gen, branch=branch, gencost=gencost)

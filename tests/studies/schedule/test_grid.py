@@ -6,7 +6,7 @@ import pytest
 from rbd_cli import InputError, LimitError
 from rbd_cli.model.maintenance import Asset, Grid
 from rbd_cli.reading.matpower import read_case
-from rbd_cli.studies.schedule import grid
+from rbd_cli.studies.schedule import flow_cache, grid
 from rbd_cli.studies.schedule.flow_cache import FlowCache
 from rbd_cli.studies.schedule.power_flow import Flow, operating_costs
 
@@ -71,6 +71,59 @@ def test_a_lone_generator_is_not_priced_at_zero():
     assert cost_of(alone, Flow(1)) == pytest.approx(550, abs=0.01)
 
 
+BUS_3 = "    3 1  5 0 0 0 1 1 0 230 1 1.1 0.9\n"
+SPARE_BUSES = BUS_3 + "4 1 0 0 0 0 1 1 0 230 1 1.1 0.9\n5 2 0 0 0 9 1 1 0 230 1 1.1 0.9\n"
+FIRST_BRANCH = "[1 2 0 0.1 0 0 0 0 0 0 1;"
+
+
+def changed(changes):
+    text = THREE_BUSES
+    for old, new in changes.items():
+        assert old in text
+        text = text.replace(old, new)
+    return text
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("changes", "cost"),
+    [
+        ({BUS_3: SPARE_BUSES}, 550),
+        ({BUS_3: SPARE_BUSES, FIRST_BRANCH: f"{FIRST_BRANCH} 4 5 0 0.1 0 0 0 0 0 0 1;"}, 550),
+        ({"2 0 0 2 30 0": "2 0 0 0 30 0"}, 0),
+        ({"2 0 0 2 10 0; 2 0 0 2 30 0": "2 0 0 0; 2 0 0 0"}, 0),
+        *(
+            ({"1 60 0]": "0 60 0]", "2 0 0 2 30 0": row}, 550)
+            for row in ("0 0 0 9 NaN 0", "1 0 0 1 5 5")
+        ),
+    ],
+)
+def test_what_plays_no_part_does_not_stop_a_flow(changes, cost):
+    case = read_case(Grid("three.m", (), changed(changes)))
+    assert cost_of(case, Flow(1)) == pytest.approx(cost, abs=0.01)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    ("ends", "limits", "cost"),
+    [
+        ((1, 2), (0, 0), 550),
+        ((1, 2), (0, 30), 550),
+        *(((1, 2), (least, 0), 1650) for least in (-30, -360)),
+        *(((2, 1), (0, most), 1650) for most in (30, 360)),
+    ],
+)
+def test_an_angle_limit_of_0_on_one_side_stops_the_flow_that_way(ends, limits, cost):
+    case = read_case(Grid("three.m", (), THREE_BUSES))
+    case.branch[0, [0, 1, 11, 12]] = *ends, *limits
+    assert cost_of(case, Flow(1)) == pytest.approx(cost, abs=0.01)
+
+
+def test_a_load_that_was_never_connected_is_named():
+    with pytest.raises(LimitError, match="no generator is connected to the load at bus 4"):
+        priced("three.m", (1.0,), 1, changed({BUS_3: BUS_3 + BUS_3.replace("3 1", "4 1")}))
+
+
 def test_a_generator_that_is_cut_off_costs_its_replacement_and_only_once(monkeypatch):
     first = priced("three.m", (1.0, 0.5, 1.0), 1, THREE_BUSES, jobs=2)
     assert first == pytest.approx([55 * 20, 27.5 * 20, 55 * 20], abs=0.01)
@@ -103,6 +156,13 @@ def test_the_cache_tells_cases_and_flows_apart():
     assert FlowCache(case).get(Flow(0.8)) is FlowCache(case).get(Flow(0.9, 2)) is None
     changed = case._replace(branch=np.nextafter(case.branch, 1))
     assert FlowCache(changed).get(Flow(0.8, 2)) is None
+
+
+def test_the_cache_does_not_outlive_a_change_of_the_code(monkeypatch):
+    case = read_case(Grid("case9", ()))
+    FlowCache(case).put(Flow(1), 1.0)
+    monkeypatch.setattr(flow_cache, "code_digest", lambda: "that of the next fix")
+    assert FlowCache(case).get(Flow(1)) is None
 
 
 def test_a_damaged_or_misplaced_entry_counts_as_absent(cache):
