@@ -117,6 +117,7 @@ def test_a_number_is_a_heading_where_its_position_holds_the_time(tmp_path, colum
     ("text", "column", "message"),
     [
         ("hour,1,2,3\n1,5,6,7\n2,5,6,8\n", 2, "may be the one headed '2', or .* headed '1'"),
+        ("site_no,date,flow\n" + rows("03290500,{day:%F},Ice"), None, "say which column"),
         (REGIONS, "Year", "holds dates or times"),
         (REGIONS, 4, "holds dates or times"),
         (REGIONS, [1, "1"], "listed twice"),

@@ -92,6 +92,8 @@ class _Selector:
         numeric = [i for i in range(width) if self._has_samples(i) and not tells_time(sheet, i)]
         if len(numeric) > 1:
             numeric = [i for i in numeric if not (self._is_time(i) or self._identifies(i))]
+        elif numeric and self._identifies(numeric[0]) and len(sheet.some(numeric[0])[0]) > 6:
+            numeric = []
         # The hour, and then the minute, follow the date.
         for _ in range(2):
             if len(numeric) > 1 and self._divides_days(numeric[0]):
