@@ -12,12 +12,14 @@ from click.core import ParameterSource
 from rbd_cli.cli import options
 from rbd_cli.cli.delivery import emit, to_terminal
 from rbd_cli.cli.estimating import FLAGS, estimating_options, given_flags
+from rbd_cli.cli.messages import say_warning
 from rbd_cli.cli.progress_bar import progress_bar
 from rbd_cli.errors import InputError
 from rbd_cli.output.files import check_writable
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
+    from rbd_cli.output.diagram.outline import Outline
     from rbd_cli.studies.states import Event
 
 _FORMAT_BY_SUFFIX = {
@@ -116,8 +118,14 @@ def command(
             text = _chain(plant, chain or block, states, flags["max_states"], format, output)
         else:
             outline = drawing.outline_of(plant, block, depth, unfold)
-            if not no_shading:
-                outline = drawing.shaded(outline, event, given_flags(flags))
+
+            def shade(plain: Outline) -> Outline:
+                return plain if no_shading else drawing.shaded(plain, event, given_flags(flags))
+
+            fit = format == "mermaid"
+            outline = drawing.folded_for_mermaid(outline, unfold, shade) if fit else shade(outline)
+            if drawing.FOLDED_FOR_MERMAID in outline.notes:
+                say_warning(drawing.FOLDED_FOR_MERMAID)
             text = drawing.blocks_as(format, outline, terminal=to_terminal(output))
     if format == "mermaid" and output and output.suffix.lower() == ".md":
         text = f"```mermaid\n{text}```\n"
@@ -134,14 +142,19 @@ def _chain(
 ) -> str:
     from rbd_cli import limits
     from rbd_cli.compiler.engine import root_of
-    from rbd_cli.output.diagram.drawing import states_as
-    from rbd_cli.output.diagram.states import state_diagram
+    from rbd_cli.output.diagram.drawing import FOLDED_FOR_MERMAID, states_as
+    from rbd_cli.output.diagram.mermaid import fits_mermaid
+    from rbd_cli.output.diagram.states import state_diagram, state_graph
     from rbd_cli.output.solve import title_of
     from rbd_cli.studies.state_diagram import drawable_chain
 
-    root = root_of(plant, block)
-    chain = drawable_chain(plant, block, states, max_states or limits.STATES)
-    diagram = state_diagram(plant, root, title_of(plant.name, block), chain, states)
+    root, title = root_of(plant, block), title_of(plant.name, block)
+    limit = max_states or limits.STATES
+    diagram = state_diagram(plant, root, title, drawable_chain(plant, block, states, limit), states)
+    if format == "mermaid" and not fits_mermaid(state_graph(diagram)):
+        merged = state_diagram(plant, root, title, drawable_chain(plant, block, 1, limit), 1)
+        diagram = merged._replace(notes=[merged.notes[0], FOLDED_FOR_MERMAID])
+        say_warning(FOLDED_FOR_MERMAID)
     return states_as(format, diagram, terminal=to_terminal(output))
 
 

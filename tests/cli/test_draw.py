@@ -1,6 +1,9 @@
 """`rbd draw` as it is typed."""
 
+import json
+import re
 import shutil
+from itertools import chain
 from pathlib import Path
 
 import pytest
@@ -111,3 +114,40 @@ def test_a_slip_is_refused_and_nothing_is_written(rbd, flags, said):
     assert (done.exit_code, done.stdout) == (2, "")
     assert said in done.stderr
     assert [file.name for file in Path().iterdir()] == ["plant.yaml"]
+
+
+def banks(count, size, name="p"):
+    """Banks in series, each of unlike parts in parallel."""
+    names = [[f"{name}{bank}x{i}x" for i in range(size)] for bank in range(count)]
+    parts = {n: {"mttf": 900 + i, "mttr": 9} for i, n in enumerate(chain(*names))}
+    blocks = [{"parallel": bank} for bank in names]
+    return json.dumps(
+        {"components": parts, "system": {"series": blocks} if count > 1 else blocks[0]}
+    )
+
+
+LINKS = [{"from": f"n{i}", "to": f"n{i + 1}", "via": "line"} for i in range(300)]
+NETWORK = {"network": {"from": "n0", "to": "n300", "links": LINKS}}
+LARGE = {
+    "wide": (banks(1, 280), [], 240),
+    "long names": (banks(1, 240, "p&+" * 20), [], 100),
+    "deep": (banks(12, 30), ["--depth", "all"], 12),
+    "copies": ("system: {parallel: [{copies: 400, of: {mttf: 9, mttr: 1}}]}", ["--unfold"], 240),
+    "a network": (
+        json.dumps({"types": {"line": {"mttf": 99, "mttr": 1}}, "system": NETWORK}),
+        [],
+        1,
+    ),
+    "a chain": (banks(1, 7), ["--chain", "--states", 200], 2),
+}
+
+
+@pytest.mark.parametrize("kind", LARGE)
+def test_mermaid_is_folded_until_it_can_be_drawn(rbd, kind):
+    plant, flags, fewest_boxes = LARGE[kind]
+    done = rbd("draw", "-", "--format", "mermaid", *flags, stdin=plant)
+    edges = re.findall(r"(?m)^  \w+ (?:---|-->|-\.-)", done.stdout)
+    assert (done.exit_code, "Folded further" in done.stderr) == (0, True)
+    assert fewest_boxes <= len(edges) <= 500
+    assert len(done.stdout) <= 50_000
+    assert len(re.findall(r"(?m)^  \w+[\[(]+\"[^ ]", done.stdout)) >= fewest_boxes

@@ -1,16 +1,18 @@
 """From a plant to the text of a diagram, in any format."""
 
-from collections.abc import Mapping
+from bisect import bisect_left
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from rbd_cli.compiler.engine import root_of
-from rbd_cli.errors import RbdError
+from rbd_cli.errors import LimitError, RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.output.diagram.dot import as_dot
 from rbd_cli.output.diagram.graph import block_graph
-from rbd_cli.output.diagram.mermaid import as_mermaid
-from rbd_cli.output.diagram.outline import Outline, outlined, tops_of
+from rbd_cli.output.diagram.mermaid import MOST_EDGES, TOO_LARGE, as_mermaid, fits_mermaid
+from rbd_cli.output.diagram.outline import Node, Outline, outlined, tops_of
 from rbd_cli.output.diagram.picture import block_picture
 from rbd_cli.output.diagram.state_picture import state_picture
 from rbd_cli.output.diagram.states import StateDiagram, state_graph, state_tables
@@ -22,6 +24,8 @@ from rbd_cli.studies.criticality import Weight, weights
 from rbd_cli.studies.states import Event
 
 _LANGUAGES = {"dot": as_dot, "mermaid": as_mermaid}
+
+FOLDED_FOR_MERMAID = f"Folded further, as {TOO_LARGE}; --format svg or dot draws more."
 
 
 def outline_of(
@@ -61,6 +65,38 @@ def _advice(found: dict[str, Weight], event: Event) -> list[str]:
     ):
         return ["Every box must fail for an outage; --event below-full may tell them apart."]
     return []
+
+
+def folded_for_mermaid(
+    outline: Outline, unfold: bool, shade: Callable[[Outline], Outline]
+) -> Outline:
+    """The outline, shaded; or the fullest that Mermaid draws, by fewer levels or else members."""
+    if fits_mermaid(block_graph(outline)) and fits_mermaid(block_graph(whole := shade(outline))):
+        return whole
+    roots = [root.item.name for root in outline.roots]
+    levels: dict[Node | None, int] = {None: 0}
+    for node in outline.nodes:
+        levels[node] = levels[node.parent] + 1
+
+    def folded(size: int) -> Outline:
+        """Sizes count the members of the first level, and then further levels."""
+        members, depth = min(size, MOST_EDGES), 1 + max(0, size - MOST_EDGES)
+        smaller = outlined(outline.plant, roots, outline.title, depth, unfold, members)
+        return replace(smaller, notes=[FOLDED_FOR_MERMAID])
+
+    def largest(most: int, drawn: Callable[[int], Outline]) -> int:
+        def too_large(size: int) -> bool:
+            return not fits_mermaid(block_graph(drawn(size)))
+
+        size = bisect_left(range(most), True, key=too_large) - 1 if too_large(most) else most
+        if size < 0:
+            raise LimitError(f"{TOO_LARGE}. Draw one part with --block, or give --format svg.")
+        return size
+
+    # Shading takes a solve, and only lengthens the text, so the first search goes without.
+    size = largest(MOST_EDGES + min(max(levels.values()), MOST_EDGES), folded)
+    finished = cache(lambda size: shade(folded(size)))
+    return finished(largest(size, finished))
 
 
 def blocks_as(format: str, outline: Outline, *, terminal: bool = False) -> str:

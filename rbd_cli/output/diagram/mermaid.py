@@ -6,6 +6,11 @@ from rbd_cli.output.diagram.graph import Arc, Cluster, Graph, Vertex
 from rbd_cli.output.diagram.shading import INK, PAPER
 from rbd_cli.output.escaping import visible
 
+MOST_EDGES, MOST_CHARACTERS = 500, 50_000
+"""Mermaid draws nothing past these, and a diagram cannot raise them."""
+
+TOO_LARGE = f"Mermaid takes at most {MOST_EDGES} edges and {MOST_CHARACTERS:,} characters"
+
 _BRACKETS = {
     "box": ("[", "]"),
     "folded": ("[[", "]]"),
@@ -43,6 +48,13 @@ def as_mermaid(graph: Graph) -> str:
     for number, (style, keys) in enumerate(classes.items(), 1):
         lines += [f"  classDef s{number} {style}", f"  class {','.join(keys)} s{number}"]
     return "\n".join(lines) + "\n"
+
+
+def fits_mermaid(graph: Graph) -> bool:
+    # JavaScript counts the units of UTF-16.
+    return len(graph.arcs) <= MOST_EDGES and (
+        len(as_mermaid(graph).encode("utf-16-le", "replace")) <= 2 * MOST_CHARACTERS
+    )
 
 
 def _quoted(*lines: str) -> str:

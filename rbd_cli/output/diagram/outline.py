@@ -106,13 +106,20 @@ def tops_of(plant: Plant) -> list[str]:
 
 
 def outlined(
-    plant: Plant, roots: Sequence[str], title: str, depth: float | None = None, unfold: bool = False
+    plant: Plant,
+    roots: Sequence[str],
+    title: str,
+    depth: float | None = None,
+    unfold: bool = False,
+    members: int | None = None,
 ) -> Outline:
     """Open `depth` levels of blocks, or as many as stay legible if that is None.
 
     With `unfold`, copies are drawn one by one and `stop_on_failure` series open like other blocks.
+    A list is cut short after so many `members`, and at 0 nothing opens.
     """
-    opener = _Opener(plant, surveyed(plant, roots), unfold, shorten=depth is None)
+    members = _LEGIBLE_MEMBERS if depth is None and members is None else members
+    opener = _Opener(plant, surveyed(plant, roots), unfold, members)
     tops = [Node(plant.items[name], [name]) for name in roots]
     opener.nodes += tops
     closed, level = opener.open_level(tops), 1
@@ -135,8 +142,8 @@ def outlined(
 
 
 class _Opener:
-    def __init__(self, plant: Plant, survey: Survey, unfold: bool, *, shorten: bool) -> None:
-        self.plant, self.survey, self.unfold, self.shorten = plant, survey, unfold, shorten
+    def __init__(self, plant: Plant, survey: Survey, unfold: bool, members: int | None) -> None:
+        self.plant, self.survey, self.unfold, self.members = plant, survey, unfold, members
         self.nodes: list[Node] = []
         self._opened: set[str] = set()
 
@@ -155,7 +162,7 @@ class _Opener:
             self.nodes += node.children
             for child in filter(self._can_open, node.children):
                 (waiting if self._is_small_inline(child.block) else deeper).append(child)
-            if len(self.nodes) > MOST_NODES and not self.shorten:
+            if len(self.nodes) > MOST_NODES and self.members is None:
                 raise LimitError(
                     f"this diagram would have more than {MOST_NODES:,} boxes. Lower --depth, or "
                     "draw one part of the plant with --block."
@@ -163,7 +170,7 @@ class _Opener:
         return list(filter(self._can_open, deeper))
 
     def _can_open(self, node: Node) -> bool:
-        if not node.is_folded or node.item.name in self._opened:
+        if not node.is_folded or node.item.name in self._opened or self.members == 0:
             return False
         return self.unfold or node.parent is None or not node.block.stop_on_failure
 
@@ -187,7 +194,7 @@ class _Opener:
         children: list[Node] = []
         for first, count, are_copies in self._runs(block):
             item, names = self.plant.items[places[first]], places[first : first + count]
-            if self.shorten and len(children) == _LEGIBLE_MEMBERS and not block.network:
+            if len(children) == self.members and not block.network:
                 return [*children, Node(item, places[first:], parent, first, owner, rest=True)]
             children.append(Node(item, names, parent, first, owner, are_copies))
         return children
