@@ -1,6 +1,8 @@
 """The `rbd` command: finds a subcommand, and turns refusals into messages and exit codes."""
 
+import codecs
 import gc
+import io
 import os
 import sys
 from importlib import import_module
@@ -26,6 +28,17 @@ COMMANDS = {
 }
 
 BAD_INPUT, PAST_LIMIT, INTERRUPTED, CLOSED_PIPE = 2, 3, 130, 141
+
+_SPELLINGS = {
+    "λ": "lambda",
+    "μ": "mu",
+    "−": "-",
+    "×": "x",
+    "±": "+/-",
+    "…": "...",
+    "≥": ">=",
+    "≤": "<=",
+}
 
 
 class _Commands(click.Group):
@@ -78,7 +91,16 @@ def rbd() -> None:
     """
 
 
+def _spelt_out(error: UnicodeError) -> tuple[str, int]:
+    """What to write for a sign that the output's encoding lacks, as Windows-1252 lacks λ."""
+    assert isinstance(error, UnicodeEncodeError)
+    return _SPELLINGS.get(error.object[error.start], "?"), error.start + 1
+
+
 def run() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.encoding.startswith("utf"):
+        codecs.register_error("rbd-spelt-out", _spelt_out)
+        sys.stdout.reconfigure(errors="rbd-spelt-out")
     # A run makes many objects and little garbage, so the collector need seldom look.
     gc.set_threshold(200_000, 50, 50)
     # Starting BLAS threads takes longer than solving most plants, whose matrices are small.

@@ -1,6 +1,7 @@
 """What a shell script relies on, tried on the real process."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from rbd_cli.cli.main import COMMANDS
 from rbd_cli.reading.examples import FOLDER
 
 RBD = [sys.executable, "-m", "rbd_cli"]
@@ -103,3 +105,31 @@ def test_a_full_disk_is_named():
     assert run.stderr.splitlines() == [
         "error: cannot write to standard output: No space left on device."
     ]
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437"])
+def test_help_is_printed_whatever_the_encoding(encoding):
+    script = (
+        "import sys\nfrom contextlib import suppress\nfrom rbd_cli.cli.main import COMMANDS, run\n"
+        "for name in COMMANDS:\n"
+        "    sys.argv[1:] = name, '--help'\n"
+        "    with suppress(SystemExit):\n"
+        "        run()"
+    )
+    environment = {**os.environ, "PYTHONIOENCODING": encoding}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=environment)
+    shown = done.stdout.decode(encoding)
+    assert (done.returncode, done.stderr, shown.count("Usage:")) == (0, b"", len(COMMANDS))
+    assert "?" not in shown
+
+
+@pytest.mark.skipif(not shutil.which("zsh"), reason="needs zsh")
+def test_completion_loads_in_a_bare_zsh(tmp_path):
+    script = subprocess.run([*RBD, "completion", "zsh"], capture_output=True, text=True).stdout
+    done = subprocess.run(
+        ["zsh", "-f", "-c", 'eval "$1"; print $_comps[rbd]', "-", script],
+        capture_output=True,
+        text=True,
+        env={**os.environ, "ZDOTDIR": str(tmp_path)},
+    )
+    assert (done.stdout, done.stderr) == ("_rbd_completion\n", "")
