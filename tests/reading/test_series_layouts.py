@@ -65,6 +65,21 @@ def test_notes_and_small_tables_are_not_samples(tmp_path, above, body, below, co
     assert ("left out" in remarks) == (below != "nothing")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("month,year", (f"{month},2007" for month in range(1, 13))) + DATED,
+        "#YY MM DD flow\n#yr mo d m3/s\n" + rows("{day:%Y %m %d} {flow}"),
+        "# STN,YYYYMMDD,flow\n#\n\n" + rows("260,{day:%Y%m%d},{flow}"),
+        "a;b;c\n1;2;3\n\ndate;flow;;Remarks\n"
+        + rows("{day:%F};{flow}").replace("7\n", "7;;checked\n"),
+    ],
+)
+def test_the_header_that_names_the_column_is_found(tmp_path, text):
+    series, _ = read(tmp_path, text, "flow")
+    assert (series.values.tolist(), series.step) == (FLOWS, 24)
+
+
 @pytest.mark.parametrize("below", BELOW)
 def test_notes_are_found_under_a_long_table(tmp_path, below):
     text = table("time,flow", (f"{time:%F %R},5" for time in every(1, 1000))) + BELOW[below]

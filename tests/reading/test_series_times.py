@@ -40,6 +40,8 @@ def assert_unbroken(series, count, step):
         ("ev,ho,nap,ido,v", "%Y,%m,%d,%H,", 6, 30),
         ("ev,ho,nap,hhmm,v", "%Y,%m,%d,%H%M,", 0.5, 100),
         ("#YY MM DD hh mm v", "%Y %m %d %H %M ", 0.25, 200),
+        ("date,heure,v", "%F,%Hh%M,", 0.5, 60),
+        ("date,hour,v", "%F,%H-%H,", 1, 30),
         ("data,godzina,v", "%Y-%m-%d,%H,", 3, 30),
         (None, "%Y %m %d ", 24, 10),
         (None, "%Y %m %d ", 168, 10),

@@ -7,7 +7,7 @@ their header, and down to the first line of words that no more samples follow.
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
 from rbd_cli.model.place import Source
@@ -56,6 +56,9 @@ class _Shape(NamedTuple):
     def heads(self, line: _Line) -> bool:
         """Whether a line could be the header. Numbers may head columns, if words come first."""
         cells = self.cells(line)
+        # Notes may stand beside the table, beyond an empty column.
+        if cells[self.width : self.width + 1] == [""]:
+            del cells[self.width :]
         numbers = list(filter(is_datum, cells))
         worded = _words(cells[: self.key + 1]) == self.key + 1 and len(numbers) > 2
         return abs(len(cells) - self.width) <= (self.width > 2) and (
@@ -68,7 +71,7 @@ class _Shape(NamedTuple):
 def body_of(source: Source, wanted: str | None, *, several_columns: bool) -> Body:
     text = source.text
     lines = list(islice(_lines(text, 0), _MOST_LINES))
-    run = _longest_run(lines)
+    run = _longest_run(lines, wanted)
     seed = lines[max(0, run.start - 1) : run.stop]
     probe = Source(source.name, "\n".join(line.text for line in seed))
     shape = _shape(layout_of(probe, several_columns=several_columns), lines[run.start : run.stop])
@@ -105,22 +108,36 @@ def _cells(layout: Layout, line: _Line) -> list[str]:
     return cells
 
 
+def _opens_with_number(line: _Line) -> bool:
+    return bool(re.match(r'[\s"]*-?\d', line.text))
+
+
 def _words(cells: list[str]) -> int:
     return sum(not (is_datum(cell) or is_missing(cell)) for cell in cells)
 
 
-def _longest_run(lines: list[_Line]) -> range:
-    """Lines that open with a number or hold a date count for more than those like `Height: 12`."""
+def _longest_run(lines: list[_Line], wanted: str | None) -> range:
+    """By choice, one under a heading that is `wanted`.
+
+    Lines that open with a number or hold a date count for more than those like `Height: 12`.
+    """
+    named, under = False, []
+    for before, line in pairwise([_Line(0, "0", False), *lines]):
+        under.append(named)
+        if wanted and not _opens_with_number(line):
+            heads = _names(re.split(r'\s*[,;|\t"]\s*', line.text[:2000]), wanted)
+            named = heads or (named and not _opens_with_number(before))
 
     def opening(index: int) -> tuple[str, str | None]:
         found = _OPENING.match(lines[index].text[:200])
         assert found
         return re.sub(r"[^\W\d]+|\s+", "", found[1]) + "a" * bool(found[1]), found[2]
 
-    def weight(run: list[int]) -> tuple[int, int]:
+    def weight(run: list[int]) -> tuple[bool, int, int]:
         words, mark = opening(run[0])
         likely = not words or (len(run) > 2 and _DATE.search(lines[run[0]].text[:200]))
-        return 0 if mark is None else len(run) * (10 if likely else 1), run[0]
+        length = 0 if mark is None else len(run) * (10 if likely else 1)
+        return under[run[0]] and not words and len(run) > 2, length, run[0]
 
     runs = (list(run) for _, run in groupby(range(len(lines)), opening))
     longest = max(runs, key=weight, default=[])
@@ -162,9 +179,7 @@ def _top(shape: _Shape, lines: list[_Line], wanted: str | None) -> tuple[int, in
     if in_quotes or (alike and not lines[at].after_blank) or (named and named[-1] < at):
         return 0, None
     # Unless the header names the column, a table above may be the one that was meant.
-    others = [
-        line for line in above[:at] if re.match(r'[\s"]*\d', line.text) and not named
-    ] or alike
+    others = [line for line in above[:at] if _opens_with_number(line) and not named] or alike
     return (lines[at].start if at else 0), (others[0].start if others[3:] else None)
 
 

@@ -26,7 +26,7 @@ YEAR_NAME, MONTH_NAME, DAY_NAME = (
     r"month|mo|mon|mnth|mm|monat|mois|m[eê]s|mese|maand|månad|måned|miesiąc|месяц|月|ماه",
     r"days?|dy|dd|doy|tag",
 )
-CLOCK = r"\d\d?:\d\d.{0,20}"
+CLOCK = r"\d\d?[:h]\d\d.{0,20}"
 MINUTE_NAME = r"min|mins|minutes?"
 _COUNTER = r"|#|h|n|no\.?|index|row|step|week|weekday|unnamed:0"
 _ANY_TIME = "|".join(

@@ -28,6 +28,8 @@ from rbd_cli.reading.series.fields import date_fields, midnights_of
 from rbd_cli.reading.series.sheet import Sheet
 from rbd_cli.reading.series.zones import winter_offset, zone_stated
 
+_HOUR_TO_HOUR = r"\d\d? ?[-–] ?\d\d?"
+
 
 class Times(NamedTuple):
     """Seconds on the local clock, and how far that is ahead of a fixed zone if the file says.
@@ -171,6 +173,8 @@ def _time_of_day(finder: Finder, after: int, midnights: Floats | None = None) ->
     sheet = finder.sheet
     if (clock := finder.holding(CLOCK)) is not None:
         return _clock_times(sheet, sheet.texts(clock), clock)
+    if (span := finder.holding(_HOUR_TO_HOUR)) is not None and span == finder.named(HOUR_NAME):
+        return _clock_times(sheet, [re.split("[-–]", text)[0] for text in sheet.texts(span)], span)
     hours, periods = finder.numbers(f"{HOUR_NAME}|time"), finder.numbers(PERIOD_NAME)
     minutes = finder.numbers(MINUTE_NAME) if hours is not None else None
     if midnights is not None and hours is None and periods is None:

@@ -234,11 +234,21 @@ def _commented_header(layout: Layout, sample: Sequence[Record], start: int) -> H
     if start >= len(sample):
         return None
     data = sample[start]
-    line = layout.source.text[: max(0, data.start - 1)].rpartition("\n")[2]
-    cells = layout.split(line.lstrip("#% "))
-    if not line.startswith(("#", "%")) or len(cells) != len(data.cells):
+    above = layout.source.text[: max(0, data.start - 1)].rsplit("\n", 3)[-3:]
+    comments = []
+    for number, line in zip(range(data.line - 1, 0, -1), reversed(above), strict=False):
+        cells = layout.split(line.lstrip("#% "))
+        if line.startswith(("#", "%")) and len(cells) == len(data.cells):
+            comments.append((cells, Place(layout.source, number, 1, len(line))))
+        elif any(cells) or len(data.cells) < 3:
+            break
+    if not comments:
         return None
-    place = Place(layout.source, data.line - 1, 1, len(line))
+    # A comment of units may stand between the header and the data.
+    units = [sum(map(is_unit, cells)) for cells, _ in comments]
+    cells, place = comments[
+        len(data.cells) > 2 and units[0] > max([1, *units[1:2]]) and len(units) > 1
+    ]
     return Header(None, tuple(_column(layout, cell, place) for cell in cells), start)
 
 
