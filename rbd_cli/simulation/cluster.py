@@ -24,12 +24,15 @@ _OTHER_CODE = f"a Dask worker has other code than this, so its numbers could dif
 
 
 class Cluster:
-    """The scheduler has `answer_seconds` to reply, and may lack workers for `worker_seconds`."""
+    """The scheduler has `answer_seconds` to reply.
+
+    The first worker has `worker_seconds` to come, and one to replace the last has half as long.
+    """
 
     def __init__(self, address: str, answer_seconds: float, worker_seconds: float) -> None:
         self.address, self.answer_seconds = address, answer_seconds
         self.worker_seconds = worker_seconds
-        self.threads = 0
+        self.threads, self._counted = 0, 0.0
 
     @contextmanager
     def running(self, job: object) -> Iterator[None]:
@@ -41,7 +44,7 @@ class Cluster:
             stack.callback(log.removeFilter, silent)
             self._client = self._connected()
             stack.callback(lambda: wait([_started(self._client.close)], self.answer_seconds / 5))
-            self._await_workers()
+            self._await_workers(self.worker_seconds)
             digests = self._answer(partial(self._client.run, code_digest), self.worker_seconds)
             if set(digests.values()) - {code_digest()}:
                 raise LimitError(_OTHER_CODE)
@@ -59,7 +62,7 @@ class Cluster:
         """A batch may take any time, so long as the scheduler answers and has a worker."""
         result = _started(task.result)
         while not wait([result], _POLL_SECONDS).done:
-            self._await_workers()
+            self._await_workers(self.worker_seconds / 2)
         if time.monotonic() > self._counted + _POLL_SECONDS:
             self._count_threads()
         return self._outcome(result)
@@ -86,13 +89,13 @@ class Cluster:
         self._counted = time.monotonic()
         return self.threads
 
-    def _await_workers(self) -> None:
-        deadline = time.monotonic() + self.worker_seconds
+    def _await_workers(self, seconds: float) -> None:
+        deadline = time.monotonic() + seconds
         while not self._count_threads():
             if time.monotonic() > deadline:
                 raise LimitError(
                     f"the cluster at '{self.address}' has had no worker for "
-                    f"{self.worker_seconds:g} s. Start one with `dask worker {self.address}`, and "
+                    f"{seconds:g} s. Start one with `dask worker {self.address}`, and "
                     "run this again."
                 )
             time.sleep(_POLL_SECONDS / 5)

@@ -19,7 +19,7 @@ Batch = tuple[Any, ...]
 
 MOST_JOBS = 256
 CONNECT_SECONDS = 10
-WORKER_SECONDS = 30
+WORKER_SECONDS = 60
 
 
 class Runnable(Protocol[_Result]):

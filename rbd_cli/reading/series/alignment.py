@@ -150,7 +150,9 @@ def _starts(series: Series, reference: Series) -> tuple[Floats, Floats]:
     """When the samples of each begin, on one steady clock."""
     own, other = _stamps(series), _stamps(reference)
     # 01:00 to 24:00 and 01:00 to 00:00 are two ways to write the same hours.
-    alike = series.step == reference.step and (own.local[0] - other.local[0]) % DAY == 0
+    alike = (
+        own.local[0] % DAY == other.local[0] % DAY == series.step * HOUR == reference.step * HOUR
+    )
     early, wanted = (
         stamps.steady - (stamps.ends or (alike and (own.ends or other.ends))) * each.step * HOUR
         for stamps, each in ((own, series), (other, reference))

@@ -94,6 +94,7 @@ def _as_headed(finder: Finder, times: Times) -> Times:
     ending = re.search(
         r"(?i)(?<![a-z])(?:(?:hour|period|interval|time)?end(?:e|ing)?|he)\b", headings
     )
+    ending = None if re.search(r"(?i)start|begin|from", headings) else ending
     return times._replace(zone=zone, ends=times.ends or bool(ending))
 
 
