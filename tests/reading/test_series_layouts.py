@@ -206,6 +206,17 @@ def test_numbered_columns_beside_hourly_rows_are_not_hours(tmp_path):
     assert read(tmp_path, text, "17")[0].values.tolist() == [17] * 5
 
 
+def test_buses_beside_daily_rows_are_not_hours(tmp_path):
+    text = across("date,", "%F,", [f"Bus {number}" for number in HOURS])
+    assert read(tmp_path, text, "Bus 17")[0].values.tolist() == [17, 41, 65]
+
+
+def test_a_total_under_stacked_rows_is_left_out(tmp_path):
+    lines = (f"{day},{','.join(HOURS)}" for day in ("Mon", "Tue", "Total"))
+    text = table("name," + ",".join(f"H{hour}" for hour in HOURS), lines)
+    assert read(tmp_path, text)[0].hours == 48
+
+
 @pytest.mark.parametrize("zone", [None, "America/New_York"])
 @pytest.mark.parametrize(
     ("start", "odd"),

@@ -49,6 +49,8 @@ def choose(
     selector = _Selector(sheet, order, named_at)
     named = selector.positions(wanted) if wanted else []
     stack = stack_of(sheet, order) if len(wanted) < 2 else None
+    if stack and (shorter := without_summaries(sheet, stack.positions[0])) is not sheet:
+        sheet, stack = shorter, stack_of(shorter, order)
     # A step as long as a row asks for one column alone.
     if not stack or (named and (named[0] not in stack.positions or (step or 0) >= stack.row_hours)):
         positions = named or selector.positions([])

@@ -11,14 +11,16 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats
-from rbd_cli.reading.series.columns import HOUR_NAME, YEAR_NAME, Finder
+from rbd_cli.reading.series.columns import HOUR_NAME, PERIOD_NAME, YEAR_NAME, Finder
 from rbd_cli.reading.series.dates import DAY, HOUR
 from rbd_cli.reading.series.months import month_number
 from rbd_cli.reading.series.sheet import Sheet
 from rbd_cli.reading.series.times import Times, times_of
+from rbd_cli.reading.tables.header import folded
 
 _NUMBERED = re.compile(r"(\D*?)[ _]?(\d\d?)(?::(\d\d)(?::00)?)?(?:h|00|\.0|\D*?[-–]\D*\d[\d:]*h?)?")
 _PERIODS = (24, 48, 96)
+_MAY_BE_TIME = ("", "p", "q", "qh", "sp", "t", "v", "value")
 
 
 class Stack(NamedTuple):
@@ -56,9 +58,12 @@ def stack_of(sheet: Sheet, order: str | None) -> Stack | None:
     apart = float(np.median(abs(np.diff(rows.local)))) if rows and len(rows.local) > 1 else None
     if len(positions) == 31 and rows and rows.dated and 28 * DAY <= (apart or 0) <= 31 * DAY:
         return _of_days(positions, rows)
-    timed = bool(headings[0][3] or re.fullmatch(f"h|{HOUR_NAME}", headings[0][1].lower().strip()))
+    prefix = folded(headings[0][1])
+    timed = bool(headings[0][3] or re.fullmatch(f"h|{HOUR_NAME}|{PERIOD_NAME}", prefix))
+    daily = (timed or rows) if apart is None else apart == DAY or (timed and apart > DAY)
     count = next((n for n in _PERIODS if len(positions) in (n, n + n // 24)), None)
-    if not count or not (apart == DAY or (apart is None and (timed or rows))):
+    # Bus 1 to Bus 24 are no hours.
+    if not (count and daily and (timed or prefix in _MAY_BE_TIME)):
         return None
     rows = rows or Times(DAY * np.arange(len(sheet.lines), dtype=float), None, 0, dated=False)
     seconds = DAY / count * (np.arange(len(positions), dtype=np.float64) + (counts[0] > 0))
