@@ -39,6 +39,7 @@ if TYPE_CHECKING:
 @click.option(
     "--date-order", type=click.Choice(["dmy", "mdy"]), help="For dates such as 01/02/2024."
 )
+@click.option("--sheet", metavar="NAME", help="Of a workbook that has several.")
 @click.option("--time-zone", metavar="ZONE", help="Of its times, such as Europe/Berlin or UTC+1.")
 def command(
     series: str,
@@ -47,11 +48,12 @@ def command(
     states: str,
     step: str | None,
     date_order: Literal["dmy", "mdy"] | None,
+    sheet: str | None,
     time_zone: str | None,
 ) -> Document:
     """Reduce a measured series, such as river flow, to a few states by fuzzy c-means.
 
-    SERIES is a table in a text file; - is standard input. Tables: states, objective, transitions.
+    SERIES is a table or a workbook; - is standard input. Tables: states, objective, transitions.
 
     \b
     Example:
@@ -75,6 +77,7 @@ def command(
         step=parsed("--step", parse_time, step) if step else None,
         date_order=date_order,
         time_zone=time_zone,
+        sheet=sheet,
     )
     return present(result)
 

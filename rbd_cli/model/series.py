@@ -46,6 +46,7 @@ class Series:
     unit: str = ""
     days: NDArray[integer[Any]] | None = field(default=None, repr=False)
     stamps: Stamps | None = field(default=None, repr=False)
+    sheet: str = ""
     time_zone: str = ""
     minus: tuple[tuple[Series, float], ...] = ()
     notes: tuple[Remark, ...] = ()

@@ -85,6 +85,7 @@ def levels(
     step: float | None = None,
     date_order: Literal["dmy", "mdy"] | None = None,
     time_zone: str | None = None,
+    sheet: str | None = None,
 ) -> Levels:
     """Reduce one column of a file to states, as a resource with the same keys would be.
 
@@ -97,7 +98,13 @@ def levels(
     except ValueError as error:
         raise InputError(f"--time-zone: {error}") from None
     series, remarks = read_series(
-        path, column, step=step, gaps_allowed=True, date_order=date_order, time_zone=zone
+        path,
+        column,
+        step=step,
+        gaps_allowed=True,
+        date_order=date_order,
+        time_zone=zone,
+        sheet=sheet,
     )
     if zone and not series.time_zone:
         raise InputError(

@@ -284,6 +284,8 @@ LOAD = "time,load\n2024-01-01 00:00,2000\n2024-01-01 00:30,500\n"
         (LOAD.replace("load", "load in GJ"), 1, "'GJ' is not a unit that is known"),
         (LOAD.replace("load", "load (mW)"), 1e-9, ""),
         (LOAD.replace("load", "load_mw"), 1, ""),
+        (LOAD.replace("load", "load_k_w"), 1e-3, ""),
+        (LOAD.replace("load", "Load [M W]"), 1, ""),
     ],
 )
 def test_a_unit_that_is_stated_is_never_dropped_in_silence(tmp_path, text, factor, warning):

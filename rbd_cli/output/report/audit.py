@@ -44,6 +44,7 @@ def series_table(plant: Plant) -> Table:
     rows = [
         {
             "file": series.file,
+            "sheet": series.sheet or None,
             "column": series.column,
             "samples": len(series.values),
             "step": series.step,
@@ -60,6 +61,7 @@ def series_table(plant: Plant) -> Table:
     ]
     columns = [
         Column("file", "File", words),
+        Column("sheet", "Sheet", words),
         Column("column", "Column", words),
         Column("samples", "Samples"),
         Column("step", "Step (h)"),

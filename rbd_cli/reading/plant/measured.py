@@ -12,7 +12,7 @@ from rbd_cli.reading.quantities import quantity_of
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields, Form, Key, ListOf, Value
 from rbd_cli.reading.yamlfile.nodes import Scalar
-from rbd_cli.reading.yamlfile.values import CAPACITY, PATH, SPAN, choice
+from rbd_cli.reading.yamlfile.values import CAPACITY, NAME, PATH, SPAN, choice
 
 if TYPE_CHECKING:
     from datetime import tzinfo
@@ -34,6 +34,7 @@ def _time_zone(node: Scalar, reading: Reading) -> tzinfo:
 
 FILE = Key("file", PATH, "A table that holds the series.")
 SERIES_KEYS = (
+    Key("sheet", NAME, "The sheet of a workbook. Not needed if only one shows data.", needs="file"),
     Key(
         "column",
         ListOf(
@@ -92,6 +93,7 @@ def series_of(
             unit=unit or None,
             date_order=fields["date_order"],
             time_zone=fields["time_zone"] or time_zone,
+            sheet=fields["sheet"],
             signed=signed,
             may_be_share=may_be_share,
         )

@@ -32,7 +32,7 @@ from rbd_cli.reading.series.summaries import doubtful_samples
 from rbd_cli.reading.series.times import times_of, times_of_cycle
 from rbd_cli.reading.series.units import factors_to
 from rbd_cli.reading.series.values import values_of
-from rbd_cli.reading.text import read_source
+from rbd_cli.reading.tables import read_text_or_sheet
 
 
 def read_series(
@@ -45,6 +45,7 @@ def read_series(
     unit: str | None = None,
     date_order: str | None = None,
     time_zone: tzinfo | None = None,
+    sheet: str | None = None,
     signed: bool = False,
     may_be_share: bool = False,
 ) -> tuple[Series, list[Remark]]:
@@ -54,14 +55,14 @@ def read_series(
     `signed` series may fall below 0. Values are converted to `unit`, if that is given and the
     column has one, unless the column is a share and the series `may_be_share`.
     """
-    source = read_source(path, named_at)
+    source = read_text_or_sheet(path, named_at, sheet)
     wanted = [column] if isinstance(column, str | int) else list(column or ())
     chosen, remarks = choose(sheet_of(source, wanted), wanted, step, date_order, named_at)
-    sheet, positions, stack = chosen
+    table, positions, stack = chosen
     columns, doubts = _numbers(chosen, unit, signed=signed, dry=gaps_allowed)
     timeline = _timeline(chosen, columns, step, date_order, time_zone, gaps_allowed)
     shares = not gaps_allowed and (may_be_share or not unit)
-    factors, unit, about_units = factors_to(unit, sheet, positions, timeline.step, shares=shares)
+    factors, unit, about_units = factors_to(unit, table, positions, timeline.step, shares=shares)
     samples = samples_of(chosen, columns * factors).only(timeline.rows)
     remarks += [
         *doubts,
@@ -70,15 +71,16 @@ def read_series(
         *about_units,
     ]
     remarks += [] if signed else check_negative(samples, gaps_allowed)
-    notes = [*sheet.passed_over, *_assumed_step(sheet, timeline, named_at)]
+    notes = [*table.passed_over, *_assumed_step(table, timeline, named_at)]
     notes += surpluses(samples) if signed and not may_be_share else []
     present = ~np.isnan(samples.values)
-    names = [sheet.columns[i].name or str(i + 1) for i in positions]
+    names = [table.columns[i].name or str(i + 1) for i in positions]
     series = Series(
         values=samples.values[present],
         follows=(timeline.follows & np.roll(present, 1))[present],
         step=timeline.step,
         file=source.name,
+        sheet=source.sheet,
         column=f"{names[0]} to {names[-1]}" if stack else " + ".join(names),
         digest=hashlib.sha256(_content(path, source.text)).hexdigest(),
         unit=unit,

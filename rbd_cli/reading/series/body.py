@@ -7,6 +7,7 @@ their header, and down to the first line of words that no more samples follow.
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
@@ -73,7 +74,7 @@ def body_of(source: Source, wanted: str | None, *, several_columns: bool) -> Bod
     lines = list(islice(_lines(text, 0), _MOST_LINES))
     run = _longest_run(lines, wanted)
     seed = lines[max(0, run.start - 1) : run.stop]
-    probe = Source(source.name, "\n".join(line.text for line in seed))
+    probe = replace(source, text="\n".join(line.text for line in seed))
     shape = _shape(layout_of(probe, several_columns=several_columns), lines[run.start : run.stop])
     if shape is None:
         return Body(0, len(text))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress, repeat
 
 from rbd_cli.errors import InputError, LimitError
@@ -86,7 +86,7 @@ def sheet_of(source: Source, wanted: Sequence[str | int]) -> Sheet:
     column = wanted[0] if wanted else None
     several = column == 2 or len(wanted) > 1
     body = body_of(source, column if isinstance(column, str) else None, several_columns=several)
-    table = Source(source.name, source.text[: body.end])
+    table = replace(source, text=source.text[: body.end])
     layout = layout_of(table, several_columns=several, top=body.top)
     sample = first_rows(layout)
     # A number too large to be a position is a heading, such as a year.

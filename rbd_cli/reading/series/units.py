@@ -21,7 +21,8 @@ from rbd_cli.reading.tables.header import Column, folded
 _UNIT = re.compile(
     r"""(?ix) (?: (?<![^\W\d_]) | (?<=load) | (?<=power) | (?<=demand)
                 | (?-i:(?<=[a-z])(?=[kKMG]W)) )
-    (?: (?P<electric> (?:[kmg]|kilo|mega|giga|milli|t(?=wh)|(?=w(?![etp](?![a-z]))))
+    (?: (?P<electric> (?:[kmg]|k[ _](?=w)|(?<=[(\[])[mg]\ (?=w)|kilo|mega|giga|milli
+                        |t(?=wh)|(?=w(?![etp](?![a-z]))))
                       (?:w(?:atts?)?|var?) (?:[·×*-]?h|[ -]?hours?)? )
         (?:_?(?:el?|th?|p|ac|dc))? (?:[ _]?(?:/|per[ _])\ ?(?P<per>[\w^]+))?
       | (?P<share>(?<!\d)(?<!\d\ )%|per\ ?cent(?:age)?|pct)
@@ -71,7 +72,9 @@ def _units_in(column: Column) -> list[str]:
     if is_unit(column.unit) and not _UNIT.fullmatch(column.unit):
         return [column.unit]
     text = _text_of(column)[:400]
-    found = list(_UNIT.finditer(" ".join(_BRACKETS.findall(text)))) or list(_UNIT.finditer(text))
+    found = list(_UNIT.finditer(" (".join(["", *_BRACKETS.findall(text)]))) or list(
+        _UNIT.finditer(text)
+    )
     units = list({unit.lower(): unit for unit in map(_spelled, found)}.values())
     return [unit for unit in units if unit.upper() != "W"] or units
 

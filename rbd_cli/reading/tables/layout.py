@@ -145,7 +145,7 @@ def _cell_pattern(delimiter: str) -> re.Pattern[str]:
 def layout_of(source: Source, *, several_columns: bool = False, top: int = 0) -> Layout:
     """`several_columns` settles whether a line such as `1,5` holds two numbers or one."""
     if source.sheet:
-        return Layout(source, "\t")
+        return Layout(source, "\t", top)
     if declared := re.match(r'"?sep=([,;\t|])"?\n', source.text):
         return Layout(source, declared[1], top)
     lines = (found[0] for found in re.compile(".+").finditer(source.text, top))

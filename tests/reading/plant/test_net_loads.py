@@ -241,6 +241,30 @@ def test_an_assumed_step_is_said_but_passes_a_strict_check(plant, rbd, tmp_path)
         assert (done.exit_code, "a step of 1 h was assumed" in done.stderr) == (0, True)
 
 
+def test_series_are_read_from_the_sheets_of_a_workbook(plant, rbd, tmp_path):
+    with pytest.importorskip("xlsxwriter").Workbook(tmp_path / "site.xlsx") as book:
+        stamp, day = (
+            book.add_format({"num_format": f"yyyy-mm-dd{clock}"}) for clock in (" hh:mm", "")
+        )
+        load, wind = book.add_worksheet("Load"), book.add_worksheet("Wind")
+        load.write_row(0, 0, ["All values in MW"])
+        load.write_row(2, 0, ["date", *range(1, 25)])
+        for row in range(2):
+            load.write_datetime(3 + row, 0, JUNE[24 * row], day)
+            load.write_row(3 + row, 1, [1.125] * 24)
+        wind.write_row(0, 0, ["time", "wind (kW)"])
+        for row, time in enumerate(LONGER, 1):
+            wind.write_datetime(row, 0, time, stamp)
+            wind.write(row, 1, 1000 * sun(time))
+        wind.write(len(LONGER) + 2, 0, "Made up for this test")
+    text = UNIT + "load: {file: site.xlsx, sheet: Load, minus: [{file: site.xlsx, sheet: Wind}]}"
+    net = plant(text)
+    assert net.load.series.values.tolist() == pytest.approx([1.125 - sun(time) for time in JUNE])
+    assert str(net.warnings[0]).count("site.xlsx:Wind") == 1
+    done = rbd("levels", tmp_path / "site.xlsx", "--sheet", "Wind", "-f", "json")
+    assert json.loads(done.stdout)["samples"] == len(LONGER)
+
+
 def test_levels_takes_a_zone_and_adds_columns(rbd):
     text = table("time,1,2", (f"2023-03-24 0{hour}:00,{hour},10" for hour in (0, 1, 3, 4)))
     flags = ["--column", 1, "--column", '"2"', "--time-zone", "Asia/Jerusalem", "-f", "json"]
