@@ -13,15 +13,16 @@ from typing import cast
 from rbd_cli.model.blocks import Block, Kind, Standby
 from rbd_cli.model.components import Component, Rates
 from rbd_cli.reading.plant.assembly import Assembly
-from rbd_cli.reading.plant.components import Traits, traits_of
-from rbd_cli.reading.plant.definitions import Definition
+from rbd_cli.reading.plant.components import Traits, read_traits
+from rbd_cli.reading.plant.definitions import Definition, Outline, Overrides
+from rbd_cli.reading.plant.files import Files
 from rbd_cli.reading.plant.keys import COMPONENT_KEYS, ITEM
-from rbd_cli.reading.plant.outline import Files, Outline, may_lack
+from rbd_cli.reading.plant.sections import is_misspelt
 from rbd_cli.reading.yamlfile.keys import Fields
 from rbd_cli.reading.yamlfile.nodes import Node
 
 _COMPONENT_ONLY = frozenset(key.name for key in COMPONENT_KEYS)
-_STAND_IN = Traits(Rates(1.0, 1.0), 1.0)
+_PLACEHOLDER = Traits(Rates(1.0, 1.0), 1.0)
 
 
 class _Paths:
@@ -42,9 +43,8 @@ _Use = tuple[Definition, str, Node, _Paths]
 
 
 class Expansion:
-    def __init__(self, outline: Outline, files: Files, built: dict[int, Assembly]) -> None:
-        """`built` keeps the sub-plants that are already expanded, by the id of their outline."""
-        self._outline, self._files, self._built = outline, files, built
+    def __init__(self, outline: Outline, settings: Overrides | None, files: Files) -> None:
+        self._outline, self._settings, self._files = outline, settings, files
         self._reading = files.reading
         self._assembly = Assembly(outline, files.reading)
         self._resources: Fields | None = None
@@ -69,7 +69,7 @@ class Expansion:
         return assembly
 
     def _expand(self, root: Definition) -> None:
-        settings = self._outline.settings
+        settings = self._settings
         pending = [self._block(root, root.name, root.node, None)]
         while pending:
             for definition, name, node, paths in pending[-1]:
@@ -90,15 +90,15 @@ class Expansion:
             if fields.sound:
                 ITEM.check(fields, self._reading)
             defined = place if node is definition.node else definition.node.place
-            found = fields.sound and traits_of(fields, defined, self._reading)
-            definition.traits = found or _STAND_IN
+            found = fields.sound and read_traits(fields, defined, self._reading)
+            definition.traits = found or _PLACEHOLDER
         behaviour, capacity, repair_known = traits = definition.traits
         # Only a block can be driven, so a driven component becomes a block around its equipment.
         own = f"{name}.equipment" if "driven_by" in fields else name
         text = fields.get("description", "")
         assembly.add(Component(own, behaviour, capacity, definition.types, text, place), definition)
-        if traits is _STAND_IN:
-            assembly.doubtful.add(own)
+        if traits is _PLACEHOLDER:
+            assembly.invalid.add(own)
         if not repair_known:
             assembly.repair_unknown.add(own)
         if own != name:
@@ -157,9 +157,9 @@ class Expansion:
             members = self._copy_plant(definition, name)
             sub_plant = str(fields["plant"])
         elif rule == "network" and fields.sound:
-            from rbd_cli.reading.plant.networks import network_of
+            from rbd_cli.reading.plant.networks import read_network
 
-            network = network_of(fields, members, self._reading)
+            network = read_network(fields, members, self._reading)
             members = list(dict.fromkeys(members))
         elif rule == "standby":
             standby = Standby(fields["running"], fields["dormant_factor"], fields["start_failure"])
@@ -182,7 +182,7 @@ class Expansion:
         )
         self._assembly.add(block, definition)
         if not fields.sound or not (members or network) or (rule == "network" and not network):
-            self._assembly.doubtful.add(name)
+            self._assembly.invalid.add(name)
 
     def _check_keys(self, definition: Definition, members: list[str]) -> None:
         fields, reading = definition.fields, self._reading
@@ -210,11 +210,11 @@ class Expansion:
         node, known = fields.get("driven_by"), self._resources
         if node is None:
             return None
-        if node.name not in (known or ()) and not may_lack(self._outline.top, "resources"):
-            mend = self._reading.suggestion(node.name, known or ())
+        if node.name not in (known or ()) and not is_misspelt(self._outline.top, "resources"):
+            fix = self._reading.suggestion(node.name, known or ())
             self._reading.error(
                 f"driven_by names '{node.name}', which is not a resource."
-                + (mend or " Define it under resources."),
+                + (fix or " Define it under resources."),
                 node.place,
             )
         return str(node.name)
@@ -223,12 +223,14 @@ class Expansion:
         """Add a sub-plant's items under `name`, and give its system as the one member."""
         from rbd_cli.reading.plant.sub_plants import copy_into
 
-        inner, settings = definition.sub_plant, self._outline.settings
-        if inner and settings and (within := settings.within(name)):
+        inner = definition.sub_plant
+        within = self._settings.within(name) if self._settings else None
+        if inner and within:
             inner = self._files.sub_plant(definition.fields, within)
         if inner is None:
             return []
-        if id(inner) not in self._built:
-            self._built[id(inner)] = Expansion(inner, self._files, self._built).run()
-        copy_into(self._assembly, self._built[id(inner)], f"{name}.")
+        built = self._files.expanded
+        if inner.catalogue not in built:
+            built[inner.catalogue] = Expansion(inner, within, self._files).run()
+        copy_into(self._assembly, built[inner.catalogue], f"{name}.")
         return [f"{name}.{inner.system}"]

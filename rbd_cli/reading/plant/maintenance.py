@@ -8,7 +8,7 @@ from rbd_cli.model.maintenance import Asset, Grid, Maintenance, Part, Work
 from rbd_cli.model.place import Place
 from rbd_cli.reading import limits
 from rbd_cli.reading.plant.assembly import Assembly
-from rbd_cli.reading.plant.components import rate_from_condition, weibull_of
+from rbd_cli.reading.plant.components import rate_from_condition, read_weibull
 from rbd_cli.reading.plant.maintenance_keys import MAINTENANCE
 from rbd_cli.reading.yamlfile.keys import Fields, sound
 from rbd_cli.reading.yamlfile.nodes import Node
@@ -95,7 +95,7 @@ class _Study:
 
     def _priced_block(self, fields: Fields) -> tuple[str | None, tuple[float, ...] | None]:
         block = self._assembly.item_named(fields["block"], fields.label)
-        if block and block not in self._in_system and not self._assembly.doubtful:
+        if block and block not in self._in_system and not self._reading.failed:
             self._reading.error(
                 f"'{block}' is not part of the system, so its outage loses no output. "
                 "Put it in the system, or give outage_cost_per_hour.",
@@ -116,7 +116,7 @@ class _Study:
                 f"there is no period {beyond[0]}. They count from 1 to {self._periods}.",
                 fields.place("not_in"),
             )
-        weibull = weibull_of(fields["weibull"], self._reading)
+        weibull = read_weibull(fields["weibull"], self._reading)
         if weibull is None:
             return None
         age = self._age_from(fields, weibull) if "condition" in fields else fields["age"]

@@ -11,15 +11,16 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from rbd_cli.errors import InputError, did_you_mean
+from rbd_cli.errors import InputError
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place, Source
 from rbd_cli.model.plant import Plant
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import lacks_a_rate, overridden
-from rbd_cli.reading.plant.keys import CATALOGUES, COPIES, ITEM, MEMBERS, PLANT
+from rbd_cli.reading.plant.keys import CATALOGUES, COPIES, ITEM, MEMBERS
 from rbd_cli.reading.plant.resources import LOAD
+from rbd_cli.reading.plant.sections import PLANT
 from rbd_cli.reading.plant.unused import roots_of
 from rbd_cli.reading.yamlfile.compose import compose
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -184,12 +185,12 @@ class Settings:
 
     def check_effect(self, plant: Plant, assembly: Assembly) -> None:
         """Refuse each change that found nothing, or that changed only what is not used."""
-        felt = set() if self._reading.failed else _origins_in_use(plant, assembly)
+        in_use = set() if self._reading.failed else _origins_in_use(plant, assembly)
         for setting, steps in self._paths:
             if not setting.placed:
                 if assembly.outline.catalogue.complete:
                     setting.refuse(_not_found(setting, steps, assembly), self._reading)
-            elif felt and not setting.in_section and setting.value.origin not in felt:
+            elif in_use and not setting.in_section and setting.value.origin not in in_use:
                 setting.refuse(
                     "this would change nothing: the plant does not use that item, or this key is "
                     "overridden wherever it is used.",
@@ -213,8 +214,9 @@ def _key_and_steps(steps: Steps, fields: Fields, setting: Setting) -> tuple[str,
     key = ITEM.key(steps[0])
     if key is None or (steps[1:] and key.name not in fields):
         return "", ()
-    # `feed.parallel.1` is the path of a block written in place, except on the way to a count.
-    if key.kind is MEMBERS and steps[1:] and [folded(step) for step in steps[2:]] != ["copies"]:
+    # `feed.parallel.1` is the path of a block written in place, unless it leads to these keys.
+    ends = ".".join(map(folded, steps[2:]))
+    if key.kind is MEMBERS and steps[1:] and ends not in ("copies", "rowsof", "sheet"):
         return "", ()
     return key.name, steps[1:]
 
@@ -286,14 +288,14 @@ def _not_found(setting: Setting, steps: Steps, assembly: Assembly) -> str:
     name, key = ".".join(steps[:-1]), steps[-1]
     known = assembly.items.keys() | assembly.outline.catalogue.named.keys()
     if name in known and not ITEM.key(key) and not COPIES.key(key):
-        return ITEM.unknown(key, f"'{name}'", assembly.reading)
+        return ITEM.unknown(key, f"'{name}'")
     if setting.near_miss:
         return setting.near_miss
     if not name:
-        mend = did_you_mean(key, PLANT.keys) or " Write NAME.KEY=VALUE, as in 'pump.mttr=12 h'."
-        return f"{quoted(key)} is not a key at the top of the file.{mend}"
+        fix = PLANT.advice(key) or " Write NAME.KEY=VALUE, as in 'pump.mttr=12 h'."
+        return f"{quoted(key)} is not a key at the top of the file.{fix}"
     for ties in (assembly.crews, assembly.common_causes, assembly.hazards):
         known |= {tie.name for tie in ties}
     known |= assembly.resources.keys() | assembly.outline.top.keys()
-    mend = assembly.reading.suggestion(name, known)
-    return f"nothing in the plant is called {quoted(name)}.{mend}"
+    fix = assembly.reading.suggestion(name, known)
+    return f"nothing in the plant is called {quoted(name)}.{fix}"

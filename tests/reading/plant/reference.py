@@ -9,6 +9,7 @@ from pathlib import Path
 
 from rbd_cli.reading import limits
 from rbd_cli.reading.plant import keys
+from rbd_cli.reading.plant.sections import PLANT
 from rbd_cli.reading.yamlfile.keys import Either, Form, Later, ListOf, Named
 
 PAGE = Path(__file__).parents[3] / "docs" / "format.md"
@@ -16,7 +17,8 @@ TABLE = re.compile(r"(<!-- table: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 LIMITS = {
     "a YAML file": f"{limits.YAML_BYTES // 10**6} MB",
-    "a table, a series or a case file": f"{limits.FILE_BYTES // 10**6} MB",
+    "a table, a series, a case file, or a workbook unpacked": f"{limits.FILE_BYTES // 10**6} MB",
+    "cells of a sheet, from A1 to the last row and column in use": f"{limits.SHEET_CELLS:,}",
     "values in a YAML file, with aliases unfolded": f"{limits.YAML_VALUES:,}",
     "lists and maps inside one another": f"{limits.NESTING:,}",
     "types derived one from another": f"{limits.DERIVATION:,}",
@@ -30,7 +32,7 @@ LIMITS = {
 
 def key_tables():
     """The keys of every map in the format, by the name that the page asks for them."""
-    forms, kinds = {}, [keys.PLANT]
+    forms, kinds = {}, [PLANT]
     for kind in kinds:
         match kind:
             case Later():
@@ -43,12 +45,14 @@ def key_tables():
                 forms[kind.name] = list(kind.keys.values())
                 kinds += [key.kind for key in kind.keys.values()]
     # Components, blocks and copies are read as one form, but are best explained apart.
-    del forms["item"], forms["member"]
+    # The keys of `columns` are theirs too.
+    del forms["item"], forms["member"], forms["columns"]
     return forms | {
         "any item": keys.SHARED_KEYS,
         "component": keys.COMPONENT_KEYS,
         "block": keys.BLOCK_KEYS,
         "copies": keys.COPIES_KEYS,
+        "rows": keys.ROWS_KEYS,
     }
 
 
