@@ -9,6 +9,7 @@ from xlsxwriter import Workbook
 from rbd_cli import extras
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.reading import limits
+from rbd_cli.reading.series import read_series
 from rbd_cli.reading.tables import read_table
 from tests.fuzz.trial import SEEDS
 from tests.reading.plant.plants import problem, read
@@ -146,3 +147,9 @@ def test_without_the_extra_the_message_says_how_to_get_it(monkeypatch):
     monkeypatch.setattr(extras, "installed", lambda _: False)
     with pytest.raises(InputError, match=r"\.\[excel\]"):
         read_table(SEEDS / "fleet.xlsx")
+
+
+def test_a_blank_sample_is_refused_though_its_column_stands_beside_empty_ones(written):
+    path = written([None, "Demand, north"], [], [None, "load"], [None, 5], [], [None, 7])
+    with pytest.raises(InputError, match="Pumps!B5"):
+        read_series(path, None, gaps_allowed=False)

@@ -139,7 +139,7 @@ def _plain(
     body = layout.source.text[first.start :].rstrip("\n")
     if header.record and (name := header.record.cells[-1]) and name in body:
         return None
-    if width == 1 and _top(header, sample) < first.line:
+    if first.filled == 1 and (width > 1 or _top(header, sample) < first.line):
         return None
     if '"' in body:
         if layout.by_spaces or not re.fullmatch(rf'(?:[^"]*+"[^"\n{sign}]++")*+[^"]*+', body):
@@ -182,9 +182,13 @@ def _row_by_row(
     for line, _, row in checked_rows(layout, header, sample):
         lines.append(line)
         cells += row if len(row) == width else (row + [""] * width)[:width]
-    if width > 1 or not lines:
+    # A single column may stand beside empty ones, as it often does in a workbook.
+    filled = [i for i in range(width) if any(cells[i::width])]
+    if len(filled) != 1:
         return cells, lines
-    return _with_blank_samples(layout, cells, lines, _top(header, sample))
+    (only,) = filled
+    samples, rows = _with_blank_samples(layout, cells[only::width], lines, _top(header, sample))
+    return [cell if i == only else "" for cell in samples for i in range(width)], rows
 
 
 def _top(header: Header, sample: list[Record]) -> int:
