@@ -14,6 +14,16 @@ def loaded(plant):
     return rbd_cli.loads(yaml.safe_dump(plant, sort_keys=False))
 
 
+def unreliable(written, key=None):
+    """The plant with its rates drawn close together, so that a simulation sees every state."""
+    if isinstance(written, dict):
+        return {name: unreliable(value, name) for name, value in written.items()}
+    if isinstance(written, list):
+        return [unreliable(each) for each in written]
+    usual = {"failure_rate": 0.003, "repair_rate": 0.006, "rate": 0.003}
+    return usual[key] * written**0.1 if key in usual else written
+
+
 class _Maker:
     def __init__(self, rng, size, rare, own_chains):
         self.rng, self.size, self.rare, self.own_chains = rng, size, rare, own_chains

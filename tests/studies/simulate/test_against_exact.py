@@ -5,27 +5,30 @@ import pytest
 
 import rbd_cli
 from rbd_cli.simulation import tied
-from tests.studies.simulate.checks import agrees, example, pins, run
-from tests.truth.plants import dependent_plant, independent_plant
+from tests.studies.simulate.checks import example, pins, run
+from tests.truth.plants import dependent_plant, independent_plant, loaded, unreliable
 
 FIGURES = ("p_full", "p_derated", "p_down", "equivalent_availability", "outages_per_year")
 
 
-def disagreements(plant, **options):
-    exact, simulated = rbd_cli.solve(plant), rbd_cli.simulate(plant, **options).system
+def disagreements(plant, seed=1):
+    """The run goes on until every figure that can vary is known well enough to be judged."""
+    exact = rbd_cli.solve(plant)
+    varying = [name for name in FIGURES if getattr(exact, name)]
+    simulated = rbd_cli.simulate(plant, precision=0.06, watch=varying, seed=seed).system
     assert simulated.rated_capacity == pytest.approx(exact.rated_capacity)
     pairs = {name: (getattr(simulated, name), getattr(exact, name)) for name in FIGURES}
-    return {name: pair for name, pair in pairs.items() if not agrees(*pair)}
+    return {name: pair for name, pair in pairs.items() if not pins(*pair)}
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_random_independent_plants_agree_with_solve(seed):
-    assert not disagreements(independent_plant(seed)[1], years=60, seed=seed)
+    assert not disagreements(loaded(unreliable(independent_plant(seed)[0])), seed)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_random_dependent_plants_agree_with_solve(seed):
-    assert not disagreements(dependent_plant(seed)[1], years=60, seed=seed)
+    assert not disagreements(loaded(unreliable(dependent_plant(seed)[0])), seed)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -47,7 +50,7 @@ def test_a_group_too_large_to_solve_agrees_with_its_closed_form():
     with pytest.raises(rbd_cli.LimitError):
         rbd_cli.solve(rbd_cli.loads(text))
     weights = np.poly(-np.array(ratios)) * np.cumprod([1.0, *range(1, 31)])
-    assert pins(run(text, years=500).system.p_down, weights[3:].sum() / weights.sum(), 0.1)
+    assert pins(run(text, years=900).system.p_down, weights[3:].sum() / weights.sum())
 
 
 def test_slow_hazards_and_repairs_are_met_in_their_long_run_without_a_table(monkeypatch):
@@ -59,7 +62,7 @@ def test_slow_hazards_and_repairs_are_met_in_their_long_run_without_a_table(monk
         crews: {crew: {size: 1, repairs: [a, b]}}
         hazards: {drought: {onset_rate: 0.001, end_rate: 0.002, rates: {a: {mttf: 1}}}}
     """)
-    assert not disagreements(plant, years=3000)
+    assert not disagreements(plant)
 
 
 @pytest.mark.parametrize("table_states", [0, 100])
@@ -84,7 +87,7 @@ def test_wide_blocks_of_mixed_members_agree_with_solve():
             - {k_of_n: [{copies: 16, of: unit}], k: 14}
             - {capacity: 2, failure_rate: 0}
     """)
-    assert not disagreements(plant, years=300)
+    assert not disagreements(plant)
 
 
 def test_a_component_that_is_certain_needs_no_rates():
@@ -93,7 +96,7 @@ def test_a_component_that_is_certain_needs_no_rates():
 
 
 def test_foyers_agrees_with_solve():
-    assert not disagreements(example("foyers"), years=400)
+    assert not disagreements(example("foyers"))
 
 
 def test_the_rts_gives_its_exact_indices():

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 import rbd_cli
 from rbd_cli.simulation.job import Job
 from rbd_cli.simulation.timeline import TICKS, Frame
-from tests.studies.simulate.checks import agrees, example, pins, run
+from tests.studies.simulate.checks import example, pins, run
 
 STAGES = [f"energy_hub{'' if stage == 2 else f'_stage{stage}'}" for stage in range(1, 6)]
 
@@ -40,9 +40,10 @@ def test_stage_2_gives_the_exact_figures():
 
 def test_stage_3_lies_between_no_tank_and_an_endless_one():
     sizes = [{"hub.stores.fuel.energy": energy} for energy in (0, 3000, 1e12)]
-    none, tank, endless = (loads_of("energy_hub_stage3", 4000, **size) for size in sizes)
-    assert pins(none[0].lole_hours, 2.0979627, 0.2)
-    assert pins(endless[0].lole_hours, 1.3234438, 0.25)
+    none, tank, endless = (loads_of("energy_hub_stage3", 30_000, **size) for size in sizes)
+    for loads, right, wrong in ((none, 2.0979627, 1.3234438), (endless, 1.3234438, 2.0979627)):
+        assert pins(loads[0].lole_hours, right, 0.06)
+        assert not pins(loads[0].lole_hours, wrong, 1)
     assert pins(endless[2].eens, 20965.787)
     assert endless[0].lole_hours.mean < tank[0].lole_hours.mean < none[0].lole_hours.mean
 
@@ -58,8 +59,8 @@ def test_each_stage_only_adds_to_the_one_before():
 
 
 def test_the_rts_with_a_battery_loses_what_another_chronological_simulation_found():
-    eens = loads_of("ieee_rts_battery", 3000)[0].eens
-    assert abs(eens.mean - 805) < 4 * math.hypot(eens.stderr, 6) < 805 - 524
+    eens = loads_of("ieee_rts_battery", 6000)[0].eens
+    assert abs(eens.mean - 805) < 4 * math.hypot(eens.stderr, 6) < 0.2 * 805
 
 
 BACKED_UP = """
@@ -92,8 +93,8 @@ def test_a_store_that_charges_slowly_is_the_fluid_queue(energy, charge):
     empty = demand / mends
     whole = empty + (1 + demand / charge) * math.expm1(z * energy) / z
     whole += math.exp(z * energy) * demand / fails
-    result = run(BACKED_UP % f"energy: {energy}, charge: {charge}", years=4000)
-    assert pins(result.hub.loads["site"].lole_hours, 8760 * empty / whole, 0.15)
+    result = run(BACKED_UP % f"energy: {energy}, charge: {charge}", years=30_000)
+    assert pins(result.hub.loads["site"].lole_hours, 8760 * empty / whole, 0.06)
 
 
 def test_a_limit_on_discharge_leaves_the_rest_unserved():
@@ -124,7 +125,7 @@ def test_a_forecast_error_is_normal_clipped_and_drawn_each_hour():
     short = wind.cdf(25)
     assert pins(site.lole_hours, 8760 * short, 0.01)
     assert pins(site.eens, 8760 * integrate.quad(wind.cdf, 0, 25)[0], 0.01)
-    assert agrees(site.lolf_per_year, 8760 * (short + 199 * short * (1 - short)) / 200)
+    assert pins(site.lolf_per_year, 8760 * (short + 199 * short * (1 - short)) / 200, 0.01)
 
 
 def test_a_hub_of_one_supply_and_one_load_loses_exactly_what_the_system_does(tmp_path):
