@@ -1,6 +1,7 @@
 """What has been released. Names may be added here, but none may ever be removed or moved."""
 
 import inspect
+import re
 from pathlib import Path
 
 import pytest
@@ -46,3 +47,8 @@ def test_a_command_keeps_its_flags(line):
     name, *flags = line.split()
     command = command_line.get_command(None, name)
     assert {*flags} <= {flag for parameter in command.params for flag in parameter.opts}
+
+
+def test_a_type_checker_sees_the_same_names():
+    source = Path(rbd_cli.__file__).read_text(encoding="utf-8")
+    assert sorted(re.findall(r" import \w+ as (\w+)", source)) == rbd_cli.__all__

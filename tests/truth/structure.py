@@ -1,6 +1,7 @@
 """The format's rules for outputs, written plainly and sharing no code with the product.
 
 A plant here is the dict that its YAML holds, with every block named. Outputs are exact fractions.
+A test may give a block a `rule` of its own: a function of its members' outputs.
 """
 
 import math
@@ -46,7 +47,9 @@ def output(plant, name, given):
     block = plant["blocks"][name]
     outputs = [output(plant, member, given) for member in members(block)]
     working = [each for each in outputs if each > 0]
-    if "series" in block:
+    if "rule" in block:
+        total = block["rule"](outputs)
+    elif "series" in block:
         total = min(outputs)
     elif "network" in block:
         total = max_flow(block["network"], dict(zip(members(block), outputs, strict=True)))
