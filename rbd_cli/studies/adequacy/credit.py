@@ -11,12 +11,12 @@ from functools import cached_property
 from rbd_cli.compiler.blocks.gates import made_up
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.engine import root_of
+from rbd_cli.compiler.outage_table import rated_capacity
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Rates
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import UNRATED
-from rbd_cli.studies.adequacy.supply import rated_capacity
 
 Measure = Callable[[CapacityTable, float], float]
 """The risk of an outage table at a peak."""

@@ -11,6 +11,7 @@ from rbd_cli import limits, progress
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import tidy
 from rbd_cli.compiler.engine import root_of
+from rbd_cli.compiler.outage_table import Supply, rated_capacity, supply_of
 from rbd_cli.errors import InputError
 from rbd_cli.model.load import Load, years_in
 from rbd_cli.model.plant import Plant
@@ -20,7 +21,6 @@ from rbd_cli.studies.adequacy.demand import Line, Steps, demand_of
 from rbd_cli.studies.adequacy.notes import about_load, lacks_rates, why_no_credit
 from rbd_cli.studies.adequacy.results import Adequacy, Bounds, Credit, Indices, LoadSummary, Outage
 from rbd_cli.studies.adequacy.risk import Exposure, Risk
-from rbd_cli.studies.adequacy.supply import Supply, rated_capacity, supply_of
 
 # Below this, a probability may lack a share of the tails that were dropped as negligible.
 _LEAST_SURE = 1e-80

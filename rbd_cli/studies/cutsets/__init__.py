@@ -12,12 +12,12 @@ from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.diagrams.zbdd import Zbdd
 from rbd_cli.compiler.distribution.levels import tidy
 from rbd_cli.compiler.engine import root_of
+from rbd_cli.compiler.event_bdd import Stage, event_diagram
 from rbd_cli.compiler.leaves import component_part
 from rbd_cli.compiler.to_gates import structure_of
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.chances import Chance, Chances
-from rbd_cli.studies.cutsets.event import Stage, event_diagram
 from rbd_cli.studies.cutsets.results import CutSet, CutSets
 from rbd_cli.studies.estimating import Effort, Estimating
 from rbd_cli.studies.states import Event, require_event, require_output

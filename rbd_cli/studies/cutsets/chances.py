@@ -15,11 +15,11 @@ from rbd_cli.compiler.dependence.groups import Group, listed_units, tied_groups
 from rbd_cli.compiler.dependence.solved_group import SolvedChain, solved_chain
 from rbd_cli.compiler.dependence.state_space import NotMarkovError
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain
+from rbd_cli.compiler.event_bdd import Stage
 from rbd_cli.compiler.partition import SMALL_CHAIN
 from rbd_cli.compiler.product_form import crew_with_product_form
 from rbd_cli.errors import LimitError
 from rbd_cli.model.plant import Plant
-from rbd_cli.studies.cutsets.event import Stage
 
 # The cost of what never happens: more than that of any set that can.
 _NEVER = 1e9

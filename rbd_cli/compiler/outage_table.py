@@ -1,4 +1,4 @@
-"""The outage table of a plant: exact where the capacities allow, and else rounded, with bounds."""
+"""The capacity outage probability table (COPT): exact if it can be, else rounded, with bounds."""
 
 import dataclasses
 import math
@@ -18,6 +18,14 @@ from rbd_cli.compiler.combine.convolution import (
     lattice_sum,
     sum_of_pair,
 )
+from rbd_cli.compiler.combine.rounding import (
+    NEGLIGIBLE,
+    WAYS,
+    Way,
+    on_grid,
+    round_step,
+    rounded_sum,
+)
 from rbd_cli.compiler.distribution.capacity_table import STOPS, CapacityTable
 from rbd_cli.compiler.distribution.levels import distinct_levels
 from rbd_cli.compiler.engine import Compiled, root_of
@@ -29,14 +37,6 @@ from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import UNRATED
-from rbd_cli.studies.adequacy.rounding import (
-    NEGLIGIBLE,
-    WAYS,
-    Way,
-    on_grid,
-    round_step,
-    rounded_sum,
-)
 
 # Work is the levels of all terms times the steps of the whole sum.
 _MOST_WORK = 5_000_000_000
