@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench fuzz clean
+.PHONY: run test lint bench fuzz validate clean
 
 run: .venv/.core
 	@$(BIN)/rbd solve plants/foyers.yaml
@@ -21,6 +21,10 @@ bench: .venv-bench/.rivals
 
 fuzz: .venv/.development
 	$(BIN)/python -m tests.fuzz.run --seconds $(or $(SECONDS),300)
+
+# `make validate ONLY="rts hub"` runs some of them.
+validate: .venv/.development
+	$(BIN)/python -m tests.validate $(ONLY)
 
 clean:
 	rm -rf .venv .venv-bench dist .*_cache
