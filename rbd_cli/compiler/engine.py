@@ -32,6 +32,7 @@ from rbd_cli.model.names import normal_name
 from rbd_cli.model.plant import Plant
 
 if TYPE_CHECKING:
+    from rbd_cli.compiler.combine.grid import Grid
     from rbd_cli.compiler.dependence.rules.alike_trains import Trains
     from rbd_cli.compiler.dependence.rules.rule import Unit
     from rbd_cli.compiler.dependence.solved_group import Chains, SolvedGroup
@@ -67,6 +68,9 @@ class Compiled:
 
     timed = True
     """False if the frequencies that come out mean nothing."""
+
+    on_grid = False
+    """True if sums of many levels are rounded."""
 
     def __init__(
         self,
@@ -162,6 +166,10 @@ class Compiled:
             chains=self.chains,
             stand_ins=self.stand_ins,
         )
+
+    def grid(self, name: str, levels: Sequence[Floats]) -> Grid | None:
+        """The grid for a sum of terms with these levels, if it is to be rounded."""
+        return None
 
     def reduce_all(self) -> None:
         """Give every module its levels and their probabilities."""

@@ -5,7 +5,7 @@ if their levels allow. Anything else needs its inputs' jumps in full.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 
 from rbd_cli import limits
@@ -22,6 +22,8 @@ from rbd_cli.model.plant import Plant
 
 # Up to this many items a decision diagram is as quick as conditioning on shared supports.
 _LARGE_PLANT = 40
+
+_Adding = Callable[[Sequence[CapacityTable], float], CapacityTable]
 
 
 class CapacityTables:
@@ -60,7 +62,8 @@ class CapacityTables:
         """The inputs of which a table would do, if the module can be combined that way."""
         if not module.inner:
             return module.inputs if module.gate.kind in ("series", "parallel") else ()
-        if module.gate.kind != "parallel" or len(self.compiled.items) < _LARGE_PLANT:
+        small = len(self.compiled.items) < _LARGE_PLANT and not self.compiled.on_grid
+        if module.gate.kind != "parallel" or small:
             return ()
         from rbd_cli.compiler.combine.conditioning import terms_of
 
@@ -69,22 +72,34 @@ class CapacityTables:
     def _from_tables(
         self, module: Module, own: Mapping[str, CapacityTable]
     ) -> CapacityTable | None:
-        tables = list(own.values())
-        total: CapacityTable | None
+        total: CapacityTable | None = None
         if module.inner:
-            from rbd_cli.compiler.combine.conditioning import supported_sum
+            from rbd_cli.compiler.combine.conditioning import supported_terms
 
-            total = supported_sum(module, own, self.compiled.parts)
+            if found := supported_terms(module, self.compiled.parts):
+                total = self._sum(module.name, found.tables(own), found.total)
         elif module.gate.kind == "series":
-            total = reduce(least, tables)
+            total = reduce(least, own.values())
         else:
-            from rbd_cli.compiler.combine.convolution import common_step, lattice_sum
+            from rbd_cli.compiler.combine.convolution import lattice_sum
 
-            step = common_step(tables)
-            total = from_zero(lattice_sum(tables, step)) if step else None
+            total = self._sum(module.name, list(own.values()), lattice_sum)
         if total and module.gate.capacity < total.levels[-1]:
             return least(total, constant(module.gate.capacity))
         return total
+
+    def _sum(self, name: str, terms: list[CapacityTable], add: _Adding) -> CapacityTable | None:
+        """On a grid if the plant is rounded, or else on the terms' own lattice if there is one."""
+        from rbd_cli.compiler.combine.convolution import common_step
+
+        levels = [term.levels for term in terms]
+        if grid := self.compiled.grid(name, levels):
+            from rbd_cli.compiler.combine.grid import relabelled
+
+            total = from_zero(add(list(map(relabelled, terms, grid.places())), 1.0))
+            return relabelled(total, grid.outputs(total.levels))
+        step = common_step(levels)
+        return from_zero(add(terms, step)) if step else None
 
 
 def summands(plant: Plant, *, max_states: int = limits.STATES) -> list[CapacityTable]:

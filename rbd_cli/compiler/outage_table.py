@@ -112,7 +112,7 @@ def _is_decimal(term: CapacityTable) -> bool:
 
 
 def _on_lattice(terms: Sequence[CapacityTable]) -> CapacityTable | None:
-    step = common_step(terms)
+    step = common_step([term.levels for term in terms])
     if step is None or (steps := _steps(terms, step)) * _levels(terms) > _MOST_WORK:
         return None
     # A few units of very unlike size would leave a fine lattice almost empty.

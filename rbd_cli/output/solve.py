@@ -18,6 +18,7 @@ from rbd_cli.output.document import (
 )
 from rbd_cli.output.estimates import estimate_in
 from rbd_cli.output.numbers import brief, counted, number, percent, probability, with_unit
+from rbd_cli.studies.estimating import BOUNDED
 from rbd_cli.studies.solve import Solution
 
 _LEVELS_SHOWN = 12
@@ -76,7 +77,8 @@ class Qualified(Protocol):
 def accuracy(result: Qualified) -> Note:
     if result.accuracy == "exact":
         return Note(result.accuracy_note)
-    return Note(f"{result.accuracy_note} ± is the 95 % interval.", "yellow")
+    legend = "" if result.accuracy_note == BOUNDED else " ± is the 95 % interval."
+    return Note(result.accuracy_note + legend, "yellow")
 
 
 def caveats(result: Qualified) -> list[Note]:

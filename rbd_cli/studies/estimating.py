@@ -14,6 +14,9 @@ from rbd_cli.errors import InputError
 Accuracy = Literal["exact", "estimate"]
 Row = TypeVar("Row", bound=NamedTuple)
 
+BOUNDED = "Rounded to a grid, as the plant has too many output levels. ± gives proven bounds."
+"""The note on a result whose intervals are proven bounds."""
+
 
 class Interval(NamedTuple):
     low: float

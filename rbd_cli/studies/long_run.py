@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
-from typing import TYPE_CHECKING, Generic, TypeVar
+from contextlib import suppress
+from copy import copy
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import tied_groups
@@ -26,7 +28,8 @@ class LongRun(Generic[Result]):
 
     `attempt` is the study's exact work. Its `result` is the answer if nothing is estimated, and
     otherwise shows that the rest of the plant is within the limits. The groups of the components
-    in `estimate` are estimated in any case.
+    in `estimate` are estimated in any case. Past a limit, `bound` is tried on the rounded plant
+    before the whole is estimated; if it gives an answer, that is `bounded` and not `result`.
     """
 
     def __init__(
@@ -40,12 +43,14 @@ class LongRun(Generic[Result]):
         estimate: Collection[str] = (),
         chains: Chains | None = None,
         fifo_form: bool = True,
+        bound: Callable[[LongRun[Result]], Any] | None = None,
     ) -> None:
         self.plant, self.root, self.effort, self.compiler = plant, root, effort, compiler
         self.chains: Chains = {} if chains is None else chains
         self.outer = plant
         self.solved: tuple[Solved, ...] = ()
         self.estimated: Mapping[Enclosure, str] = {}
+        self.bounded: Any = None
         if compiler is Compiled and tied_groups(collapsed(plant, [root]).plant):
             self._partition(estimate, fifo_form)
         try:
@@ -53,6 +58,10 @@ class LongRun(Generic[Result]):
         except LimitError as refusal:
             if effort.refuses or compiler is not Compiled:
                 raise
+            if bound and not self.estimated:
+                with suppress(LimitError):
+                    self.bounded = bound(self)
+                    return
             self.estimate_whole(refusal.problems[0].message.partition(". ")[0])
             self.result = attempt(self.compiled())
 
@@ -62,6 +71,13 @@ class LongRun(Generic[Result]):
         return self.compiler(
             self.outer, root or self.root, max_states=states, chains=self.chains, stand_ins=parts
         )
+
+    def rounded(self, *, up: bool, fineness: float) -> LongRun[Result]:
+        from rbd_cli.compiler.rounded import rounded
+
+        other = copy(self)
+        other.compiler = rounded(up=up, fineness=fineness)
+        return other
 
     def estimate_whole(self, reason: str) -> None:
         from rbd_cli.compiler.partition import estimated_whole

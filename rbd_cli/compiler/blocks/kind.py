@@ -11,6 +11,7 @@ from functools import reduce
 
 import numpy as np
 
+from rbd_cli import limits
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks.gates import Gate
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, Tables, minimised, require_room
@@ -99,7 +100,12 @@ class Reduction(BlockKind):
 
     def layers(self, gate: Gate, levels: Mapping[str, Floats]) -> LayeredMdd:
         nodes, tables = np.array([self.start]), Tables()
+        columns = sum(len(levels[member]) for member in gate.members)
+        # A sum of members that can all give 0 never loses a node, so its size can be foreseen.
+        grows = self.combine is np.add and not any(levels[member][0] for member in gate.members)
         for member in gate.members:
+            require_room(tables.cells + len(nodes) * columns * grows, limits.DIAGRAM_CELLS)
+            columns -= len(levels[member])
             require_room(len(nodes) * len(levels[member]))
             outputs = self.combine.outer(nodes, levels[member])
             nodes, table = distinct_levels(np.minimum(outputs, gate.capacity))

@@ -14,15 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli import progress
+from rbd_cli.arrays import Flags, Floats
 from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.compiler.blocks.gates import Gate
-from rbd_cli.compiler.combine.convolution import Lattice, add_term, common_step
+from rbd_cli.compiler.combine.convolution import Lattice, add_term
 from rbd_cli.compiler.distribution.capacity_table import (
     LEAVING,
     WITH_ZERO,
     CapacityTable,
     constant,
-    from_zero,
     least,
 )
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
@@ -54,10 +54,44 @@ def terms_of(module: Module) -> list[Term] | None:
     return terms
 
 
-def supported_sum(
-    module: Module, own: Mapping[str, CapacityTable], parts: Mapping[str, ReducedChain]
-) -> CapacityTable | None:
-    """None unless the supports are few, unrated and two-level, and the terms lie on a lattice."""
+class Supported(NamedTuple):
+    """`delivering[term, state]` says whether all that a term needs works. Bit i of a state's number
+    is whether support i does."""
+
+    terms: list[Term]
+    supports: list[TwoState]
+    delivering: Flags
+
+    def chances(self) -> Floats:
+        """That each term delivers."""
+        states: Floats = np.ones(1)
+        for support in self.supports:
+            states = np.outer(support.probabilities, states).ravel()
+        return self.delivering @ states
+
+    def tables(self, own: Mapping[str, CapacityTable]) -> list[CapacityTable]:
+        unlimited = constant(math.inf)
+        return [least(own[t.own] if t.own else unlimited, constant(t.capacity)) for t in self.terms]
+
+    def total(self, tables: Sequence[CapacityTable], step: float) -> CapacityTable:
+        """The sum, given each term's table on a lattice."""
+        packed = np.packbits(self.delivering.T, 1, "little")
+        patterns = [int.from_bytes(bits, "little") for bits in packed]
+        sums = _starts(patterns, self.supports, tables, step)
+        for done, table in enumerate(tables):
+            progress.report("Adding outputs", done, len(tables))
+            merged: dict[int, Lattice] = {}
+            for pattern, so_far in sums.items():
+                total = add_term(so_far, table, step) if pattern & 1 else so_far
+                merged[pattern >> 1] = _either(merged.get(pattern >> 1), total)
+            sums = merged
+        return sums[0].table(step)
+
+
+def supported_terms(module: Module, parts: Mapping[str, ReducedChain]) -> Supported | None:
+    """None unless the module is such a sum, and its supports are few, unrated and two-level."""
+    terms = sorted(terms_of(module) or (), key=lambda term: sorted(term.needs))
+    own = {term.own for term in terms if term.own}
     supports = {n: p for n in module.inputs if type(p := parts.get(n)) is TwoState and n not in own}
     gates = {
         n: g
@@ -66,34 +100,18 @@ def supported_sum(
     }
     capacities = [s.capacity for s in supports.values()] + [g.capacity for g in gates.values()]
     if (
-        not len(module.inputs) - len(own) == len(supports) <= _MOST_SUPPORTS
+        not terms
+        or not len(module.inputs) - len(own) == len(supports) <= _MOST_SUPPORTS
         or min(capacities, default=0) < math.inf
         or not all(KINDS[gate.kind].boolean for gate in gates.values())
     ):
-        return None
-    terms = sorted(terms_of(module) or (), key=lambda term: sorted(term.needs))
-    tables = [
-        least(own[t.own] if t.own else constant(math.inf), constant(t.capacity)) for t in terms
-    ]
-    if not (step := common_step(tables)):
         return None
     states = np.arange(1 << len(supports))
     given = {name: np.where(states >> bit & 1, math.inf, 0.0) for bit, name in enumerate(supports)}
     for name, gate in gates.items():
         given[name] = KINDS[gate.kind].output(gate, (given[member] for member in gate.members))
-    delivering = np.array(
-        [np.all([states >= 0, *(given[n] for n in t.needs)], axis=0) for t in terms]
-    )
-    patterns = [int.from_bytes(bits, "little") for bits in np.packbits(delivering.T, 1, "little")]
-    sums = _starts(patterns, list(supports.values()), tables, step)
-    for done, table in enumerate(tables):
-        progress.report("Adding outputs", done, len(tables))
-        merged: dict[int, Lattice] = {}
-        for pattern, so_far in sums.items():
-            total = add_term(so_far, table, step) if pattern & 1 else so_far
-            merged[pattern >> 1] = _either(merged.get(pattern >> 1), total)
-        sums = merged
-    return from_zero(sums[0].table(step))
+    delivering = [np.all([states >= 0, *(given[n] for n in t.needs)], axis=0) for t in terms]
+    return Supported(terms, list(supports.values()), np.array(delivering))
 
 
 def _starts(

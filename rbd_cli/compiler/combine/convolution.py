@@ -55,13 +55,13 @@ class Lattice(NamedTuple):
         return CapacityTable(levels, self.rows[0], flows).reached()
 
 
-def common_step(tables: Sequence[CapacityTable]) -> float | None:
-    """The greatest step that divides every level, unless the sum would need too many steps."""
-    levels = np.unique(np.concatenate([table.levels for table in tables]))
+def common_step(terms: Sequence[Floats]) -> float | None:
+    """The greatest step that divides all terms' levels, unless the sum would need too many."""
+    levels = np.unique(np.concatenate(terms))
     levels = levels[int(levels[0] == 0) :]
     if not len(levels) or math.isinf(levels[-1]):
         return None
-    span = sum(float(table.levels[-1]) for table in tables)
+    span = sum(float(each[-1]) for each in terms)
     step = float(levels[0])
     while span / step <= limits.LEVELS:
         multiples = levels / step

@@ -33,7 +33,7 @@ def rounded_sum(terms: Sequence[CapacityTable], step: float, way: Way) -> Capaci
 
 
 def on_grid(term: CapacityTable, step: float) -> bool:
-    return not (_steps_from_top(term, step) % 1).any()
+    return not (steps_from_top(term.levels, step) % 1).any()
 
 
 def round_step(least: float) -> float:
@@ -42,15 +42,15 @@ def round_step(least: float) -> float:
     return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= least)
 
 
-def _steps_from_top(term: CapacityTable, step: float) -> Floats:
-    steps: Floats = (term.levels - term.levels[-1]) / step
+def steps_from_top(levels: Floats, step: float) -> Floats:
+    steps: Floats = (levels - levels[-1]) / step
     whole = np.rint(steps)
-    return np.where(abs(steps - whole) <= SAME_LEVEL * term.levels[-1] / step, whole, steps)
+    return np.where(abs(steps - whole) <= SAME_LEVEL * levels[-1] / step, whole, steps)
 
 
 def _rounded(term: CapacityTable, step: float, way: Way) -> CapacityTable:
     """The term in whole steps below its top. Only the mean-keeping way has frequencies."""
-    steps = _steps_from_top(term, step)
+    steps = steps_from_top(term.levels, step)
     below, above = np.floor(steps), np.ceil(steps)
     if way != "mean":
         return CapacityTable(below if way == "down" else above, term.probabilities, None)

@@ -1,7 +1,8 @@
 """Which rate matters, and by how much: a ranking of the parts, and a sweep of each λ and μ."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Literal, NamedTuple, Unpack
 
 import numpy as np
@@ -9,11 +10,13 @@ import numpy as np
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.collector import collector_paused
+from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort, Estimating, bounds, intervals_by_row
+from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.ranking import check_sort, measured, ranked
-from rbd_cli.studies.sensitivity.responses import Responses
+from rbd_cli.studies.sensitivity.responses import Responses, long_run_of
 from rbd_cli.studies.sensitivity.results import Base, Sensitivity
 from rbd_cli.studies.sensitivity.subjects import Rate, Subject, named, shared_causes
 from rbd_cli.studies.sensitivity.sweeps import DEFAULT_FACTORS, check_points, sweep_requests, swept
@@ -71,13 +74,19 @@ def sensitivity(
         None if target is None else target_from(target),
     )
     effort = Effort(max_states, **estimating)
-    result = _answer(Responses(plant, event, effort), question)
+    run = long_run_of(plant, effort, bound=partial(_bounded, event, question))
+    result: Sensitivity = run.bounded or _answer(Responses(run, event), question)
     # The runs depend on each other, so to decide more they are all made again, more precisely.
-    while result.accuracy == "estimate" and effort.until and not effort.until(result):
+    while (
+        not run.bounded
+        and result.accuracy == "estimate"
+        and effort.until
+        and not effort.until(result)
+    ):
         effort = replace(effort, precision=effort.precision / 2)
         if effort.is_late():
             break
-        responses = Responses(plant, event, effort)
+        responses = Responses(long_run_of(plant, effort), event)
         finer = _answer(responses, question)
         if responses.simulated and not responses.simulated.in_time:
             break
@@ -95,11 +104,23 @@ class _Question(NamedTuple):
     target: Target | None
 
 
-def _answer(responses: Responses, question: _Question) -> Sensitivity:
+def _bounded(event: str, question: _Question, run: LongRun[Compiled]) -> Sensitivity:
+    from rbd_cli.studies.sensitivity.bounded import bounded
+
+    def study(responses: Responses, only: Collection[str]) -> tuple[Sensitivity, list[Subject]]:
+        return _answer(responses, question, only), _subjects(responses, question.vary)
+
+    return bounded(run, event, study, question.target)
+
+
+def _subjects(responses: Responses, vary: Sequence[str]) -> list[Subject]:
+    return named(responses.plant, responses.parts(), vary) if vary else responses.parts()
+
+
+def _answer(responses: Responses, question: _Question, only: Collection[str] = ()) -> Sensitivity:
     vary, rates, factors, values, sort, top, aim = question
-    plant, subjects = responses.plant, responses.parts()
-    if vary:
-        subjects = named(plant, subjects, vary)
+    plant = responses.plant
+    subjects = [each for each in _subjects(responses, vary) if not only or each.name in only]
     sweeps = len(rates) * min(len(subjects), top or len(subjects))
     if values is not None:
         check_points("--values", values, sweeps)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -38,6 +38,10 @@ class Request(NamedTuple):
     factors: Sequence[float] = ()
 
 
+def long_run_of(plant: Plant, effort: Effort, **options: Any) -> LongRun[Compiled]:
+    return LongRun(plant, root_of(plant), effort, reduced, fifo_form=not effort.refuses, **options)
+
+
 class Responses:
     """`each` has a response for each replicate of the plant as it stands.
 
@@ -45,14 +49,13 @@ class Responses:
     holds those that would cost too much, and `why` says so.
     """
 
-    def __init__(self, plant: Plant, event: str, effort: Effort) -> None:
-        self.plant, self.event, self.effort = plant, event, effort
-        self.run = run = self._long_run((), {})
+    def __init__(self, run: LongRun[Compiled], event: str) -> None:
+        self.run, self.plant, self.event, self.effort = run, run.plant, event, run.effort
         self.simulated: Simulated | None = None
         self.why: dict[str, None] = {}
         self.worst: Response | None = None
         if not run.estimated:
-            self.each = [Response(plant, event, run.result, run.solved)]
+            self.each = [Response(run.plant, event, run.result, run.solved)]
             return
         # A large exact group would otherwise be differentiated once for each replicate.
         groups = [g.group for g in run.result.groups if g.space.chain.size > _SMALL_CHAIN]
@@ -63,15 +66,7 @@ class Responses:
         self.each, self.worst = self.simulated.settle()
 
     def _long_run(self, estimate: Sequence[str], chains: Chains) -> LongRun[Compiled]:
-        return LongRun(
-            self.plant,
-            root_of(self.plant),
-            self.effort,
-            reduced,
-            estimate=set(estimate),
-            chains=chains,
-            fifo_form=not self.effort.refuses,
-        )
+        return long_run_of(self.plant, self.effort, estimate=set(estimate), chains=chains)
 
     def _simulate(self, run: LongRun[Compiled]) -> Simulated:
         from rbd_cli.studies.sensitivity.simulated import Simulated

@@ -32,18 +32,27 @@ def solve(
     chain. With `max_states`, a chain of more states is refused, and nothing is estimated.
     """
     effort = Effort(max_states, **estimating)
-    run = LongRun(plant, root_of(plant, block), effort, CapacityTables, compiler=_compiler(method))
+
+    def bound(run: LongRun[CapacityTables]) -> Solution:
+        from rbd_cli.studies.solve.bounded import bounded
+
+        return bounded(run, block, blocks)
+
+    root, compiler = root_of(plant, block), _compiler(method)
+    run = LongRun(plant, root, effort, CapacityTables, compiler=compiler, bound=bound)
     if run.estimated:
         from rbd_cli.studies.solve.estimate import estimated
 
         return estimated(run, block, blocks)
-    solution = solution_of(run, run.result, block, method)
+    solution: Solution = run.bounded or solution_of(run, run.result, block, method)
     if plant.hazards:
         from rbd_cli.studies.solve.hazards import under_hazards
 
-        ((hazards, conditions),) = under_hazards(run.result.compiled, [solution.p_down])
+        ((hazards, conditions),) = under_hazards(
+            run.compiled() if run.bounded else run.result.compiled, [solution.p_down]
+        )
         solution = replace(solution, hazards=hazards, conditions=conditions)
-    if blocks:
+    if blocks and not run.bounded:
         from rbd_cli.studies.solve.blocks import exact_blocks, named_blocks
 
         summaries = exact_blocks(run, named_blocks(run), run.result)

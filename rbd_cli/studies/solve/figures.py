@@ -17,7 +17,11 @@ from rbd_cli.studies.states import FULL, measures, shares
 
 
 def solution_of(
-    run: LongRun[Any], tables: CapacityTables, block: str | None, method: str = "auto"
+    run: LongRun[Any],
+    tables: CapacityTables,
+    block: str | None,
+    method: str = "auto",
+    levels: tuple[Level, ...] | None = None,
 ) -> Solution:
     """Without its hazards and its blocks."""
     compiled = tables.compiled
@@ -35,7 +39,7 @@ def solution_of(
         capacity_unit="" if unrated else run.plant.capacity_unit,
         method=method,
         rated_capacity=rated_capacity(tables),
-        levels=_levels(table),
+        levels=_levels(table) if levels is None else levels,
         transitions=_transitions(table, rated, [figures[f"p_{state}"] for state in _STATES]),
         groups=tuple(groups),
         warnings=compiled.caveats(),

@@ -1,0 +1,103 @@
+"""The sensitivity of a plant of too many levels: exact figures where it has them, else bounds."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+
+from rbd_cli.compiler.engine import Compiled
+from rbd_cli.errors import LimitError
+from rbd_cli.studies.bounding import between, bounds_of, middles, require_same, same
+from rbd_cli.studies.estimating import BOUNDED, Interval
+from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.sensitivity.response import Response, reduced
+from rbd_cli.studies.sensitivity.responses import Responses
+from rbd_cli.studies.sensitivity.results import Base, Importance, Sensitivity
+from rbd_cli.studies.sensitivity.subjects import Subject
+from rbd_cli.studies.sensitivity.targets import Target
+
+Study = Callable[[Responses, Collection[str]], tuple[Sensitivity, Sequence[Subject]]]
+"""Gives the result, for just the named subjects if any are, and all that it could have ranked."""
+
+_FIGURES = Base._fields[:-1]
+_SURE = "The factors for the target are those that are sure to reach it, in spite of the rounding."
+
+
+def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None) -> Sensitivity:
+    runs = [run.rounded(up=up, fineness=1) for up in (False, True)]
+    for each in runs:
+        each.result = reduced(each.compiled())
+    both = [Responses(each, event) for each in runs]
+    responses = [each.first for each in both]
+    down, subjects = study(both[0], ())
+    if both[0].simulated:
+        raise LimitError("an estimate cannot be bounded.")
+    up, _ = study(both[1], {row.name for row in down.ranking})
+    require_same(down.base.p_down, up.base.p_down)
+    kept = same(down.base.p_full, up.base.p_full) and same(down.base.p_derated, up.base.p_derated)
+    if event != "down" and not kept:
+        down = _with_bounded_ranking(down, up, responses[0], subjects)
+    points = {point[:3]: point for point in up.sweeps}
+    base, chance = (
+        between(down.base, up.base, _FIGURES),
+        bounds_of({"p_event": down.p_event}, vars(up)),
+    )
+    result = replace(
+        down,
+        **middles(chance),
+        base=base,
+        intervals={**(base.intervals or {}), **chance},
+        sweeps=tuple(between(point, points[point[:3]], _FIGURES) for point in down.sweeps),
+        accuracy="estimate",
+        accuracy_note=BOUNDED,
+    )
+    if aim is None or same(*(float(each.base @ aim.weights) for each in responses)):
+        return result
+    harder = down if aim.shortfall(responses[0].base) > aim.shortfall(responses[1].base) else up
+    remedies = {remedy.name: remedy for remedy in harder.targets}
+    return replace(
+        result,
+        target_met=down.target_met if down.target_met == up.target_met else None,
+        targets=tuple(remedies[remedy.name] for remedy in down.targets),
+        warnings=(*result.warnings, _SURE),
+    )
+
+
+def _with_bounded_ranking(
+    down: Sensitivity, up: Sensitivity, response: Response, subjects: Sequence[Subject]
+) -> Sensitivity:
+    """Rounding has moved the event itself, and makes it likeliest when output is rounded down."""
+    nodes = {subject.name: response.simple_node(subject) or "" for subject in subjects}
+    untied = response.simple - response.tied
+    if down.shared_causes or not untied.issuperset(nodes[row.name] for row in down.ranking):
+        raise LimitError("only the importance of an independent two-state part can be bounded.")
+    chance, others = Interval(up.p_event, down.p_event), {row.name: row for row in up.ranking}
+    parts = (response.parts[nodes[row.name]] for row in down.ranking)
+    rows = (
+        _bounded_row(others[row.name], row, chance, *part.probabilities.tolist())
+        for row, part in zip(down.ranking, parts, strict=True)
+    )
+    return replace(down, ranking=tuple(rows))
+
+
+def _bounded_row(
+    low: Importance, high: Importance, chance: Interval, q: float, p: float
+) -> Importance:
+    """Every measure follows from Q, Q₁ and Q₀, each of which lies between its two values."""
+    ends = list(zip((low, high), chance, strict=True))
+    failed = [(row.raw or 0.0) * each for row, each in ends]
+    working = [each / (row.rrw or math.inf) for row, each in ends]
+
+    def measures(end: int) -> dict[str, float]:
+        birnbaum, other = max(0.0, failed[end] - working[1 - end]), chance[1 - end]
+        criticality = min(1.0, birnbaum * q / other)
+        return {
+            "birnbaum": birnbaum,
+            "criticality": criticality,
+            "raw": max(1.0, failed[end] / other),
+            "rrw": max(1.0, chance[end] / working[1 - end]) if working[1 - end] else math.inf,
+            "elasticity_failure": criticality * p,
+            "elasticity_repair": -criticality * p,
+        }
+
+    intervals = bounds_of(measures(0), measures(1))
+    return high._replace(**middles(intervals), intervals=intervals)
