@@ -66,9 +66,9 @@ class Rounded(Compiled):
         members = tuple(sorted(gate.members, key=lambda name: -len(levels[name])))
         from_zero = [np.union1d(0.0, levels[name]) for name in members]
         timed = self._frequencies and all(self.parts[name].jumps for name in members)
-        if not (
-            grid := self.grid(module.name, from_zero, _LAYERS_WITH_JUMPS if timed else _LAYERS)
-        ):
+        fewest, most, work = _LAYERS_WITH_JUMPS if timed else _LAYERS
+        counts = min(gate.k, len(members) - gate.k + 1)
+        if not (grid := self.grid(module.name, from_zero, (fewest, most, work / counts))):
             return super()._layers(module, levels)
         places = {n: p[-len(levels[n]) :] for n, p in zip(members, grid.places(), strict=True)}
         layers = folded(gate._replace(members=members, capacity=math.inf), places)

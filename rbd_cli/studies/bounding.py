@@ -11,8 +11,8 @@ FINENESS = (1, 8)
 """The second grid is tried only if the first leaves the bounds too far apart."""
 
 TOO_WIDE = (
-    "the finest grid leaves the bounds further apart than was asked for. Round the capacities to "
-    "a common step, or use `rbd simulate`."
+    "the finest grid leaves the bounds on the lost output further apart than the precision. Round "
+    "the capacities to a common step, or use `rbd simulate`."
 )
 
 

@@ -1,4 +1,4 @@
-"""Plants of too many levels. Small ones are forced onto a coarse grid and held to exact results."""
+"""Plants of too many levels. Small ones are forced onto a coarse grid, beside exact results."""
 
 import math
 import random

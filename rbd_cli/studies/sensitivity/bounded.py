@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import LimitError
-from rbd_cli.studies.bounding import between, bounds_of, middles, require_same, same
+from rbd_cli.studies.bounding import TOO_WIDE, between, bounds_of, middles, require_same, same
 from rbd_cli.studies.estimating import BOUNDED, Interval
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.response import Response, reduced
@@ -37,10 +37,10 @@ def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None
     if event != "down" and not kept:
         down = _with_bounded_ranking(down, up, responses[0], subjects)
     points = {point[:3]: point for point in up.sweeps}
-    base, chance = (
-        between(down.base, up.base, _FIGURES),
-        bounds_of({"p_event": down.p_event}, vars(up)),
-    )
+    base = between(down.base, up.base, _FIGURES)
+    chance = bounds_of({"p_event": down.p_event}, vars(up))
+    low, high = down.base.equivalent_availability, up.base.equivalent_availability
+    wide = (high - low) / 2 > run.effort.precision * (1 - high) and not same(low, high)
     result = replace(
         down,
         **middles(chance),
@@ -49,6 +49,7 @@ def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None
         sweeps=tuple(between(point, points[point[:3]], _FIGURES) for point in down.sweeps),
         accuracy="estimate",
         accuracy_note=BOUNDED,
+        warnings=(*down.warnings, *[TOO_WIDE] * wide),
     )
     if aim is None or same(*(float(each.base @ aim.weights) for each in responses)):
         return result
