@@ -23,11 +23,10 @@ from rbd_cli.compiler.combine.rounding import (
     WAYS,
     Way,
     on_grid,
-    round_step,
     rounded_sum,
 )
 from rbd_cli.compiler.distribution.capacity_table import STOPS, CapacityTable
-from rbd_cli.compiler.distribution.levels import distinct_levels
+from rbd_cli.compiler.distribution.levels import distinct_levels, round_step
 from rbd_cli.compiler.engine import Compiled, root_of
 from rbd_cli.compiler.long_run import summands
 from rbd_cli.compiler.modules.decompose import Module

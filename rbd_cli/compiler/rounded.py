@@ -12,9 +12,9 @@ from rbd_cli.compiler.blocks import folded
 from rbd_cli.compiler.combine.conditioning import supported_terms
 from rbd_cli.compiler.combine.convolution import common_step
 from rbd_cli.compiler.combine.grid import Grid, most_sums
-from rbd_cli.compiler.combine.rounding import round_step
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, Tables
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
+from rbd_cli.compiler.distribution.levels import round_step
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.compiler.modules.decompose import Module

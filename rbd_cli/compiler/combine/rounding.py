@@ -36,12 +36,6 @@ def on_grid(term: CapacityTable, step: float) -> bool:
     return not (steps_from_top(term.levels, step) % 1).any()
 
 
-def round_step(least: float) -> float:
-    """The first of 1, 2, 5, 10, … times a power of ten that is at least `least`."""
-    power = math.floor(math.log10(least))
-    return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= least)
-
-
 def steps_from_top(levels: Floats, step: float) -> Floats:
     steps: Floats = (levels - levels[-1]) / step
     whole = np.rint(steps)

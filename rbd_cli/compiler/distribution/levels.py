@@ -1,5 +1,7 @@
 """Output levels as floats, of which those that differ only by rounding error are one."""
 
+import math
+
 import numpy as np
 
 from rbd_cli import limits
@@ -24,6 +26,12 @@ def distinct_levels(outputs: Floats) -> tuple[Floats, Ints]:
             "members by itself."
         )
     return levels, np.searchsorted(levels, outputs, side="right") - 1
+
+
+def round_step(least: float) -> float:
+    """The first of 1, 2, 5, 10, … times a power of ten that is at least `least`."""
+    power = math.floor(math.log10(least))
+    return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{power}")) >= least)
 
 
 def tidy(level: float) -> float:
