@@ -133,7 +133,7 @@ def _chain(
     output: Path | None,
 ) -> str:
     from rbd_cli import limits
-    from rbd_cli.compiler.engine import root_of
+    from rbd_cli.compiler import root_of
     from rbd_cli.output.diagram.drawing import states_as
     from rbd_cli.output.diagram.states import state_diagram
     from rbd_cli.output.solve import title_of

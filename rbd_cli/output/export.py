@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from rbd_cli import __version__
-from rbd_cli.compiler.blocks.gates import real_name
+from rbd_cli.compiler import real_name
 from rbd_cli.compiler.distribution.levels import tidy
 from rbd_cli.output.document import Column, Table, words
 from rbd_cli.output.formats import as_csv

@@ -14,9 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd_cli.compiler.blocks import KINDS
-from rbd_cli.compiler.blocks.gates import gate_of
-from rbd_cli.compiler.blocks.structure_function import StructureFunction, rated_outputs
+from rbd_cli.compiler import KINDS, StructureFunction, gate_of, rated_outputs
 from rbd_cli.compiler.dependence.groups import Group, homes_of, tied_groups
 from rbd_cli.errors import InputError, LimitError, Problem
 from rbd_cli.model.blocks import Block

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
-from rbd_cli.compiler.blocks.structure_function import StructureFunction
+from rbd_cli.compiler import StructureFunction
 from rbd_cli.compiler.dependence.state_space import StateSpace
 
 

@@ -12,7 +12,7 @@ from itertools import chain
 import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
-from rbd_cli.compiler.blocks.structure_function import StructureFunction
+from rbd_cli.compiler import StructureFunction
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.groups import Group, lumped_units
 from rbd_cli.compiler.dependence.rules.hazard import Hazards

@@ -7,9 +7,9 @@ from contextlib import suppress
 from copy import copy
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
+from rbd_cli.compiler import Compiled
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import tied_groups
-from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort

@@ -8,10 +8,9 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler import CapacityTables, Compiled
 from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState
 from rbd_cli.compiler.enclosures import Enclosure
-from rbd_cli.compiler.engine import Compiled
-from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.compiler.resources.states import lost_ends
 from rbd_cli.errors import LimitError
 from rbd_cli.simulation.events.model import HAZARD_BITS, EventModel

@@ -6,14 +6,13 @@ import numpy as np
 
 from rbd_cli import limits
 from rbd_cli.arrays import Floats, Ints
-from rbd_cli.compiler.blocks.structure_function import StructureFunction
+from rbd_cli.compiler import StructureFunction, root_of
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import listed_units, lumped_units
 from rbd_cli.compiler.dependence.rules.rule import Unit, Variable
 from rbd_cli.compiler.dependence.state_space import state_space
 from rbd_cli.compiler.distribution.reduced_chain import Jumps
-from rbd_cli.compiler.engine import root_of
 from rbd_cli.compiler.flat import whole_group
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block

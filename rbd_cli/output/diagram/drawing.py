@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from rbd_cli.compiler.engine import root_of
+from rbd_cli.compiler import root_of
 from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.output.diagram.dot import as_dot

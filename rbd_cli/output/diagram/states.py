@@ -3,7 +3,7 @@
 import re
 from typing import Literal, NamedTuple
 
-from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler import rated_outputs
 from rbd_cli.model.plant import Plant
 from rbd_cli.output import numbers
 from rbd_cli.output.diagram.graph import Arc, Graph, Vertex

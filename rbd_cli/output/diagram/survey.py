@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rbd_cli.compiler.blocks.gates import Gate, made_up, modular_gates
-from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler import Gate, made_up, modular_gates, rated_outputs
 from rbd_cli.errors import LimitError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Item, Plant

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from rbd_cli.compiler.blocks.gates import made_up
+from rbd_cli.compiler import made_up
 from rbd_cli.errors import LimitError
 from rbd_cli.model.blocks import Block, Network
 from rbd_cli.simulation.events import records

@@ -8,7 +8,7 @@ from functools import cached_property
 from statistics import median
 from typing import assert_never
 
-from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler import rated_outputs
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.groups import Group, listed_units
 from rbd_cli.compiler.dependence.rules.standby import Dormancy

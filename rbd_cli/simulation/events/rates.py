@@ -5,7 +5,7 @@ from typing import assert_never
 
 import numpy as np
 
-from rbd_cli.compiler.blocks.gates import made_up
+from rbd_cli.compiler import made_up
 from rbd_cli.compiler.dependence.groups import Group
 from rbd_cli.compiler.resources.states import resource_states
 from rbd_cli.errors import InputError

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
-from rbd_cli.compiler.diagrams.layered_mdd import distinct_rows
+from rbd_cli.compiler import distinct_rows
 from rbd_cli.simulation import jit
 from rbd_cli.simulation.hub.inputs import Inputs, Intervals
 from rbd_cli.simulation.hub.stores import Stores

@@ -16,8 +16,8 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler import own_chain
 from rbd_cli.compiler.dependence.union_find import connected
-from rbd_cli.compiler.leaves import own_chain
 from rbd_cli.markov.chain import reachable
 from rbd_cli.model.components import Rates
 from rbd_cli.simulation import warm_up

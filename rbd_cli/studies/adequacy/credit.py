@@ -8,9 +8,8 @@ import dataclasses
 from collections.abc import Callable
 from functools import cached_property
 
-from rbd_cli.compiler.blocks.gates import made_up
+from rbd_cli.compiler import made_up, root_of
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
-from rbd_cli.compiler.engine import root_of
 from rbd_cli.compiler.outage_table import rated_capacity
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block

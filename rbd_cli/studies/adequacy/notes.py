@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from rbd_cli.compiler.engine import root_of
+from rbd_cli.compiler import root_of
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Probabilities
 from rbd_cli.model.plant import Plant

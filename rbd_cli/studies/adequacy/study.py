@@ -8,9 +8,9 @@ from typing import Literal
 import numpy as np
 
 from rbd_cli import limits, progress
+from rbd_cli.compiler import root_of
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import tidy
-from rbd_cli.compiler.engine import root_of
 from rbd_cli.compiler.outage_table import Supply, rated_capacity, supply_of
 from rbd_cli.errors import InputError
 from rbd_cli.model.load import Load, years_in

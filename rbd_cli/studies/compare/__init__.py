@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from rbd_cli import progress
-from rbd_cli.compiler.engine import root_of
-from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.compiler import CapacityTables, root_of
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.compare.changes import changes

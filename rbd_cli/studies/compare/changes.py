@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple, assert_never
 
-from rbd_cli.compiler.blocks import KINDS
+from rbd_cli.compiler import KINDS
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates
 from rbd_cli.model.plant import Item, Plant

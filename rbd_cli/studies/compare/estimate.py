@@ -6,7 +6,7 @@ from functools import partial
 from itertools import islice
 from typing import TypeVar
 
-from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.compiler import CapacityTables
 from rbd_cli.simulation.sampling.jackknife import GROUPS
 from rbd_cli.simulation.sampling.totals import Totals
 from rbd_cli.studies.compare.figures import Figures, differences, figures_of

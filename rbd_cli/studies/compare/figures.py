@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.compiler import CapacityTables
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.solve.figures import headlines, rated_capacity
 

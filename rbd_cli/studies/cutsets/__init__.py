@@ -5,16 +5,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, Unpack
 
 from rbd_cli import limits
-from rbd_cli.compiler.blocks.gates import real_name
-from rbd_cli.compiler.blocks.kind import ANY_OUTPUT
-from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler import (
+    ANY_OUTPUT,
+    component_part,
+    rated_outputs,
+    real_name,
+    root_of,
+    structure_of,
+)
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.diagrams.zbdd import Zbdd
 from rbd_cli.compiler.distribution.levels import tidy
-from rbd_cli.compiler.engine import root_of
 from rbd_cli.compiler.event_bdd import Stage, event_diagram
-from rbd_cli.compiler.leaves import component_part
-from rbd_cli.compiler.to_gates import structure_of
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.chances import Chance, Chances

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.blocks.gates import made_up
+from rbd_cli.compiler import made_up
 from rbd_cli.compiler.dependence.groups import Group
 from rbd_cli.compiler.product_form import all_failed, crew_with_product_form
 from rbd_cli.errors import LimitError

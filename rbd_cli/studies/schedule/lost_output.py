@@ -11,8 +11,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from rbd_cli import limits, progress
-from rbd_cli.compiler.blocks.gates import made_up
-from rbd_cli.compiler.blocks.structure_function import rated_outputs
+from rbd_cli.compiler import made_up, rated_outputs
 from rbd_cli.compiler.dependence.rules import all_ties, common_cause, hazard
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block

@@ -10,7 +10,7 @@ import numpy as np
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.collector import collector_paused
-from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler import Compiled
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort, Estimating, bounds, intervals_by_row

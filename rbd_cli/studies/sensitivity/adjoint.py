@@ -11,12 +11,12 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler import Compiled
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.dependence.groups import lumped_units
 from rbd_cli.compiler.dependence.solved_group import SolvedGroup, classes_in, solved_once
 from rbd_cli.compiler.dependence.state_space import StateSpace, event_gains
-from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import LimitError
 from rbd_cli.markov.chain import plainly_irreducible, reachable
 from rbd_cli.markov.poisson import potentials

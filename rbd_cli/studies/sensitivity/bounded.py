@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
-from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler import Compiled
 from rbd_cli.errors import LimitError
 from rbd_cli.studies.bounding import TOO_WIDE, between, bounds_of, middles, require_same, same
 from rbd_cli.studies.estimating import BOUNDED, Interval

@@ -15,13 +15,12 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler import Compiled, component_part
 from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.dependence.groups import lumped_units
 from rbd_cli.compiler.distribution.ranges import tail_sums
 from rbd_cli.compiler.distribution.reduced_chain import TwoState
-from rbd_cli.compiler.engine import Compiled
 from rbd_cli.compiler.importance import Effect, effect_of, effects, stacked_effects
-from rbd_cli.compiler.leaves import component_part
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, OwnChain

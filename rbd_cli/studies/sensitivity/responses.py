@@ -14,7 +14,7 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.engine import Compiled, root_of
+from rbd_cli.compiler import Compiled, root_of
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.long_run import LongRun

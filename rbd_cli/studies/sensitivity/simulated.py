@@ -14,8 +14,7 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.engine import Compiled
-from rbd_cli.compiler.leaves import component_part
+from rbd_cli.compiler import Compiled, component_part
 from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Levels, Totals
 from rbd_cli.studies.estimating import Interval, bounds

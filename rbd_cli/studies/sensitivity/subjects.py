@@ -7,11 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from rbd_cli.compiler.blocks.gates import real_name
+from rbd_cli.compiler import Compiled, real_name
 from rbd_cli.compiler.dependence.equivalent_series import equivalent_rates, rates_of
 from rbd_cli.compiler.dependence.groups import Group, lumped_units
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
-from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities, Rates

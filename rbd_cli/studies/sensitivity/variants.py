@@ -12,7 +12,7 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler import Compiled
 from rbd_cli.model.plant import Plant
 from rbd_cli.simulation.events.model import EventModel
 from rbd_cli.simulation.events.runs import Runner

@@ -4,8 +4,7 @@ from dataclasses import replace
 from typing import Literal, Unpack
 
 from rbd_cli.collector import collector_paused
-from rbd_cli.compiler.engine import Compiled, root_of
-from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.compiler import CapacityTables, Compiled, root_of
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort, Estimating

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from rbd_cli import progress
-from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.compiler import CapacityTables
 from rbd_cli.model.blocks import Block
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.solve.figures import block_summary

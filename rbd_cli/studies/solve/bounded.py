@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from rbd_cli.compiler import CapacityTables
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import round_step, tidy
-from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.compiler.rounded import exact_means
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.units import SAME_LEVEL

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.compiler import CapacityTables
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.simulation.sampling.totals import Totals
 from rbd_cli.studies.estimating import Interval, Row, intervals_of, or_below, with_intervals

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from rbd_cli.compiler import CapacityTables
 from rbd_cli.compiler.dependence.groups import Group
 from rbd_cli.compiler.distribution import capacity_table as rows
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import tidy
-from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.solve.results import BlockSummary, GroupSummary, Level, Solution, Transition

@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler import Compiled
 from rbd_cli.compiler.dependence.rules.hazard import Hazards
 from rbd_cli.compiler.dependence.solved_group import SolvedGroup
-from rbd_cli.compiler.engine import Compiled
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.dependence import Hazard
 from rbd_cli.model.units import HOURS_PER_YEAR

@@ -9,7 +9,7 @@ import numpy as np
 
 from rbd_cli import limits, progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.engine import Compiled, root_of
+from rbd_cli.compiler import Compiled, root_of
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.states import shares

@@ -7,9 +7,8 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler import Compiled, own_chain
 from rbd_cli.compiler.distribution.levels import distinct_levels
-from rbd_cli.compiler.engine import Compiled
-from rbd_cli.compiler.leaves import own_chain
 from rbd_cli.errors import InputError
 from rbd_cli.markov.evolution import Curve, evolution
 from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates

@@ -14,7 +14,7 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Flags, Floats, Ints
-from rbd_cli.compiler.blocks.structure_function import StructureFunction
+from rbd_cli.compiler import StructureFunction
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.groups import Group, group_around, lumped_units, tied_groups
 from rbd_cli.compiler.dependence.state_space import state_space
