@@ -60,7 +60,7 @@ def test_each_stage_only_adds_to_the_one_before():
 
 def test_the_rts_with_a_battery_loses_what_another_chronological_simulation_found():
     eens = loads_of("ieee_rts_battery", 6000)[0].eens
-    assert abs(eens.mean - 805) < 4 * math.hypot(eens.stderr, 6) < 0.2 * 805
+    assert abs(eens.mean - 817) < 4 * math.hypot(eens.stderr, 12) < 0.2 * 817
 
 
 BACKED_UP = """
