@@ -170,16 +170,6 @@ def test_a_factor_for_a_target_is_sure_to_reach_it(coarsely):
         assert swept.sweeps[0].p_full >= aim
 
 
-def test_a_ranking_that_cannot_be_bounded_is_simulated_instead(monkeypatch):
-    plant, options = plant_of("capped", 1), {"event": "below-full", "factors": []}
-    truth = rbd_cli.sensitivity(plant, **options)
-    monkeypatch.setattr(limits, "LEVELS", 120)
-    monkeypatch.setattr(rounded, "_FEW_LEVELS", 10)
-    result = rbd_cli.sensitivity(plant, precision=0.02, **options)
-    assert "simulation" in result.accuracy_note
-    assert result.p_event == close(truth.p_event, 0.05)
-
-
 def sixty(**more):
     rng = random.Random(1)
     units = [
@@ -210,6 +200,14 @@ def test_behind_a_cap_a_finer_precision_narrows_the_bounds_or_says_that_it_canno
     assert a <= c < d <= b < a + 0.02 * (1 - b)
     assert d - c < (b - a) / 3
     assert (len(usual.warnings), len(fine.warnings)) == (0, 1)
+
+
+def test_a_ranking_that_cannot_be_bounded_is_simulated_instead():
+    plant = sixty(capacity=3000)[0]
+    options = {"event": "below-full", "factors": [], "vary": ["system"], "precision": 0.05}
+    result = rbd_cli.sensitivity(plant, **options)
+    assert "simulation" in result.accuracy_note
+    assert result.p_event == close(1 - rbd_cli.solve(plant).p_full, 0.05)
 
 
 def test_the_rts_with_five_cascades_has_a_sensitivity():
