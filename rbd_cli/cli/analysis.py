@@ -73,7 +73,7 @@ def _is_whole(plant: Plant, block: str | None) -> bool:
     """Whether `--block` is absent or names the system, in any way that a study accepts."""
     if block is None:
         return True
-    from rbd_cli.compiler.engine import root_of
+    from rbd_cli.compiler import root_of
 
     return root_of(plant, block) == plant.system
 

@@ -131,13 +131,15 @@ def _is_standard_output(output: Path | None) -> bool:
 
 
 def _formatted(document: Document, how: Delivery) -> str | bytes:
+    from rbd_cli.output.document import with_bounds
+
     table = _chosen_table(document, how.table)
     if how.format == "xlsx":
         from rbd_cli.output.workbook import as_workbook
 
         # A table that is worked out only on request is absent, which is not the same as empty.
         held = [t for t in document.tables if t.rows or document.data.get(t.name) is not None]
-        return as_workbook([table] if how.table or not held else held)
+        return as_workbook([*map(with_bounds, [table] if how.table or not held else held)])
     if how.table:
         document = document._replace(view=[table], data={table.name: table.rows, **document.data})
     if how.format == "table":
@@ -145,7 +147,6 @@ def _formatted(document: Document, how: Delivery) -> str | bytes:
 
         return as_text(document, terminal=to_terminal(how.output))
     from rbd_cli.output import formats
-    from rbd_cli.output.document import with_bounds
 
     if how.format == "json":
         return formats.as_json(document.data)

@@ -141,7 +141,7 @@ def _chain(
     output: Path | None,
 ) -> str:
     from rbd_cli import limits
-    from rbd_cli.compiler.engine import root_of
+    from rbd_cli.compiler import root_of
     from rbd_cli.output.diagram.drawing import FOLDED_FOR_MERMAID, states_as
     from rbd_cli.output.diagram.mermaid import fits_mermaid
     from rbd_cli.output.diagram.states import state_diagram, state_graph

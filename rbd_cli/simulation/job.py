@@ -28,7 +28,7 @@ _BATCH_STEPS = 8_000_000
 _BATCH_SLOTS = 40_000
 _BATCH_REPLICATIONS = 4096
 _FEWEST_REPLICATIONS = 64
-_STEPS_WORTH_ADVICE = 2_000_000
+_STEPS_WORTH_ADVICE, _STEPS_PER_EVENT = 2_000_000, 20
 _TRIAL_REPLICATIONS = 32
 _TRIAL_YEARS = (1, 4, 16)
 
@@ -76,9 +76,10 @@ class Job:
 
     def advice(self, replications: int) -> list[str]:
         """How a run of this length could have been much quicker."""
-        steps = self._steps_per_hour * replications * self.layout.length / TICKS
-        slow = self._tabulated and steps >= _STEPS_WORTH_ADVICE and not jit.available()
-        return [extras.FASTER] if slow else []
+        events = sum(g.events_per_hour for g in self.equipment.groups if g.in_event_loop)
+        pace = self._steps_per_hour * self._tabulated + _STEPS_PER_EVENT * events
+        slow = pace * replications * self.layout.length / TICKS >= _STEPS_WORTH_ADVICE
+        return [extras.FASTER] if slow and not jit.available() else []
 
     def run(self, first: int, count: int) -> Samples:
         frame = Frame(self.layout, self.seed, first, count)

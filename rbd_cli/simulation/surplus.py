@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rbd_cli.compiler.blocks.gates import made_up
+from rbd_cli.compiler import made_up
 from rbd_cli.model.components import Component, Rates
 from rbd_cli.model.hub import Supply
 from rbd_cli.model.plant import Plant

@@ -171,12 +171,12 @@ def test_a_long_stopping_series_under_a_crew_has_a_state_for_each_member():
 
 
 @pytest.mark.parametrize(("policy", "size"), [("priority", "1,073,741,824"), ("fifo", r"10\^")])
-def test_a_group_past_the_limit_is_refused_with_its_size_its_tie_and_the_way_on(policy, size):
+def test_an_exact_solve_past_the_limit_is_refused_with_its_size_and_its_tie(policy, size):
     written = pumps(30, {"parallel": None}, crews=crew(2, policy=policy))
     for number, part in enumerate(written["components"].values()):
         part["repair_rate"] += number
-    with pytest.raises(rbd_cli.LimitError, match=f"crew 'crew'.*{size}.*rbd simulate"):
-        rbd_cli.solve(loaded(written))
+    with pytest.raises(rbd_cli.LimitError, match=f"crew 'crew'.*{size}"):
+        rbd_cli.solve(loaded(written), exact=True)
 
 
 def test_a_beta_whose_members_a_hazard_makes_unequal_is_refused():

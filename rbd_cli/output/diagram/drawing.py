@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from rbd_cli.compiler.engine import root_of
+from rbd_cli.compiler import root_of
 from rbd_cli.errors import LimitError, RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.output.diagram.dot import as_dot

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from rbd_cli.compiler import CapacityTables
 from rbd_cli.compiler.dependence.groups import Group
 from rbd_cli.compiler.distribution import capacity_table as rows
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import tidy
-from rbd_cli.compiler.long_run import CapacityTables
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.solve.results import BlockSummary, GroupSummary, Level, Solution, Transition
@@ -17,7 +17,11 @@ from rbd_cli.studies.states import FULL, measures, shares
 
 
 def solution_of(
-    run: LongRun[Any], tables: CapacityTables, block: str | None, method: str = "auto"
+    run: LongRun[Any],
+    tables: CapacityTables,
+    block: str | None,
+    method: str = "auto",
+    levels: tuple[Level, ...] | None = None,
 ) -> Solution:
     """Without its hazards and its blocks."""
     compiled = tables.compiled
@@ -35,7 +39,7 @@ def solution_of(
         capacity_unit="" if unrated else run.plant.capacity_unit,
         method=method,
         rated_capacity=rated_capacity(tables),
-        levels=_levels(table),
+        levels=_levels(table) if levels is None else levels,
         transitions=_transitions(table, rated, [figures[f"p_{state}"] for state in _STATES]),
         groups=tuple(groups),
         warnings=compiled.caveats(),

@@ -1,4 +1,4 @@
-"""The outage table of a plant: exact where the capacities allow, and else rounded, with bounds."""
+"""The capacity outage probability table (COPT): exact if it can be, else rounded, with bounds."""
 
 import dataclasses
 import math
@@ -18,8 +18,15 @@ from rbd_cli.compiler.combine.convolution import (
     lattice_sum,
     sum_of_pair,
 )
+from rbd_cli.compiler.combine.rounding import (
+    NEGLIGIBLE,
+    WAYS,
+    Way,
+    on_grid,
+    rounded_sum,
+)
 from rbd_cli.compiler.distribution.capacity_table import STOPS, CapacityTable
-from rbd_cli.compiler.distribution.levels import distinct_levels
+from rbd_cli.compiler.distribution.levels import distinct_levels, round_step
 from rbd_cli.compiler.engine import Compiled, root_of
 from rbd_cli.compiler.long_run import summands
 from rbd_cli.compiler.modules.decompose import Module
@@ -29,14 +36,6 @@ from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import UNRATED
-from rbd_cli.studies.adequacy.rounding import (
-    NEGLIGIBLE,
-    WAYS,
-    Way,
-    on_grid,
-    round_step,
-    rounded_sum,
-)
 
 # Work is the levels of all terms times the steps of the whole sum.
 _MOST_WORK = 5_000_000_000
@@ -112,7 +111,7 @@ def _is_decimal(term: CapacityTable) -> bool:
 
 
 def _on_lattice(terms: Sequence[CapacityTable]) -> CapacityTable | None:
-    step = common_step(terms)
+    step = common_step([term.levels for term in terms])
     if step is None or (steps := _steps(terms, step)) * _levels(terms) > _MOST_WORK:
         return None
     # A few units of very unlike size would leave a fine lattice almost empty.
