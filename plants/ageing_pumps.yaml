@@ -1,7 +1,7 @@
 # A made-up pumping station whose pumps wear out. A Markov chain cannot hold ages, so `rbd solve`
-# refuses it. From new it does better than in the long run: compare the two.
+# gives an estimate. From new it does better than in the long run: compare the two.
 #
-#   rbd simulate ageing_pumps.yaml
+#   rbd solve ageing_pumps.yaml
 #   rbd simulate ageing_pumps.yaml --mission 2yr
 name: Ageing pumps
 description: Weibull lives and lognormal repairs, with a spare and one mechanic.

@@ -8,6 +8,7 @@ import pytest
 
 import rbd_cli
 from rbd_cli.cli.main import rbd as command_line
+from rbd_cli.reading.examples import FOLDER
 
 ARGUMENTS = {
     "load": ("path overrides", ""),
@@ -35,6 +36,17 @@ def test_a_function_keeps_its_arguments(name):
     taken = list(inspect.signature(getattr(rbd_cli, name)).parameters)
     assert taken[: len(in_order)] == in_order
     assert {*by_name} <= {*taken}
+
+
+def test_the_rows_of_results_unpack_to_their_released_fields():
+    plant = rbd_cli.load(FOLDER / "energy_hub.yaml")
+    solved, ranked = rbd_cli.solve(plant, blocks=True), rbd_cli.sensitivity(plant, factors=[2])
+    rows = [
+        *(solved.levels, solved.transitions, solved.blocks, solved.hazards, solved.conditions),
+        *([ranked.base], ranked.ranking, ranked.sweeps),
+        *(rbd_cli.cutsets(plant).cut_sets, rbd_cli.compare([plant, plant]).designs),
+    ]
+    assert [len(each[0]) for each in rows] == [4, 3, 8, 4, 3, 5, 8, 9, 3, 3]
 
 
 def test_nothing_is_public_by_accident():

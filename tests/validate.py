@@ -6,6 +6,7 @@ import sys
 import numpy as np
 
 import rbd_cli
+from tests.studies.estimating import coverage as estimating
 from tests.studies.simulate import test_dispatch as dispatch
 from tests.studies.simulate.checks import example
 from tests.studies.simulate.test_against_exact import FIGURES
@@ -98,6 +99,16 @@ def dependent():
     print(f"{100 * np.mean(covered):.1f} % of {len(covered)} intervals cover")
 
 
+def estimates():
+    for kind in estimating.KINDS:
+        counts = estimating.coverage(kind, range(300))
+        for what in ("figures", "elasticities", "sweep points"):
+            total = counts[what, True] + counts[what, False]
+            print(
+                f"{kind.__name__}: {counts[what, True] / total:.1%} of {total} {what}", flush=True
+            )
+
+
 def programme():
     gap = 0.0
     for seed in range(600):
@@ -108,7 +119,7 @@ def programme():
     print(f"the greatest difference is {gap:.1e}")
 
 
-RUNS = {run.__name__: run for run in (rts, battery, hub, coverage, dependent, programme)}
+RUNS = {run.__name__: run for run in (rts, battery, hub, coverage, dependent, estimates, programme)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or RUNS:

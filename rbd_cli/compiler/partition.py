@@ -114,9 +114,8 @@ def _why_no_chain(
         if exact:
             raise
         wide = sorted(group.ties, key=lambda tie: -len(tie.components))
-        named = [tie for tie in wide[:3] if 2 * len(tie.components) > len(wide[0].components)]
-        ties = " and ".join(map(str, named)) + (" with others" if wide[len(named) :] else "")
-        verb = "tie" if named[1:] else "ties"
+        ties = " and ".join(map(str, wide[:2])) + (" with others" if wide[2:] else "")
+        verb = "tie" if wide[1:] else "ties"
         return f"{ties} {verb} {len(group.components):,} components, too many for a Markov chain"
     return ""
 

@@ -32,12 +32,8 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
     view: list[Section] = [
         Note(f"{base} {figure_shown('availability', data['base'])}.", ""),
         accuracy(result),
-        ranking.first(shown),
+        *_leading(result, ranking, shown),
     ]
-    if any(row.birnbaum is None for row in result.ranking[:shown]):
-        view.append(
-            Note("– is a measure with no meaning for a tied part, or for several parts together.")
-        )
     if result.shared_causes:
         view.append(causes.first(shown))
     view += caveats(result)
@@ -55,6 +51,19 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
 
     title = f"{title_of(result.name)}: sensitivity"
     return Document(title, data, view, tables, ("base", "ranking"), chart, doubts(result))
+
+
+def _leading(result: Sensitivity, ranking: Table, shown: int) -> list[Section]:
+    lacking = [row.birnbaum is None for row in result.ranking[:shown]]
+    if lacking and all(lacking) and result.sort == "criticality":
+        ranking = ranking._replace(
+            title="Ranking by the greater elasticity",
+            columns=[*ranking.columns[:2], *ranking.columns[-2:]],
+            caption=f"An elasticity is the change of {outcome(result)} in % for 1 % on the rate.",
+        )
+        return [ranking.first(shown)]
+    note = Note("– is a measure with no meaning for a tied part, or for several parts together.")
+    return [ranking.first(shown), *[note] * any(lacking)]
 
 
 def _short(value: float | None) -> str:

@@ -43,7 +43,7 @@ def _solution(sampled: Sampled, totals: list[Totals], block: str | None) -> Solu
     solutions, worst = replicates.mapped(lambda tables: figures.solution_of(run, tables, block))
     first = solutions[0]
     groups = (
-        figures.group_summary(enclosure.group, None, f"simulated, by {sampler.method}")
+        figures.group_summary(enclosure.group, None, sampler.method)
         for enclosure, sampler in zip(sampled.enclosures, sampled.samplers, strict=True)
     )
     levels, transitions = [s.levels for s in solutions], [s.transitions for s in solutions]

@@ -1,11 +1,7 @@
-"""How often the 95 % intervals of estimates hold the exact values, on small random plants.
-
-`python -m tests.studies.estimating.coverage 300` measures it on 300 plants of each kind.
-"""
+"""How often the 95 % intervals of estimates hold the exact values, on small random plants."""
 
 import copy
 import math
-import sys
 from collections import Counter
 from contextlib import contextmanager
 from unittest.mock import patch
@@ -106,11 +102,3 @@ def coverage(kind, seeds, precision=0.05):
         for point in ranking.sweeps:
             counts.update(("sweep points", x) for x in held(point, points[point[:3]], FIGURES[:3]))
     return counts
-
-
-if __name__ == "__main__":
-    for kind in KINDS:
-        counts = coverage(kind, range(int(sys.argv[1])))
-        for what in ("figures", "elasticities", "sweep points"):
-            total = counts[what, True] + counts[what, False]
-            print(f"{kind.__name__:16} {what:13} {counts[what, True] / total:6.1%} of {total:,}")
