@@ -58,3 +58,39 @@ def stiff(count, tie="crews: {fitters: {size: 2, repairs: [plant]}}"):
     rates = [(failure, 4 / 8000 ** (i / (count - 1))) for i, failure in enumerate(failures)]
     plant = f"blocks: {{plant: {{k_of_n: {names(count)}, k: {count - 4}}}}}"
     return text(components(rates), plant, "system: plant", tie)
+
+
+def site(count, *, crew=0, storm=False, scale=1.0):
+    """Stages in series, each a pair, two of three, or two trains; with a crew of that size."""
+    rng, parts, stages, exposed = random.Random(1), [], [], []
+    while (first := len(parts)) < count:
+        size = rng.choice([2, 3, 4])
+        for i in range(first, first + size):
+            failure, hours = scale * 0.1 * 20 ** rng.random(), 4 * 12 ** rng.random()
+            rated = ", capacity: 50" if size == 4 and (i - first) % 2 == 0 else ""
+            parts.append(f"  c{i}: {{failure_rate: {failure:.6g}/yr, mttr: {hours:.3g} h{rated}}}")
+            exposed.append(f"      c{i}: {{failure_rate: {50 * failure:.6g}/yr}}")
+        trains = f"[{{series: {names(2, first)}}}, {{series: {names(2, first + 2)}}}]"
+        rule = {2: f"parallel: {names(2, first)}", 3: f"k_of_n: {names(3, first)}, k: 2"}
+        stages.append(f"    - {{{rule.get(size, f'parallel: {trains}')}}}")
+    crews = [f"crews: {{site: {{size: {crew}, repairs: [system]}}}}"] * bool(crew)
+    weather = ["hazards:", "  storm:", "    onset_rate: 4/yr", "    duration: 12 h", "    rates:"]
+    return text(parts, "system:", "  series:", *stages, *crews, *(weather + exposed) * storm)
+
+
+def wind_farm():
+    """Ten strings of ten turbines, which two vessels repair in turn."""
+    strings = [f"  s{n}: {{series: [cable, {{parallel: [turbine, s{n - 1}]}}]}}" for n in range(2, 11)]
+    lines = [
+        "types:",
+        "  turbine: {failure_rate: 3/yr, mttr: 30 h, capacity: 5}",
+        "  cable: {failure_rate: 0.01/yr, mttr: 60 day}",
+        "  trafo: {failure_rate: 0.02/yr, mttr: 90 day, capacity: 300}",
+        "  export: {failure_rate: 0.05/yr, mttr: 60 day, capacity: 300}",
+        "  s1: {series: [cable, turbine]}",
+        *strings,
+        "blocks: {array: {parallel: [{copies: 10, of: s10}]}}",
+        "system: {series: [array, {parallel: [trafo, trafo]}, {parallel: [export, export]}]}",
+        "crews: {vessels: {size: 2, policy: fifo, repairs: [turbine]}}",
+    ]
+    return "\n".join(lines)
