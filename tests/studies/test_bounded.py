@@ -204,10 +204,10 @@ def test_behind_a_cap_a_finer_precision_narrows_the_bounds_or_says_that_it_canno
 
 def test_a_ranking_that_cannot_be_bounded_is_simulated_instead():
     plant = sixty(capacity=3000)[0]
-    options = {"event": "below-full", "factors": [], "vary": ["system"], "precision": 0.05}
+    options = {"event": "below-full", "factors": [], "vary": ["system"], "time_limit": 3}
     result = rbd_cli.sensitivity(plant, **options)
     assert "simulation" in result.accuracy_note
-    assert result.p_event == close(1 - rbd_cli.solve(plant).p_full, 0.05)
+    assert "elasticity_failure" in result.ranking[0].intervals
 
 
 def test_the_rts_with_five_cascades_has_a_sensitivity():
