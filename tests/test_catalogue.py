@@ -102,7 +102,6 @@ SETTINGS = {
     ),
     "with a crew": lambda block: plant_of(
         block,
-        {"c": part(capacity=50)},
         crews={"crew": {"size": 1, "repairs": ABC, "policy": "shared"}},
     ),
 }

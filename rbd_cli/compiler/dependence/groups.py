@@ -3,6 +3,7 @@
 from collections.abc import Collection, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
+from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.compiler.dependence.rules import all_ties
 from rbd_cli.compiler.dependence.rules.rule import Tie, Unit
 from rbd_cli.compiler.dependence.union_find import connected
@@ -95,7 +96,7 @@ def _symmetric(plant: Plant, block: Block, member: str) -> bool:
         # Whether a counted member was running is told from the dormant factor, which holds only
         # for one that nothing else keeps in service.
         return len(plant.uses[member]) == 1
-    return block.network is None
+    return KINDS[block.kind].symmetric or block.standby is not None
 
 
 def _side_by_side(names: list[str], positions: dict[str, list[int]]) -> list[list[str]]:
