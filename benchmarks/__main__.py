@@ -5,7 +5,16 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("solve", "sensitivity", "dependence", "sites", "adequacy", "simulate", "growth", "schedule")
+NAMES = (
+    "solve",
+    "sensitivity",
+    "dependence",
+    "sites",
+    "adequacy",
+    "simulate",
+    "growth",
+    "schedule",
+)
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores")

@@ -80,7 +80,9 @@ def site(count, *, crew=0, storm=False, scale=1.0):
 
 def wind_farm():
     """Ten strings of ten turbines, which two vessels repair in turn."""
-    strings = [f"  s{n}: {{series: [cable, {{parallel: [turbine, s{n - 1}]}}]}}" for n in range(2, 11)]
+    strings = [
+        f"  s{n}: {{series: [cable, {{parallel: [turbine, s{n - 1}]}}]}}" for n in range(2, 11)
+    ]
     lines = [
         "types:",
         "  turbine: {failure_rate: 3/yr, mttr: 30 h, capacity: 5}",

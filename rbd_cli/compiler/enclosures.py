@@ -148,7 +148,7 @@ def with_stand_ins(plant: Plant, enclosures: Iterable[Enclosure]) -> Plant:
         stand_ins[each.leaf] = Component(each.leaf, Probabilities((rated, 0.0), (1.0, 0.0)), rated)
         gone.update((tie.kind, tie.name) for tie in each.group.ties)
         top, inside = items[each.top], set(each.members)
-        rest = tuple(m for m in getattr(top, "members", ()) if m not in inside)
+        rest = tuple(m for m in getattr(top, "members", ()) if inside and m not in inside)
         items[each.top] = Block(
             each.top,
             top.kind if rest and isinstance(top, Block) else "series",

@@ -74,7 +74,7 @@ def test_a_file_may_follow_chain(rbd):
 @pytest.mark.parametrize(
     ("example", "flags", "reason"),
     [
-        ("ageing_pumps", [], "not exponential"),
+        ("ageing_pumps", ["--exact"], "not exponential"),
         ("boiler_feed", ["--max-states", "2"], "states"),
         ("energy_hub_stage3", [], "no system"),
     ],

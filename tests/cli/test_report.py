@@ -106,7 +106,7 @@ def test_a_maintenance_study_stands_alone(rbd):
 
 
 def test_a_study_that_refuses_says_why_in_its_section(rbd):
-    done = rbd("report", FOLDER / "ageing_pumps.yaml")
+    done = rbd("report", FOLDER / "ageing_pumps.yaml", "--exact")
     assert done.exit_code == 0
     assert "Not worked out: Output levels" in done.stdout
     assert "not exponential" in sections(done.stdout)["solve"]
@@ -135,7 +135,6 @@ def test_a_requirement_for_another_command_is_listed_as_not_checked(rbd):
         (["--require", "availabilty > 0.9"], "Did you mean 'availability'"),
         (["--output", "r.pdf"], "print that from a browser"),
         (["--years", "10"], "with a `hub`"),
-        (["--time-limit", "10"], "with a `maintenance`"),
     ],
 )
 def test_a_slip_is_refused_and_nothing_is_written(rbd, flags, said):

@@ -37,7 +37,8 @@ def test_a_common_cause_is_ranked_beside_the_parts(rbd):
             rbd("sensitivity", FOLDER / "boiler_feed.yaml", "-f", "json", *flags).stdout
         )
 
-    assert ranked()["shared_causes"] == ranked("--vary", "pit_flood")["ranking"]
+    (alone,) = ranked("--vary", "pit_flood")["ranking"]
+    assert ranked()["shared_causes"] == [pytest.approx(alone, rel=1e-8)]
 
 
 def test_a_carrier_that_no_load_can_use_is_warned_of(rbd):

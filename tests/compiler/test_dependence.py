@@ -219,7 +219,7 @@ def test_a_queue_over_stopping_series_is_refused_before_it_is_built(tmp_path, mo
         return transitions(dynamics, keys, batch, states)
 
     monkeypatch.setattr(state_space, "_transitions", counted)
-    with pytest.raises(rbd_cli.LimitError, match=r"more than 4,200,000.*`rbd simulate`\.$"):
+    with pytest.raises(rbd_cli.LimitError, match=r"more than 4,200,000.*`rbd simulate`\. Without"):
         rbd_cli.solve(rbd_cli.load(path), max_states=4_200_000)
     assert sum(built) < 25_000
 
@@ -231,7 +231,7 @@ def test_more_states_are_advised_only_where_some_memory_could_hold_them(count, a
         part["repair_rate"] += number
     with pytest.raises(rbd_cli.LimitError) as refusal:
         rbd_cli.solve(loaded(written), max_states=1000)
-    assert ("--max-states" in str(refusal.value)) == advised
+    assert ("raise --max-states" in str(refusal.value)) == advised
 
 
 @pytest.mark.parametrize("seed", range(20))

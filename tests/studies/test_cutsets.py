@@ -85,13 +85,13 @@ def test_a_part_with_several_levels_appears_at_the_highest_that_is_enough():
     assert [each.members for each in rbd_cli.cutsets(plant).cut_sets] == [("boiler", "heater")]
 
 
-def test_a_group_too_large_to_list_gives_sets_without_probabilities():
+def test_a_group_too_large_to_list_gives_sets_without_exact_probabilities():
     text = """
     types: {pump: {failure_rate: 0.001, repair_rate: 1}}
     system: {k_of_n: [{copies: 40, of: pump}], k: 39}
     crews: {crew: {size: 1, repairs: [pump]}}
     """
-    result = rbd_cli.cutsets(rbd_cli.loads(text), top=1)
+    result = rbd_cli.cutsets(rbd_cli.loads(text), top=1, exact=True)
     assert (result.count, result.cut_sets[0].probability) == (780, None)
     assert "crew 'crew'" in result.notes[0]
 
@@ -106,7 +106,7 @@ def test_what_never_fails_is_in_no_cut_set():
 
 def test_a_plant_that_only_simulation_can_solve_still_has_its_cut_sets():
     result = rbd_cli.cutsets(rbd_cli.load(FOLDER / "ageing_pumps.yaml"))
-    assert [(each.order, each.probability is None) for each in result.cut_sets] == [
-        (1, False),
-        (3, True),
+    assert [(each.order, each.intervals is None) for each in result.cut_sets] == [
+        (1, True),
+        (3, False),
     ]

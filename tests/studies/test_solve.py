@@ -162,8 +162,8 @@ def test_blocks_driven_by_one_resource_move_together():
 def test_an_independent_weibull_item_is_solved_by_its_mean():
     part = "{failure: {weibull: {scale: 100, shape: 2}}, repair: {fixed: 8}}"
     assert solved(f"system: {{series: [{part}]}}").mean_up_hours == close(50 * math.sqrt(math.pi))
-    with pytest.raises(rbd_cli.InputError, match="rbd simulate"):
-        solved(f"system: {{standby: [{part}, {part}]}}")
+    with pytest.raises(rbd_cli.InputError, match="not exponential"):
+        rbd_cli.solve(rbd_cli.loads(f"system: {{standby: [{part}, {part}]}}"), max_states=100)
 
 
 def test_a_chain_of_10000_nested_blocks_needs_no_recursion():

@@ -109,7 +109,7 @@ def test_a_chain_deeper_than_the_stack_is_drawn_in_every_format():
     deep = sys.getrecursionlimit() + 100
     blocks = {f"b{i}": {("series", "parallel")[i % 2]: ["x", f"b{i + 1}"]} for i in range(deep)}
     plant = plant_of(components={"x": PART, f"b{deep}": PART}, blocks=blocks, system="b0")
-    assert len(shaded(outline_of(plant), "down", 100).boxes) == 9
+    assert len(shaded(outline_of(plant), "down", {}).boxes) == 9
     outline = outline_of(plant, depth=math.inf)
     for format in ("svg", "tree", "dot", "mermaid"):
         text = blocks_as(format, outline)

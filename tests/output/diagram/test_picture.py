@@ -200,7 +200,7 @@ def test_voting_standby_capacities_and_ties_are_marked():
 def test_a_box_is_shaded_by_its_criticality():
     parts = {"often": {"forced_outage_rate": 0.1}, "seldom": {"forced_outage_rate": 0.002}}
     plant = plant_of(components=parts, system={"series": list(parts)})
-    picture = Traced(blocks_as("svg", shaded(outline_of(plant), "down", 100)))
+    picture = Traced(blocks_as("svg", shaded(outline_of(plant), "down", {})))
     # q(1 − q′)/Q, with Q = 1 − 0.9 × 0.998.
     assert {"98 %", "1.77 %"} <= set(picture.texts)
     fills = {r.findtext(f"{SVG}title"): r.get("fill") for r in picture.marked("rect", "box")}

@@ -1,11 +1,14 @@
 """The event loop states the blocks and the rules of dependence a second time. These tests hold it
 to the same brute force as the compiler."""
 
+import threading
+
 import pytest
 
 import rbd_cli
 from rbd_cli.compiler import CapacityTables
 from rbd_cli.simulation import jit
+from rbd_cli.simulation.events import runs
 from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.solve.estimate import estimated
@@ -58,6 +61,7 @@ def test_python_gives_the_digits_that_numba_does(life, monkeypatch):
     """)
     compiled = rbd_cli.solve(plant, precision=0.3)
     monkeypatch.setattr(jit, "available", lambda: False)
+    monkeypatch.setattr(runs, "_scratch", threading.local())
     interpreted = rbd_cli.solve(plant, precision=0.3)
     assert compiled.accuracy == "estimate"
     assert interpreted.p_down == pytest.approx(compiled.p_down, rel=1e-9)
