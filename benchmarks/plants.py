@@ -1,5 +1,6 @@
 """Made-up plants of any size, as the text of their files."""
 
+import json
 import random
 
 
@@ -96,3 +97,38 @@ def wind_farm():
         "crews: {vessels: {size: 2, policy: fifo, repairs: [turbine]}}",
     ]
     return "\n".join(lines)
+
+
+def data_centre():
+    """Six halls on two power paths, with one crew of two for all but the grid."""
+    rates = {  # a year, and hours
+        **{"breaker": (0.0036, 8), "trafo": (0.0108, 132), "cable": (0.002, 16)},
+        **{"bus": (0.0095, 7.3), "genset": (0.58, 26), "ats": (0.03, 6), "ups": (0.1, 8)},
+        **{"battery": (0.05, 24), "pdu": (0.01, 12), "chiller": (0.8, 30), "pump": (0.3, 12)},
+        **{"tower": (0.2, 20), "crah": (0.4, 6)},
+    }
+
+    def spared(needed, *line):
+        return {"k_of_n": [{"copies": needed + 1, "of": {"series": [*line]}}], "k": needed}
+
+    blocks = {}
+    for side in "AB":
+        mains = {"series": ["grid", "breaker", "cable", "trafo", "breaker"]}
+        sources, board = [mains, spared(3, "genset", "breaker", "cable")], f"board{side}"
+        blocks[board] = {"series": [{"parallel": sources}, "ats", "bus"]}
+        modules = spared(4, "breaker", "ups", "battery", "breaker")
+        blocks[f"ups{side}"] = {"series": [board, modules, "bus"]}
+        chillers = spared(3, "breaker", "chiller", "pump", "pump", "tower")
+        blocks[f"cool{side}"] = {"series": [board, chillers]}
+    feeds = [{"series": [f"ups{side}", "breaker", "cable", "pdu"]} for side in "AB"]
+    hall = {"series": [{"parallel": feeds}, spared(5, "crah")]}
+    types = {name: {"failure_rate": f"{f}/yr", "mttr": hours} for name, (f, hours) in rates.items()}
+    return json.dumps(
+        {
+            "types": types,
+            "components": {"grid": {"failure_rate": "1.956/yr", "mttr": 1.32}},
+            "blocks": blocks,
+            "system": {"series": [*[hall] * 6, {"parallel": ["coolA", "coolB"]}]},
+            "crews": {"site": {"size": 2, "repairs": [*types]}},
+        }
+    )

@@ -20,12 +20,12 @@ def repyability_parts(rates):
     }
 
 
-def repyability_pairs(parts):
+def repyability_pairs(parts, **more):
     from repyability import RepairableRBD
 
     stages = [["s"], *([i, i + 1] for i in range(0, len(parts), 2)), ["t"]]
     edges = [(a, b) for i in range(len(stages) - 1) for a in stages[i] for b in stages[i + 1]]
-    return RepairableRBD(edges, parts)
+    return RepairableRBD(edges, parts, **more)
 
 
 def repyability_k_of_n(parts, k):

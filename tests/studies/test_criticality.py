@@ -18,7 +18,7 @@ def test_an_inline_block_has_the_criticality_of_a_perfect_one():
     plant = loads(PLANT)
     pair = plant.items[plant.system].members[1]
     down = 1 - 0.95 * 0.98
-    assert weights(plant, plant.system, ["c", pair], "down", {}) == {
+    assert weights(plant, plant.system, ["c", pair], "down", {})[0] == {
         "c": Weight(pytest.approx(1 - 0.02 / down)),
         pair: Weight(pytest.approx(1 - 0.05 / down)),
     }
@@ -27,7 +27,7 @@ def test_an_inline_block_has_the_criticality_of_a_perfect_one():
 def test_a_block_drawn_alone_is_shaded_by_its_own_outages():
     plant = loads(PLANT)
     pair = plant.items[plant.system].members[1]
-    assert weights(plant, pair, ["a"], "down", {}) == {"a": Weight(pytest.approx(1))}
+    assert weights(plant, pair, ["a"], "down", {})[0] == {"a": Weight(pytest.approx(1))}
 
 
 def test_a_tied_part_has_its_own_elasticity_even_if_a_common_cause_has_its_name():
@@ -38,7 +38,7 @@ def test_a_tied_part_has_its_own_elasticity_even_if_a_common_cause_has_its_name(
     """)
     # Q = (λ + s) / (λ + s + μ), so d ln Q / d ln λ = λμ / ((λ + s)(λ + s + μ)).
     expected = Weight(pytest.approx(0.01 * 0.1 / (0.04 * 0.14), rel=1e-6), is_elasticity=True)
-    assert weights(plant, "flood", ["flood"], "down", {}) == {"flood": expected}
+    assert weights(plant, "flood", ["flood"], "down", {})[0] == {"flood": expected}
 
 
 def test_a_table_of_levels_has_no_figure():
@@ -48,4 +48,4 @@ def test_a_table_of_levels_has_no_figure():
       b: {forced_outage_rate: 0.1}
     system: {series: [a, b]}
     """)
-    assert list(weights(plant, plant.system, ["a", "b"], "down", {})) == ["b"]
+    assert list(weights(plant, plant.system, ["a", "b"], "down", {})[0]) == ["b"]

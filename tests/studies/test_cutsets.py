@@ -93,7 +93,7 @@ def test_a_group_too_large_to_list_gives_sets_without_exact_probabilities():
     """
     result = rbd_cli.cutsets(rbd_cli.loads(text), top=1, exact=True)
     assert (result.count, result.cut_sets[0].probability) == (780, None)
-    assert "crew 'crew'" in result.notes[0]
+    assert "no Markov chain" in result.notes[0]
 
 
 def test_what_never_fails_is_in_no_cut_set():

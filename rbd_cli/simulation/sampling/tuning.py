@@ -28,7 +28,7 @@ from rbd_cli.simulation.events.records import BINS, LENGTHS, Rewards, Subject, T
 from rbd_cli.simulation.events.runs import OutOfStepsError, Runner, Tally, renewals
 from rbd_cli.simulation.sampling.sampler import Method, Sampler
 
-_BIASES = (0.02, 0.25, 0.5, 0.75, 0.9, 0.97)
+_BIASES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97)
 _LONGEST_CYCLE = 300
 _TRIAL_STEPS, _TRIAL_STEPS_PER_ITEM = 12_000, 60
 _TICKETS = 1 << 30
@@ -196,9 +196,10 @@ def _best(
     sampler: Sampler, seed: int, deadline: float, elsewhere: float, near: float | None = None
 ) -> tuple[float, Tally]:
     """The bias whose worst reward gets precise in the fewest steps, with its trial."""
-    steps = _TRIAL_STEPS + _TRIAL_STEPS_PER_ITEM * len(sampler.model.names)
+    steps = (_TRIAL_STEPS + _TRIAL_STEPS_PER_ITEM * len(sampler.model.names)) * (2 if near else 1)
     trials: dict[float, Tally] = {}
-    for bias in sorted(_BIASES, key=lambda bias: abs(bias - (near or 0.0)))[: 4 if near else None]:
+    top = _BIASES.index(near) + 2 if near else len(_BIASES)
+    for bias in _BIASES[max(0, top - 4) if near else 0 : top]:
         if trials and progress.clock() > deadline:
             break
         progress.report("Trying the simulation", 0)
@@ -216,7 +217,10 @@ def _best(
         # Beside the downtime from elsewhere, its own need be known only roughly, or be bounded.
         eased = min(1 + elsewhere * time / (down or 1.0), _MOST_EASED) ** 2
         hits[2] = max(hits[2] * eased, _HITS_FOR_A_BOUND * tally.cycles * elsewhere)
-        return float(hits[seen].min(initial=math.inf)) / tally.steps
+        # A short trial flatters hard forcing, whose heaviest cycles are rare. How uneven the
+        # weights are shows sooner in the cycles' lengths.
+        even = math.sqrt(_hits(tally)[0] / tally.cycles)
+        return float(hits[seen].min(initial=math.inf)) * even / tally.steps
 
     best = max(trials, key=merit)
     return best, trials[best]

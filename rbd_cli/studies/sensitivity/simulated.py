@@ -51,7 +51,7 @@ class Simulated:
             return 0.0 if roughly else headline_shortfall(sampled, totals)
 
         with progress.stage(0.25):
-            self.totals = self._run(sampled.samplers, shortfall, "", 0.3)
+            self.totals = self._run(sampled.samplers, shortfall, "", 0.4)
         levels = [Levels.of(each.sampler.model.rated, [each], middle=True) for each in self.totals]
         found = sampled.replicates(self.totals, self.respond, levels)
         self.each = found.results
@@ -117,13 +117,13 @@ class Simulated:
         def shortfall(totals: list[Totals]) -> float:
             table = found(totals)
             sizes = np.nan_to_num(np.abs(table[0]))
-            least = np.sort(np.append(sizes, np.abs(others)))[-2 * _LEADING :][0]
+            least = np.sort(np.append(sizes, np.abs(others)))[-_LEADING:][0]
             leading = table[:, (sizes >= least) & ~np.isnan(table[0])]
             intervals = map(Interval, *(each.tolist() for each in bounds(leading)))
             return self.effort.shortfall(np.fmax(np.abs(leading[0]), _SLIGHT), intervals, _SLACK)
 
         samplers = [scoring.of_items() for scoring, _ in scorings] + variants.samplers
-        return found(self._run(samplers, shortfall, "elasticities", 0.55))
+        return found(self._run(samplers, shortfall, "elasticities", 0.55 if varied else 0.8))
 
     def _outside(self, requests: Sequence[Request]) -> Floats:
         """The part of each elasticity that comes from what is not estimated."""
