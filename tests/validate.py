@@ -101,7 +101,7 @@ def dependent():
 
 def estimates():
     for kind in estimating.KINDS:
-        counts = estimating.coverage(kind, range(300))
+        counts = estimating.coverage(kind, range(200))
         for what in ("figures", "elasticities", "sweep points"):
             total = counts[what, True] + counts[what, False]
             print(

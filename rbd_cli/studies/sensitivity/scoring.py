@@ -20,7 +20,14 @@ from rbd_cli.simulation.events import records
 from rbd_cli.simulation.events.rates import hazard_item, shock_item
 from rbd_cli.simulation.events.records import BINS, Rewards
 from rbd_cli.simulation.events.runs import Runner
-from rbd_cli.simulation.events.tallies import FIRST_SUBJECT, TOTAL, bin_edges, cycle_lengths
+from rbd_cli.simulation.events.tallies import (
+    FIRST_SUBJECT,
+    SQUARES,
+    TOTAL,
+    bin_edges,
+    cycle_lengths,
+)
+from rbd_cli.simulation.sampling.jackknife import GROUPS
 from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Totals
 from rbd_cli.simulation.sampling.tuning import with_subjects
@@ -160,7 +167,14 @@ class Scoring:
         slopes = (scores @ event - added * scores[..., 0]) / time
         chance = self.idle @ event[1:] + added
         slopes = np.divide(slopes, chance, out=np.zeros(slopes.shape), where=chance > 0)
-        return np.column_stack([slopes[:, [*row]] @ np.array([*row.values()]) for row in weights])
+        found = np.column_stack([slopes[:, [*row]] @ np.array([*row.values()]) for row in weights])
+        # The spread says nothing of an effect so rare that no cycle showed it. So the replicates
+        # are also spread by the worth of one cycle, which sets a floor under every interval.
+        column = 2 if self.event[1] == 0 else 3
+        total, squares = whole[0, column], sums[0, SQUARES, column]
+        worth = squares / total**2 * added[0, 0] / chance[0, 0] if total else 0.0
+        signs = np.append(0.0, (-1.0) ** np.arange(GROUPS)) / math.sqrt(GROUPS)
+        return np.asarray(found + worth * np.outer(signs, list(map(bool, weights))))
 
     @cached_property
     def _cycle_hours(self) -> float:
