@@ -81,7 +81,7 @@ def _race(t: Tables, until: float) -> tuple[int, int]:
         index, event = candidate, _FAILURE
     _work(t, wait)
     if not timed:
-        tallies.spend(t, wait)
+        _spend(t, wait)
     if bias > 0 and window > 0:
         if event == _REPAIR and not timed and uniform(choices) < bias:
             t.items[index].work = exponential(t.items[index])
@@ -92,7 +92,7 @@ def _race(t: Tables, until: float) -> tuple[int, int]:
         pressure = bias * (1 / window if timed else repair_rate)
         now.weight *= _ratio(t, event, t.items[index], unforced, pressure)
     if timed:
-        tallies.spend(t, wait)
+        _spend(t, wait)
     if event == _REPAIR and t.items[index].repair_law < 0 and t.items[index].at_normal_rate:
         tallies.score(t, t.items[index], 0, 1.0)
     return event, index
@@ -162,8 +162,19 @@ def _work(t: Tables, hours: float) -> None:
     for place in range(now.busy):
         item = t.items[t.busy[place]]
         item.work -= item.speed * hours
-        if item.repair_law < 0 and item.at_normal_rate:
-            tallies.score(t, item, 0, -item.speed * hours)
+
+
+@inner
+def _spend(t: Tables, hours: float) -> None:
+    """The repairs that did not end are scored half before the rewards of this time, half after."""
+    now = t.now[0]
+    for half in range(2 if now.scoring else 1):
+        for place in range(now.busy if now.scoring else 0):
+            item = t.items[t.busy[place]]
+            if item.repair_law < 0 and item.at_normal_rate:
+                tallies.score(t, item, 0, -item.speed * hours / 2)
+        if not half:
+            tallies.spend(t, hours)
 
 
 @inner

@@ -103,7 +103,11 @@ def _cell(t: Tables, key: int) -> int:
 
 @inner
 def score(t: Tables, item: Item, candidates: int, repair_score: float) -> None:
-    """Add to the derivatives of the cycle's log likelihood by the logs of the item's rates."""
+    """Add to the derivatives of the cycle's log likelihood by the logs of the item's rates.
+
+    A repair cannot change the rewards that came before it. Their product with its score is only
+    noise, so it is taken off here.
+    """
     now = t.now[0]
     if now.scoring and item.subject >= 0:
         subject = t.subjects[item.subject]
@@ -113,6 +117,8 @@ def score(t: Tables, item: Item, candidates: int, repair_score: float) -> None:
             now.scored += 1
         subject.candidates += candidates
         subject.repair_score += repair_score
+        row = t.sums[FIRST_SUBJECT + 2 * item.subject + 1]
+        add(row, t.sums[CYCLE], -repair_score * now.weight * now.scale)
 
 
 @inner

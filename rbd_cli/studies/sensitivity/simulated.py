@@ -28,8 +28,8 @@ from rbd_cli.studies.sensitivity.subjects import Subject
 from rbd_cli.studies.sensitivity.variants import Variants
 
 _LEADING, _SLACK, _SLIGHT = 5, 5, 0.02
-"""The five greatest elasticities are found to five times the precision, a slight one as if 0.02.
-So are the sweeps."""
+"""The five greatest elasticities are found to five times the precision, a slight one as if 0.02,
+and one that takes variants as if it were the greatest. So are the sweeps."""
 
 _FEW_VARIANTS = 24
 
@@ -117,10 +117,11 @@ class Simulated:
         def shortfall(totals: list[Totals]) -> float:
             table = found(totals)
             sizes = np.nan_to_num(np.abs(table[0]))
-            least = np.sort(np.append(sizes, np.abs(others)))[-_LEADING:][0]
-            leading = table[:, (sizes >= least) & ~np.isnan(table[0])]
-            intervals = map(Interval, *(each.tolist() for each in bounds(leading)))
-            return self.effort.shortfall(np.fmax(np.abs(leading[0]), _SLIGHT), intervals, _SLACK)
+            greatest = np.sort(np.append(sizes, np.abs(others)))[-_LEADING:]
+            leading = (sizes >= greatest[0]) & ~np.isnan(table[0])
+            intervals = map(Interval, *(each.tolist() for each in bounds(table[:, leading])))
+            scales = np.fmax(np.where(scored, sizes, greatest[-1]), _SLIGHT)
+            return self.effort.shortfall(scales[leading], intervals, _SLACK)
 
         samplers = [scoring.of_items() for scoring, _ in scorings] + variants.samplers
         return found(self._run(samplers, shortfall, "elasticities", 0.55 if varied else 0.8))
