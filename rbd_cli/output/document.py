@@ -75,6 +75,9 @@ class Table(NamedTuple):
 def _cell(row: Row, column: Column) -> str:
     if isinstance(value := row.get(column.key), str):
         return value
+    # An interval adds nothing where the column shows too few digits to tell its ends apart.
+    if len({*map(column.show, row.get("intervals", {}).get(column.key, {}).values())}) == 1:
+        return column.show(value)
     return estimate_in(row, column.key, 100 if column.show is percent else 1) or column.show(value)
 
 

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 # are estimated instead. It is counted and not timed, so that a file always gives the same answer.
 _MOST_SECONDS, _SECONDS_A_VARIANT = 15.0, 0.04
 _SECONDS_A_SOLVE, _SECONDS_A_TRANSITION = 2e-3, 2e-7
+_RECOUNTING = 100
+"""A varied train is no longer alike, so a larger chain is built afresh for each variant."""
 _SMALL_CHAIN = 20_000
 
 
@@ -201,7 +203,8 @@ class Responses:
 
 
 def _seconds(group: SolvedGroup) -> float:
-    return _SECONDS_A_SOLVE + _SECONDS_A_TRANSITION * len(group.space.chain.rates)
+    seconds = _SECONDS_A_SOLVE + _SECONDS_A_TRANSITION * len(group.space.chain.rates)
+    return seconds * (_RECOUNTING if group.space.dynamics.trains else 1)
 
 
 def _all_at_once(

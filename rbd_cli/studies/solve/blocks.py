@@ -22,8 +22,7 @@ def exact_blocks(
     """A block that is a module of one solved already needs no more work; any other is compiled."""
     solved = {run.root: whole} if whole else {}
     summaries: dict[str, BlockSummary] = {}
-    for name in reversed(names):
-        progress.report("Solving blocks", len(summaries), len(names))
+    for name in progress.steps("Solving blocks", names[::-1]):
         if name not in solved:
             solved[name] = _alone(run, name)
         tables = solved.pop(name)
