@@ -119,9 +119,10 @@ def _diagram(plant: Plant, depth: float | None, choices: Choices) -> Outline | s
 
 
 def _say_what_is_missing(chapters: list[Chapter]) -> None:
+    documents = (chapter.document for chapter in chapters if chapter.document)
+    for warning in dict.fromkeys(warning for each in documents for warning in each.warnings):
+        say_warning(warning)
     for study, document, refusal in chapters:
-        for warning in document.warnings if document else ():
-            say_warning(warning)
         if document is None:
             say_warning(f"the report has no '{study.heading}': {refusal}")
     if any(chapter.document and chapter.document.chart for chapter in chapters):

@@ -54,20 +54,24 @@ def estimate_in(row: Mapping[str, Any], key: str, scale: float = 1) -> str:
 def within(value: float, low: float, high: float) -> str:
     """Such as 0.327 ± 0.003; or the bounds, where they lie very unevenly about the figure."""
     if math.isinf(high) or math.isinf(low) or math.isinf(value):
-        return f"> {number(low, 2)}" if 0 < low < math.inf else "unknown"
+        return f"> {_rough(low)}" if 0 < low < math.inf else "unknown"
     half = max(high - value, value - low)
     if low == 0 and high > 3 * value:
-        return f"< {number(high * 1.05, 2)}"
+        return f"< {_rough(high * 1.05)}"
     if half < 1e-9 * abs(value) and not 0.99 < value < 1:
         return number(value)
     if min(high - value, value - low) < half / 3 and half > abs(value) / 10:
-        return f"{number(low, 2)} to {number(high, 2)}"
+        return f"{_rough(low)} to {_rough(high)}"
     size = max(abs(value), half)
     if 1e-4 <= size < 1e10:
         return f"{to_error(value, half)} ± {to_error(half, half)}"
     power = math.floor(math.log10(size))
     value, half = value / 10.0**power, half / 10.0**power
     return f"({to_error(value, half)} ± {to_error(half, half)})e{power}"
+
+
+def _rough(bound: float) -> str:
+    return number(float(f"{bound:.2g}"))
 
 
 def to_error(value: float, stderr: float) -> str:

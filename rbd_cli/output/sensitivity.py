@@ -153,6 +153,8 @@ def _cautious(factor: float) -> str:
 def _remedies(result: Sensitivity, table: Table, shown: int) -> Section:
     if result.target_met:
         return Note(f"The target {result.target} is met as the plant stands.", "green")
+    if not result.targets:
+        return Note(f"This estimate does not settle whether {result.target} is met.", "bold yellow")
     able = [row for row in table.rows if row["failure_factor"] or row["repair_factor"]]
     if not able:
         return Note(f"No one rate of these can reach {result.target} alone.", "bold yellow")

@@ -121,7 +121,7 @@ class Effort:
 
 def widest(values: Iterable[float], intervals: Iterable[Interval]) -> float:
     """The greatest half-width, as a share of its figure."""
-    pairs = zip(values, intervals, strict=True)
+    pairs = zip(map(float, values), intervals, strict=True)
     return max(
         ((high - low) / 2 / abs(x) if x else math.inf for x, (low, high) in pairs if high > low),
         default=0.0,

@@ -139,13 +139,13 @@ class Sampled:
 
 
 def _with_unseen(part: MultiState, totals: Totals) -> MultiState | None:
-    if not (unseen := totals.unseen_downtime()):
+    if not (ends := totals.unseen_ends()):
         return None
-    probabilities = part.probabilities * (1 - unseen)
-    probabilities[0] += unseen
+    probabilities = part.probabilities * max(0.0, 1 - sum(ends.values()))
+    probabilities[[*ends]] += np.array([*ends.values()]) / max(1.0, sum(ends.values()))
     jumps, usual = part.jumps, int(part.probabilities.argmax())
-    if jumps:
-        frequency = unseen * totals.sampler.model.usual_repair_rate
+    if jumps and 0 in ends:
+        frequency = ends[0] * totals.sampler.model.usual_repair_rate
         sources, targets = (
             np.append(jumps.sources, [usual, 0]),
             np.append(jumps.targets, [0, usual]),

@@ -180,7 +180,8 @@ def _spend(t: Tables, hours: float) -> None:
 @inner
 def _ratio(t: Tables, event: int, item: Item, unforced: float, pressure: float) -> float:
     """A failure may have come by itself, with nothing forced before it, or have been forced."""
-    if event < _FAILURE or (item.life >= 0 and t.laws[item.failure_law].kind == FIXED):
+    certain = item.life >= 0 and t.laws[item.failure_law].kind == FIXED
+    if event < _FAILURE or (event == _FAILURE and certain):
         return 1 / unforced
     rate = _present_rate(t, item)
     likelihood = rate * unforced + pressure * forcing.chance_of_choosing(t, item)

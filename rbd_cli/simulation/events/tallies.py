@@ -21,6 +21,7 @@ from rbd_cli.simulation.jit import inner
 
 # It keeps round shares of the rated output off the edges of the bins.
 _OFFSET = 0.382
+_GRID = 2.0 ** (1 / LENGTHS_PER_OCTAVE)
 
 CYCLE, TOTAL, SQUARES, KEPT, FIRST_SUBJECT = range(5)
 """Rows of `sums`. Each subject has two, for its failure and its repair; the points' come last."""
@@ -154,9 +155,10 @@ def close_cycle(t: Tables) -> None:
     add(t.sums[TOTAL], kept, 1.0)
     squares = t.sums[SQUARES]
     squares.time += kept.time * kept.time
+    squares.derated += kept.derated * kept.derated
     squares.down += kept.down * kept.down
     squares.output += kept.output * kept.output
-    _add_by_length(t, kept, length)
+    shorter, upper = _add_by_length(t, kept, length)
     for place in range(now.scored):
         index = t.scored[place]
         subject = t.subjects[index]
@@ -165,19 +167,25 @@ def close_cycle(t: Tables) -> None:
         add(t.sums[FIRST_SUBJECT + 2 * index + 1], kept, subject.repair_score)
         for point in range(subject.first_point, subject.first_replay):
             factor = t.points[point]
-            ratio = math.exp((1 - factor) * subject.rate * length)
-            add(t.sums[point_row(t, point)], kept, (factor**subject.candidates - 1) * ratio)
+            less = (1 - factor) * subject.rate
+            # Just what the grid will give is taken off, as its error could be all of a small ratio.
+            on_grid = (1 - upper) * math.exp(less * shorter)
+            on_grid += upper * math.exp(less * shorter * _GRID)
+            ratio = factor**subject.candidates * math.exp(less * length)
+            add(t.sums[point_row(t, point)], kept, ratio - on_grid)
 
 
 @inner
-def _add_by_length(t: Tables, rewards: Rewards, length: float) -> None:
-    """Shared between the two nearest lengths of a geometric grid, so as to keep the mean."""
+def _add_by_length(t: Tables, rewards: Rewards, length: float) -> tuple[float, float]:
+    """Shared between the two nearest lengths of a geometric grid, so as to keep the mean. Gives
+    the shorter of them, and the share of the longer."""
     octaves = math.log2(max(length, SHORTEST_CYCLE) / SHORTEST_CYCLE)
     below = min(int(octaves * LENGTHS_PER_OCTAVE), LENGTHS - 2)
-    beyond = 2.0 ** (octaves - below / LENGTHS_PER_OCTAVE) - 1
-    upper = beyond / (2.0 ** (1 / LENGTHS_PER_OCTAVE) - 1)
+    shorter = SHORTEST_CYCLE * 2.0 ** (below / LENGTHS_PER_OCTAVE)
+    upper = max(length / shorter - 1, 0.0) / (_GRID - 1)
     add(t.by_length[below], rewards, 1 - upper)
     add(t.by_length[below + 1], rewards, upper)
+    return shorter, upper
 
 
 def cycle_lengths() -> Floats:

@@ -26,6 +26,15 @@ def replicates(groups: Floats) -> Floats:
     return sums
 
 
+def spread(half_width: Floats | float) -> Floats:
+    """What to add to the replicates of a figure so that its interval is at least so wide.
+
+    The spread of a run says nothing of what it never saw. The figure itself does not move.
+    """
+    every_other = np.arange(GROUPS + 1) % 2 / np.sqrt(GROUPS)
+    return np.asarray(np.multiply.outer(every_other, half_width))
+
+
 def interval(values: Floats) -> tuple[Floats, Floats]:
     """The 95 % interval of figures whose replicates lie along the first axis.
 

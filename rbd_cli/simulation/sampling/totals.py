@@ -65,6 +65,18 @@ class Totals:
             return _STEPS_PER_CYCLE * 3 / max(self.steps, 3 * _STEPS_PER_CYCLE)
         return min(1.0, 3 / self.cycles) * self.sampler.model.busy_share
 
+    def unseen_ends(self) -> dict[int, float]:
+        """Bounds on the time at the lowest level, 0, and at the highest, −1, if hardly seen."""
+        full = 0.0 if self._is_seen(BINS - 1) else self.detection_limit()
+        return {end: share for end, share in ((0, self.unseen_downtime()), (-1, full)) if share}
+
+    def _is_seen(self, bin: int) -> bool:
+        """Whether enough of the groups have a part in the time spent there."""
+        there = (self.keys % 2 == 0) & (self.keys // 2 % BINS == bin)
+        times = self._cells[: self.batches, 0][:, there].sum(axis=1)
+        times = times / (times.max() or 1.0)
+        return bool(times.sum() ** 2 > _SHARE_OF_GROUPS_HIT * len(times) * (times @ times))
+
     def unseen_downtime(self) -> float:
         """A bound on the share of the time that the output is 0 in ways that were hardly seen.
 
@@ -74,10 +86,7 @@ class Totals:
         if not model.can_go_down:
             return 0.0
         t, times = model.tables, self.keys % 2 == 0
-        down = groups[:, times & (self.keys // 2 % BINS == 0)].sum(axis=1)
-        down = down / (down.max() or 1.0)
-        seen = down.sum() ** 2 > _SHARE_OF_GROUPS_HIT * len(down) * (down @ down)
-        unseen = 0.0 if seen else self.detection_limit()
+        unseen = 0.0 if self._is_seen(0) else self.detection_limit()
         if self.sampler.method == "long paths":
             seldom = _FEWEST_EVENTS / float(groups[:, times].sum())
             rates = ((t.rates[item.failure] * item.duty, item) for item in t.items)

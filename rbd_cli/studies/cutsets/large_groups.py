@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,22 +20,16 @@ from rbd_cli.simulation.sampling.totals import Totals
 from rbd_cli.simulation.sampling.tuning import tuned
 from rbd_cli.studies.cutsets.chances import Chance
 from rbd_cli.studies.cutsets.results import CutSets
-from rbd_cli.studies.estimating import Effort, bounds, or_below, within_range
+from rbd_cli.studies.estimating import Effort, bounds, within_range
 from rbd_cli.studies.sampled import run_until
 
 Members = tuple[str, ...]
 
 
 _MOST_ESTIMATED = 500
+_STEPS_TO_SEE = 5_000_000
 _LEADING, _SLACK = 5, 5
 """The five likeliest sets are found to five times the precision."""
-
-
-class _Joint(NamedTuple):
-    """By replicate; and the most that it could be, had it been hardly seen."""
-
-    probabilities: Floats
-    limit: float = 0.0
 
 
 def completed(
@@ -48,14 +41,14 @@ def completed(
     effort: Effort,
 ) -> CutSets:
     """The result with the probabilities that its sets lack, by the product form or estimated."""
-    exact: dict[Members, _Joint] = {}
+    exact: dict[Members, Floats] = {}
     sampled: dict[Group, list[Members]] = {}
     for home, group in groups.items():
         sets = [*dict.fromkeys(each.unknown[home] for each in chances if home in each.unknown)]
         with suppress(LimitError):
             if sets and (crew := crew_with_product_form(plant, group)):
                 found = all_failed(plant, crew, sets)[:, None]
-                exact |= dict(zip(sets, map(_Joint, found), strict=True))
+                exact |= dict(zip(sets, found, strict=True))
         if sets and sets[0] not in exact and not effort.refuses:
             sampled[group] = sets[:_MOST_ESTIMATED]
     if not sampled:
@@ -68,8 +61,7 @@ def completed(
     def estimate(totals: list[Totals], in_time: bool = True) -> CutSets:
         joints = dict(exact)
         for sets, sums in zip(sampled.values(), totals, strict=True):
-            downs, limit = sums.table("watches")[..., 0].T / sums.time(), sums.detection_limit()
-            joints |= {each: _Joint(down, limit) for each, down in zip(sets, downs, strict=True)}
+            joints |= zip(sets, sums.table("watches")[..., 0].T / sums.time(), strict=True)
         own = (warning for sampler in samplers for warning in sampler.warnings)
         warnings = (*own, *effort.warnings(in_time=in_time))
         return replace(_with_joints(result, chances, top, joints), warnings=warnings)
@@ -79,32 +71,35 @@ def completed(
         leading = [each for each in found.cut_sets[:_LEADING] if each.intervals]
         values = [each.probability or 0.0 for each in leading]
         intervals = [(each.intervals or {})["probability"] for each in leading]
-        return effort.or_until(effort.shortfall(values, intervals, _SLACK), lambda: found)
+        unseen = any(each.probability is None for each in found.cut_sets[:_LEADING])
+        search = _STEPS_TO_SEE / totals[0].steps * unseen
+        return effort.or_until(
+            max(effort.shortfall(values, intervals, _SLACK), search), lambda: found
+        )
 
     return estimate(*run_until(samplers, effort, shortfall))
 
 
 def _with_joints(
-    result: CutSets, chances: Sequence[Chance], top: int, joints: Mapping[Members, _Joint]
+    result: CutSets, chances: Sequence[Chance], top: int, joints: Mapping[Members, Floats]
 ) -> CutSets:
+    """`joints` have a row for each replicate, or one if they are exact."""
     placed = []
     for cut_set, (known, unknown, cost) in zip(result.cut_sets, chances, strict=True):
         if unknown and all(members in joints for members in unknown.values()):
-            factors = [joints[members] for members in unknown.values()]
-            values = known * np.asarray(math.prod(each.probabilities for each in factors))
-            limit = known * math.prod(max(each.probabilities[0], each.limit) for each in factors)
-            cut_set = cut_set._replace(probability=float(values[0]))
-            if len(values) > 1:
-                interval = or_below(
-                    values[0], within_range("p_", *map(float, bounds(values))), limit
-                )
-                cut_set = cut_set.with_intervals({"probability": interval})
-            cost = -math.log(values[0]) if values[0] else max(cost, -math.log(limit or 1e-300))
+            values = known * np.asarray(math.prod(map(joints.__getitem__, unknown.values())))
+            low, high = map(float, bounds(values)) if len(values) > 1 else values[[0, 0]]
+            # A set that was seen only by luck would be listed far above its place.
+            if len(values) == 1 or high - low < 2 * values[0]:
+                cut_set = cut_set._replace(probability=float(values[0]))
+                cost = -math.log(values[0]) if values[0] else math.inf
+            if cut_set.probability and len(values) > 1:
+                cut_set = cut_set.with_intervals({"probability": within_range("p_", low, high)})
         placed.append((round(cost, 11), cut_set))
     cut_sets = tuple(each for _, each in sorted(placed, key=lambda pair: pair[0])[:top])
     lacking = (
         "A set without a probability has members whose group has no Markov chain, and that were "
-        "not estimated. It is placed as if they were independent."
+        "not estimated, or hardly seen failed together. It is placed as if they were independent."
     )
     notes = [lacking] * any(each.probability is None for each in cut_sets)
     return replace(result, cut_sets=cut_sets, notes=(*notes, *result.notes))

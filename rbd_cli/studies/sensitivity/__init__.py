@@ -139,6 +139,7 @@ def _answer(responses: Responses, question: _Question, only: Collection[str] = (
     rows = np.vstack([base, base[:1] + (0 if unseen is None else unseen)])
     figures = np.column_stack([*shares(rows), np.minimum(rows @ event, 1.0)])
     (intervals,) = intervals_by_row([*Shares._fields, "p_event"], figures[:-1, None], figures[-1:])
+    met = _is_met(aim.shortfall(rows)) if aim else None
     curves = zip(tried, expected[len(requests) :], strict=True)
     return Sensitivity(
         name=plant.name,
@@ -152,8 +153,8 @@ def _answer(responses: Responses, question: _Question, only: Collection[str] = (
         shared_causes=ranked(causes, of_causes, "criticality")[1],
         sweeps=swept(requests, expected[: len(requests)], values, unseen),
         target=aim.text if aim else None,
-        target_met=_is_met(aim.shortfall(rows)) if aim else None,
-        targets=remedies(responses, subjects, aim, curves) if aim else (),
+        target_met=met,
+        targets=remedies(responses, subjects, aim, curves) if aim and met is not None else (),
         warnings=responses.warnings,
         accuracy="estimate" if responses.simulated else "exact",
         accuracy_note=responses.note,

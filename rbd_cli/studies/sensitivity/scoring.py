@@ -27,7 +27,7 @@ from rbd_cli.simulation.events.tallies import (
     bin_edges,
     cycle_lengths,
 )
-from rbd_cli.simulation.sampling.jackknife import GROUPS
+from rbd_cli.simulation.sampling.jackknife import spread
 from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Totals
 from rbd_cli.simulation.sampling.tuning import with_subjects
@@ -40,6 +40,7 @@ Weights = dict[int, float]
 """Of the scores that add up to a slope: 2i is the failure of item i, and 2i + 1 its repair."""
 
 _MOST_SPREAD, _MOST_ADDED_LOAD, _SLOWEST_REPLAY = 1.0, 0.1, 0.1
+_LEAST_RATIO = 1e-9
 _TRIAL_STEPS = 30_000
 _TRIAL_REPLAYS = 20
 _REPLAYED_STEPS = 3
@@ -168,13 +169,15 @@ class Scoring:
         chance = self.idle @ event[1:] + added
         slopes = np.divide(slopes, chance, out=np.zeros(slopes.shape), where=chance > 0)
         found = np.column_stack([slopes[:, [*row]] @ np.array([*row.values()]) for row in weights])
-        # The spread says nothing of an effect so rare that no cycle showed it. So the replicates
-        # are also spread by the worth of one cycle, which sets a floor under every interval.
-        column = 2 if self.event[1] == 0 else 3
-        total, squares = whole[0, column], sums[0, SQUARES, column]
-        worth = squares / total**2 * added[0, 0] / chance[0, 0] if total else 0.0
-        signs = np.append(0.0, (-1.0) ** np.arange(GROUPS)) / math.sqrt(GROUPS)
-        return np.asarray(found + worth * np.outer(signs, list(map(bool, weights))))
+        worth = self._worth(totals)[1 if self.event[1] == 0 else 2]
+        return np.asarray(found + spread(2 * worth * np.array([*map(bool, weights)])))
+
+    def _worth(self, totals: Totals) -> Floats:
+        """The share of each loss that one cycle stands for. A smaller effect may go unseen."""
+        sums, losses = totals.table("sums")[0], self.base_losses(totals)[0]
+        total, squares = sums[TOTAL, 1:], sums[SQUARES, 1:]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(np.nan_to_num(squares / total / total * (1 - self.idle / losses)))
 
     @cached_property
     def _cycle_hours(self) -> float:
@@ -196,7 +199,8 @@ class Scoring:
 
     def _is_slight(self, point: Request, rows: list[int]) -> bool:
         """A likelihood ratio has a small variance while (f − 1)²·λ·T is small, and a cycle that is
-        run again stays short while little work is added."""
+        run again stays short while little work is added. Both give a ratio as 1 plus a change, so
+        neither serves where many items together may make it tiny."""
         t, (factor,) = self.model.tables, point.factors
         items = [t.items[row] for row in rows]
         series = (self.insides.get(self.model.names[row], ()) for row in rows)
@@ -206,9 +210,11 @@ class Scoring:
             return False
         if point.rate == "failure":
             rate = sum(t.rates[item.failure] for item in items)
-            return (factor - 1) ** 2 * rate * self._cycle_hours < _MOST_SPREAD
+            slight = (factor - 1) ** 2 * rate * self._cycle_hours < _MOST_SPREAD
+            return slight and min(factor, 1.0) ** len(rows) > _LEAST_RATIO
         load = sum(t.rates[item.failure] * self.model.longest_wait(item) for item in items)
-        return factor >= _SLOWEST_REPLAY and load * (1 / factor - 1) < _MOST_ADDED_LOAD
+        slight = factor >= _SLOWEST_REPLAY and load * (1 / factor - 1) < _MOST_ADDED_LOAD
+        return slight and sum(item.repair >= 0 for item in items) == 1
 
     def of_points(self, points: Sequence[Request]) -> Sampler:
         by_subject = _by_subject(points)
@@ -246,7 +252,13 @@ class Scoring:
         changes = np.expm1(np.outer(lighter, cycle_lengths()[used])) @ by_length[:, used]
         changes += sums[:, [rows[id(point)] for point in points]]
         losses = self._losses(totals, sums[:, TOTAL, None] + changes)
-        return ratio(np.maximum(losses, 0.0), self.base_losses(totals)[:, None])
+        every = totals.sampler.replay_every
+        effects = [
+            abs(p.factors[0] - 1) if p.rate == "failure" else every * abs(1 / p.factors[0] - 1)
+            for p in points
+        ]
+        unseen = spread(np.outer(effects, self._worth(totals)))
+        return ratio(np.maximum(losses, 0.0), self.base_losses(totals)[:, None]) + unseen
 
 
 def _by_subject(points: Sequence[Request]) -> list[list[Request]]:

@@ -32,6 +32,7 @@ _LEADING, _SLACK, _SLIGHT = 5, 5, 0.02
 and one that takes variants as if it were the greatest. So are the sweeps."""
 
 _FEW_VARIANTS = 24
+_NEAR = 3.0
 
 # In ln(rate). A power of the rate is differenced exactly, and the rest errs by about 0.1 %.
 _STEP = 0.15
@@ -167,14 +168,13 @@ class Simulated:
                 plans.append((scoring, taken))
                 chosen = set(map(id, taken))
                 left = [point for point in left if id(point) not in chosen]
-        ratios: dict[int, Floats] = {}
         with progress.stage(0.5 if left else 1.0):
-            ratios |= self._scored_ratios(plans, 0.5 if left else 1.0) if plans else {}
-        ratios |= self._varied_ratios(left)
-        found, same = [], np.ones((len(self.each), 3))
+            ratios = self._scored_ratios(plans, 0.5 if left else 1.0) if plans else {}
+        found, same = [], np.broadcast_to(losses_of(base), (len(self.each), 3))
+        losses = {key: same * each for key, each in ratios.items()} | self._varied(left, same)
         for request, own in zip(requests, map(iter, points), strict=True):
-            columns = [same if f == 1 else ratios[id(next(own))] for f in request.factors]
-            found.append(from_losses(losses_of(base)[:, None] * np.stack(columns, axis=1)))
+            columns = [same if f == 1 else losses[id(next(own))] for f in request.factors]
+            found.append(from_losses(np.stack(columns, axis=1)))
         return found
 
     def _scored_ratios(
@@ -191,8 +191,8 @@ class Simulated:
         keys = (id(point) for _, points in plans for point in points)
         return dict(zip(keys, found(totals)[0].swapaxes(0, 1), strict=True))
 
-    def _varied_ratios(self, points: Sequence[Request]) -> dict[int, Floats]:
-        """Each variant is a run, so the more there are, the rougher each is left."""
+    def _varied(self, points: Sequence[Request], base: Floats) -> dict[int, Floats]:
+        """Their losses. Each variant is a run, so the more there are, the rougher each is left."""
         if not points:
             return {}
         variants = Variants(self.sampled, points)
@@ -200,12 +200,23 @@ class Simulated:
 
         def found(totals: list[Totals]) -> tuple[Floats, Floats]:
             own, paired = zip(*variants.losses(totals, self.totals, self.respond), strict=True)
-            return ratio(np.concatenate(own, axis=1), paired[0]), paired[0]
+            return np.concatenate(own, axis=1), paired[0]
 
-        totals = self._run(
-            variants.samplers, lambda t: self._shortfall(*found(t), slack), "variants", 1
+        def shortfall(totals: list[Totals]) -> float:
+            own, paired = found(totals)
+            return self._shortfall(
+                ratio(own, np.where(paired[0] > 0, paired, own[0])), paired, slack
+            )
+
+        own, paired = found(self._run(variants.samplers, shortfall, "variants", 1))
+        # A variant near the plant shares its error, which their ratio is then free of.
+        ratios = ratio(own, paired)
+        near = (
+            (paired > 0).all(axis=0) & (base[0] > 0) & (ratios[0] > 1 / _NEAR) & (ratios[0] < _NEAR)
         )
-        return dict(zip(map(id, points), found(totals)[0].swapaxes(0, 1), strict=True))
+        near &= own[0, :, :2].sum(axis=1, keepdims=True) < 0.5
+        losses = np.where(near, base[:, None] * ratios, own)
+        return dict(zip(map(id, points), losses.swapaxes(0, 1), strict=True))
 
     def _shortfall(self, ratios: Floats, bases: Floats, slack: float) -> float:
         """Of the event's ratios at nine points in ten, and of the plant's own time down and lost

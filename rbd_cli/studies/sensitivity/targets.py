@@ -106,7 +106,7 @@ def remedies(
         factors: list[list[float | None]] = []
         for rate in RATES:
             if (curve := curves.get((subject.name, rate))) is not None:
-                factors.append([_by_interpolation(row, rate) for row in target.shortfall(curve)])
+                factors.append([_by_interpolation(row, rate, target) for row in curve])
             elif subject.has(rate):
                 factors.append([_factor(each, subject, rate, target) for each in responses.each])
             else:
@@ -117,12 +117,19 @@ def remedies(
     return tuple(found)
 
 
-def _by_interpolation(shortfalls: Floats, rate: Rate) -> float | None:
-    """The figures are close to polynomials in λ and in 1 / μ. The better way is tried first."""
+def _by_interpolation(expected: Floats, rate: Rate, target: Target) -> float | None:
+    """The figures are close to polynomials in λ and in 1 / μ, and where those are steep, to powers.
+    The better way is tried first."""
     from scipy.interpolate import PchipInterpolator
 
-    known = ~np.isnan(shortfalls)
-    roots = PchipInterpolator(np.array(_TRIED)[known], shortfalls[known]).roots(extrapolate=False)
+    factors, figures = np.array(_TRIED), expected @ target.weights
+    steep = target.bound > 0 and figures[_TRIED.index(0.5)] < figures[_TRIED.index(1.0)] / 4
+    known = figures > 0 if steep else ~np.isnan(figures)
+    if known.sum() < 2:
+        return None
+    scale, back = (np.log, np.exp) if steep else (np.positive, np.positive)
+    curve = PchipInterpolator(scale(factors[known]), scale(figures[known]) - scale(target.bound))
+    roots = back(curve.roots(extrapolate=False))
     if not len(roots := roots[~np.isnan(roots)]):
         return None
     root = float(roots[roots < 1].max() if roots.min() < 1 else roots.min())

@@ -16,6 +16,7 @@ from rbd_cli.compiler import Compiled
 from rbd_cli.model.plant import Plant
 from rbd_cli.simulation.events.model import EventModel
 from rbd_cli.simulation.events.runs import Runner
+from rbd_cli.simulation.sampling.jackknife import spread
 from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Levels, Totals
 from rbd_cli.simulation.sampling.tuning import has_short_cycles, tuned
@@ -133,12 +134,19 @@ class Variants:
                 if positions is None:
                     columns.append(np.full(paired.shape, np.nan))
                     continue
-                own = {
-                    leaves[n]: levels[n].probabilities(totals[i]).T for n, i in positions.items()
-                }
+                own = {leaves[n]: _in_doubt(levels[n], totals[i]).T for n, i in positions.items()}
                 exact = response.changed(request.subject, request.rate, [factor])
                 columns.append(losses_of(response.expected_with(base | own | exact)))
             yield np.stack(columns, axis=1), paired[:, None]
+
+
+def _in_doubt(levels: Levels, totals: Totals) -> Floats:
+    """The probabilities, spread at an end that the run may have missed."""
+    chances = levels.probabilities(totals)
+    for end, unseen in totals.unseen_ends().items():
+        chances *= 1 - spread(unseen)[:, None]
+        chances[:, end] += spread(unseen)
+    return chances
 
 
 def _bounded(samplers: Sequence[Sampler]) -> list[Sampler]:

@@ -65,7 +65,7 @@ def _solution(sampled: Sampled, totals: list[Totals], block: str | None) -> Solu
     given = partial(sampled.given_hazards, totals, replicates.levels)
     found = under_hazards(replicates.results[0].compiled, [s.p_down for s in solutions], given)
     shares, conditions = zip(*found, strict=True)
-    limit = sum(each.detection_limit() for each in totals)
+    limit = sum(max(each.detection_limit(), each.unseen_downtime()) for each in totals)
     bounds = {"downtime_hours_per_year": limit * HOURS_PER_YEAR}
     of_shares = bounds | {"share_of_downtime": min(1.0, limit / (first.p_down or limit or 1.0))}
     return replace(

@@ -39,7 +39,9 @@ def under_hazards(
     given = _down_given(compiled.up_or_down(), cases, [*map(stand_ins_given, cases)], len(p_downs))
     for p_down, downs in zip(p_downs, (given * np.array(times)).tolist(), strict=True):
         shares = (
-            HazardShare(name, time, down / p_down if p_down else None, down * HOURS_PER_YEAR)
+            HazardShare(
+                name, time, min(down / p_down, 1.0) if p_down else None, down * HOURS_PER_YEAR
+            )
             for name, time, down in zip(chances, times, downs, strict=False)
         )
         conditions = [
