@@ -107,6 +107,6 @@ def test_long_rare_repairs_are_swept_beside_short_common_ones():
 
 
 def test_a_cut_set_that_is_hardly_seen_has_no_probability():
-    result = rbd_cli.cutsets(alike(30, 23, 2, 10_000, 20), top=2)
+    result = rbd_cli.cutsets(alike(30, 23, 2, 10_000, 20), top=2, time_limit=0.001)
     assert [each.probability for each in result.cut_sets] == [None, None]
-    assert not result.warnings
+    assert "hardly seen" in result.notes[0]
