@@ -13,7 +13,7 @@ _PACKAGES = {
 }
 
 FASTER = (
-    "this simulation is some fifty times faster with the 'fast' extra. Install it from a checkout "
+    "this simulation is about a hundred times faster with the 'fast' extra. Install it from a checkout "
     'of rbd-cli with: pip install ".[fast]"'
 )
 
