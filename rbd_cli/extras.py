@@ -13,8 +13,8 @@ _PACKAGES = {
 }
 
 FASTER = (
-    "this simulation is about a hundred times faster with the 'fast' extra. Install it from a checkout "
-    'of rbd-cli with: pip install ".[fast]"'
+    "this simulation is about a hundred times faster with the 'fast' extra. Install it from a "
+    'checkout of rbd-cli with: pip install ".[fast]"'
 )
 
 

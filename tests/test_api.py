@@ -19,7 +19,7 @@ ARGUMENTS = {
     "transient": ("plant times", "block max_states"),
     "compare": ("plants", "names max_states"),
     "adequacy": ("plant", "peak credit by reference_outage_rate step copt max_states"),
-    "levels": ("path", "column full_output_at states step date_order"),
+    "levels": ("path", "column full_output_at states step date_order time_zone sheet"),
     "simulate": (
         "plant",
         "years precision max_years watch mission seed jobs scheduler keep_if_interrupted",

@@ -59,8 +59,10 @@ def partition(
     pending = [group for group in pending if group not in reasons and group not in forms]
     solved: dict[Enclosure, Solved | None] = {}
     while True:
-        for group in progress.steps("Solving tied groups", pending):
-            if reason := _why_no_chain(flat, root, group, max_states, chains, exact):
+        tied = sum(len(group.components) for group in pending)
+        for group in pending:
+            share = len(group.components) / tied
+            if reason := _why_no_chain(flat, root, group, max_states, chains, exact, share):
                 reasons[group] = reason
         if not reasons and not forms:
             return Partition(plant)
@@ -101,15 +103,24 @@ def _prefers_product_form(plant: Plant, root: str, group: Group, fifo: bool) -> 
 
 
 def _why_no_chain(
-    plant: Plant, root: str, group: Group, max_states: int, chains: Chains, exact: bool
+    plant: Plant,
+    root: str,
+    group: Group,
+    max_states: int,
+    chains: Chains,
+    exact: bool,
+    share: float,
 ) -> str:
+    """A chain that is refused leaves its `share` of the progress to the estimate."""
     if not exact and (name := _ageing(plant, group)):
         tie = next(tie for tie in group.ties if name in tie.components)
         return f"'{name}' has a time that is not exponential and is tied by {tie}"
     try:
         units = lumped_units(plant, group, [root])
         trains = alike_trains(plant, group, units, [root])
-        solved_once(plant, group, units, trains, max_states, chains)
+        with progress.stage(share):
+            progress.report("Solving tied groups", 0)
+            solved_once(plant, group, units, trains, max_states, chains)
     except LimitError:
         if exact:
             raise

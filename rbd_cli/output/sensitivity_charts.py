@@ -66,6 +66,9 @@ def _tornado(axes: Axes, result: Sensitivity) -> None:
     axes.use_sticky_edges = False
     axes.barh(rows, better, left=base, color=COLOURS[0], label="better")
     axes.barh(rows, worse, left=base, color=COLOURS[4], label="worse")
+    for row, bar in enumerate(bars):
+        for ends in bar.intervals.values():
+            axes.plot(ends, [row, row], color="black", linewidth=1, marker="|")
     axes.axvline(base, color="black", linewidth=1, label=f"as it stands, {brief(base)}")
     axes.set_yticks(rows, [label(bar.name, 36) for bar in bars])
     axes.invert_yaxis()
@@ -79,9 +82,9 @@ def _tornado(axes: Axes, result: Sensitivity) -> None:
 def _sweep(axes: Axes, lines: Lines, rate: str, key: str) -> None:
     factors: set[float] = set()
     for (name, points), style in zip(lines.items(), line_styles(len(lines)), strict=True):
-        course = sorted((p.factor, getattr(p, key)) for p in points if p.rate == rate)
-        x, y = [factor for factor, _ in course], [value for _, value in course]
-        axes.plot(
+        course = sorted((p for p in points if p.rate == rate), key=lambda p: p.factor)
+        x, y = [p.factor for p in course], [getattr(p, key) for p in course]
+        (line,) = axes.plot(
             x,
             y,
             **style,
@@ -89,6 +92,10 @@ def _sweep(axes: Axes, lines: Lines, rate: str, key: str) -> None:
             zorder=20 - len(axes.lines),
             label=label(name, 30),
         )
+        if any(p.intervals for p in course):
+            ends = ((p.intervals or {}).get(key, (v, v)) for p, v in zip(course, y, strict=True))
+            low, high = zip(*ends, strict=True)
+            axes.fill_between(x, low, high, color=line.get_color(), alpha=0.15, linewidth=0)
         factors.update(x)
     axes.set(xscale="log", xlabel=f"Factor on the {_RATES[rate]}", ylabel=_FIGURES[key])
     if len(factors) <= 7:

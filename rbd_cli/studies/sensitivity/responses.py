@@ -41,7 +41,9 @@ class Request(NamedTuple):
 
 
 def long_run_of(plant: Plant, effort: Effort, **options: Any) -> LongRun[Compiled]:
-    return LongRun(plant, root_of(plant), effort, reduced, fifo_form=not effort.refuses, **options)
+    with progress.stage(0.1):
+        root, fifo_form = root_of(plant), not effort.refuses
+        return LongRun(plant, root, effort, reduced, fifo_form=fifo_form, **options)
 
 
 class Responses:

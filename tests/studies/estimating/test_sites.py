@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import rbd_cli
+from rbd_cli import progress
 from rbd_cli.compiler import partition
 from rbd_cli.reading.examples import FOLDER
 from tests.truth.plants import loaded
@@ -156,3 +157,13 @@ def test_a_report_and_a_drawing_hold_the_estimates(rbd):
     assert "Estimated by simulation" in page
     assert "±" in page
     assert rbd("draw", WATER, *ROUGH).stdout != rbd("draw", WATER, "--no-shading").stdout
+
+
+@pytest.mark.parametrize("study", [rbd_cli.solve, rbd_cli.sensitivity, rbd_cli.cutsets])
+def test_the_progress_bar_is_left_for_the_simulation(study):
+    heard = []
+    with progress.watched_by(lambda task, finished: heard.append((task, finished))):
+        study(rbd_cli.load(WATER), precision=0.1)
+    shares = [finished for task, finished in heard if task == "Simulating"]
+    assert shares[0] < 0.3
+    assert shares == sorted(shares)
