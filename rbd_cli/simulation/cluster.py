@@ -39,9 +39,10 @@ class Cluster:
         """Connect, and hand the job over. Leaving the block cancels what is left of it."""
         with ExitStack() as stack:
             # Whatever goes wrong is told once, below, and not by a traceback in Dask's log.
-            log = logging.getLogger("distributed.client")
-            log.addFilter(silent := lambda record: False)
-            stack.callback(log.removeFilter, silent)
+            for name in ("client", "batched", "core", "comm.tcp"):
+                log = logging.getLogger(f"distributed.{name}")
+                log.addFilter(silent := lambda record: False)
+                stack.callback(log.removeFilter, silent)
             self._client = self._connected()
             stack.callback(lambda: wait([_started(self._client.close)], self.answer_seconds / 5))
             self._await_workers(self.worker_seconds)
