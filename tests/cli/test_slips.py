@@ -38,9 +38,8 @@ def test_a_common_cause_is_ranked_beside_the_parts(rbd):
         )
 
     (alone,) = ranked("--vary", "pit_flood")["ranking"]
-    (among,) = ranked()["shared_causes"]
-    assert among["name"] == "pit_flood"
-    assert among["elasticity_failure"] == pytest.approx(alone["elasticity_failure"], rel=1e-8)
+    alone["elasticity_failure"] = pytest.approx(alone["elasticity_failure"], rel=1e-8)
+    assert ranked()["shared_causes"] == [alone]
 
 
 def test_a_carrier_that_no_load_can_use_is_warned_of(rbd):

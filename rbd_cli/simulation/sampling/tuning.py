@@ -196,10 +196,14 @@ def _best(
     sampler: Sampler, seed: int, deadline: float, elsewhere: float, near: float | None = None
 ) -> tuple[float, Tally]:
     """The bias whose worst reward gets precise in the fewest steps, with its trial."""
-    steps = (_TRIAL_STEPS + _TRIAL_STEPS_PER_ITEM * len(sampler.model.names)) * (2 if near else 1)
+    steps = _TRIAL_STEPS + _TRIAL_STEPS_PER_ITEM * len(sampler.model.names)
+    biases: tuple[float, ...] = _BIASES
+    if near:
+        # A second look is longer, from two biases below the first choice to one above it.
+        place = _BIASES.index(near)
+        steps, biases = 2 * steps, _BIASES[max(0, place - 2) : place + 2]
     trials: dict[float, Tally] = {}
-    top = _BIASES.index(near) + 2 if near else len(_BIASES)
-    for bias in _BIASES[max(0, top - 4) if near else 0 : top]:
+    for bias in biases:
         if trials and progress.clock() > deadline:
             break
         progress.report("Trying the simulation", 0)

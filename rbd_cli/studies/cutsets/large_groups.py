@@ -19,7 +19,7 @@ from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Totals
 from rbd_cli.simulation.sampling.tuning import tuned
 from rbd_cli.studies.cutsets.chances import Chance
-from rbd_cli.studies.cutsets.results import CutSets
+from rbd_cli.studies.cutsets.results import CutSet, CutSets
 from rbd_cli.studies.estimating import Effort, bounds, within_range
 from rbd_cli.studies.sampled import run_until
 
@@ -88,13 +88,8 @@ def _with_joints(
     for cut_set, (known, unknown, cost) in zip(result.cut_sets, chances, strict=True):
         if unknown and all(members in joints for members in unknown.values()):
             values = known * np.asarray(math.prod(map(joints.__getitem__, unknown.values())))
-            low, high = map(float, bounds(values)) if len(values) > 1 else values[[0, 0]]
-            # A set that was seen only by luck would be listed far above its place.
-            if len(values) == 1 or high - low < 2 * values[0]:
-                cut_set = cut_set._replace(probability=float(values[0]))
-                cost = -math.log(values[0]) if values[0] else math.inf
-            if cut_set.probability and len(values) > 1:
-                cut_set = cut_set.with_intervals({"probability": within_range("p_", low, high)})
+            if found := _with_probability(cut_set, values):
+                cut_set, cost = found, -math.log(values[0]) if values[0] else math.inf
         placed.append((round(cost, 11), cut_set))
     cut_sets = tuple(each for _, each in sorted(placed, key=lambda pair: pair[0])[:top])
     lacking = (
@@ -103,6 +98,17 @@ def _with_joints(
     )
     notes = [lacking] * any(each.probability is None for each in cut_sets)
     return replace(result, cut_sets=cut_sets, notes=(*notes, *result.notes))
+
+
+def _with_probability(cut_set: CutSet, values: Floats) -> CutSet | None:
+    """None if it was seen only by luck, as it would then be listed far above its place."""
+    found = cut_set._replace(probability=float(values[0]))
+    if len(values) == 1:
+        return found
+    low, high = map(float, bounds(values))
+    if high - low < 2 * values[0]:
+        return found.with_intervals({"probability": within_range("p_", low, high)})
+    return None
 
 
 def _sampler(plant: Plant, group: Group, sets: Sequence[Members], effort: Effort) -> Sampler:

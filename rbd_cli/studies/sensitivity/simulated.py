@@ -32,7 +32,8 @@ _LEADING, _SLACK, _SLIGHT = 5, 5, 0.02
 and one that takes variants as if it were the greatest. So are the sweeps."""
 
 _FEW_VARIANTS = 24
-_NEAR = 3.0
+_MOST_RATIO = 3.0
+"""A variant that differs from the plant by more than this factor stands on its own estimate."""
 
 # In ln(rate). A power of the rate is differenced exactly, and the rest errs by about 0.1 %.
 _STEP = 0.15
@@ -212,7 +213,10 @@ class Simulated:
         # A variant near the plant shares its error, which their ratio is then free of.
         ratios = ratio(own, paired)
         near = (
-            (paired > 0).all(axis=0) & (base[0] > 0) & (ratios[0] > 1 / _NEAR) & (ratios[0] < _NEAR)
+            (paired > 0).all(axis=0)
+            & (base[0] > 0)
+            & (ratios[0] > 1 / _MOST_RATIO)
+            & (ratios[0] < _MOST_RATIO)
         )
         near &= own[0, :, :2].sum(axis=1, keepdims=True) < 0.5
         losses = np.where(near, base[:, None] * ratios, own)
