@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from rbd_cli.output import numbers
+from rbd_cli.output.crews import policy_notes
 from rbd_cli.output.document import (
     Column,
     Document,
@@ -37,6 +38,9 @@ HEADLINES = {
 }
 """The label and the unit of each headline figure."""
 
+LOST = "lost_output_per_year"
+"""One more headline figure, of a plant that has a unit."""
+
 
 def present(result: Solution) -> Document:
     data = plain(result)
@@ -44,7 +48,7 @@ def present(result: Solution) -> Document:
     groups, hazards, conditions = _groups(data), _hazards(data), _conditions(data)
     tables = [levels, _summary(data), transitions, groups, hazards, conditions]
     view: list[Section] = [headline_facts(data), accuracy(result), _likeliest(levels)]
-    view += caveats(result)
+    view += [*policy_notes(result.crew_policies), *caveats(result)]
     if result.outages_per_year is None:
         view.append(Note("Some parts have probabilities but no rates: no frequencies or times."))
     elif transitions.rows:
@@ -128,6 +132,8 @@ def headline_facts(data: dict[str, Any]) -> Facts:
         Fact(label, shown(figure, data), remarks.get(figure, unit))
         for figure, (label, unit) in HEADLINES.items()
     ]
+    if data.get(LOST) is not None:
+        facts.append(Fact("Lost output", shown(LOST, data), f"{data['lost_output_unit']} a year"))
     return Facts("", facts)
 
 
@@ -135,6 +141,8 @@ def _summary(data: dict[str, Any]) -> Table:
     columns = [Column("rated_capacity", with_unit("Rated", data["capacity_unit"]))]
     for figure, (label, unit) in HEADLINES.items():
         columns.append(Column(figure, with_unit(label, unit), number if unit else probability))
+    if data.get(LOST) is not None:
+        columns.append(Column(LOST, f"Lost output ({data['lost_output_unit']} a year)"))
     return Table(
         "summary",
         "Summary",

@@ -49,6 +49,9 @@ def _solution(
     lost = Interval(figures.lost_output(up), figures.lost_output(down))
     if not math.isnan(mean := exact_means(down).get(run.root, math.nan)):
         intervals["equivalent_availability"] = Interval(*[min(1.0, mean / rated)] * 2)
+        share = min(max(1 - mean / rated, lost.low), lost.high)
+        if (amount := figures.yearly_output(down, share)) is not None:
+            intervals["lost_output_per_year"] = Interval(amount, amount)
         lost = Interval(0.0, 0.0)
     solution = figures.solution_of(run, down, block, levels=())
     # The rates between full and derated are known only if rounding moved no state between them.

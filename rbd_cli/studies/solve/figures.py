@@ -10,8 +10,9 @@ from rbd_cli.compiler.dependence.groups import Group
 from rbd_cli.compiler.distribution import capacity_table as rows
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import tidy
-from rbd_cli.model.units import HOURS_PER_YEAR
+from rbd_cli.model.units import HOURS_PER_YEAR, yearly_amount
 from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.solve.policies import crew_policies
 from rbd_cli.studies.solve.results import BlockSummary, GroupSummary, Level, Solution, Transition
 from rbd_cli.studies.states import FULL, measures, shares
 
@@ -26,7 +27,7 @@ def solution_of(
     """Without its hazards and its blocks."""
     compiled = tables.compiled
     table, rated = tables[run.root], compiled.rated_output()
-    figures, unrated = headlines(tables), math.isinf(rated)
+    figures, unit = headlines(tables), "" if math.isinf(rated) else run.plant.capacity_unit
     groups = [
         group_summary(solved.group, solved.space.chain.size, *solved.steady[1:])
         for each in (compiled, *(solved.form.compiled for solved in run.solved))
@@ -36,7 +37,7 @@ def solution_of(
     return Solution(
         name=run.plant.name,
         block=block,
-        capacity_unit="" if unrated else run.plant.capacity_unit,
+        capacity_unit=unit,
         method=method,
         rated_capacity=rated_capacity(tables),
         levels=_levels(table) if levels is None else levels,
@@ -44,6 +45,8 @@ def solution_of(
         groups=tuple(groups),
         warnings=compiled.caveats(),
         accuracy_note=run.note,
+        lost_output_unit=unit and yearly_amount(unit)[1],
+        crew_policies=crew_policies(run.plant, run.root),
         **figures,
     )
 
@@ -60,7 +63,14 @@ def headlines(tables: CapacityTables) -> dict[str, Any]:
         "mean_up_hours": _ratio(float(figures.availability), outages),
         "mean_down_hours": _ratio(down, outages),
         "downtime_hours_per_year": down * HOURS_PER_YEAR,
+        "lost_output_per_year": yearly_output(tables, lost_output(tables)),
     }
+
+
+def yearly_output(tables: CapacityTables, share: float) -> float | None:
+    """What this share of the rated output adds up to in a year, if the plant has a unit."""
+    rated, unit = tables.compiled.rated_output(), tables.compiled.plant.capacity_unit
+    return share * rated * yearly_amount(unit)[0] if unit and math.isfinite(rated) else None
 
 
 def rated_capacity(tables: CapacityTables) -> float:

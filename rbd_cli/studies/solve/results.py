@@ -52,6 +52,15 @@ class GroupSummary(NamedTuple):
     residual: float | None
 
 
+class CrewPolicy(NamedTuple):
+    """`order` is the crew's list, in which a type stands for its uses if they come in a row."""
+
+    name: str
+    size: int
+    policy: str
+    order: tuple[str, ...]
+
+
 class _HazardShare(NamedTuple):
     name: str
     share_of_time: float
@@ -75,7 +84,10 @@ class Condition(_Condition, Estimable):
 
 @dataclass(frozen=True)
 class Solution:
-    """A figure that needs rates is None without them; a time that never ends is infinite."""
+    """A figure that needs rates is None without them; a time that never ends is infinite.
+
+    `lost_output_per_year` is in `lost_output_unit`, and None for a plant without a unit.
+    """
 
     name: str
     block: str | None
@@ -101,3 +113,6 @@ class Solution:
     accuracy: Accuracy = "exact"
     accuracy_note: str = ""
     intervals: Intervals | None = None
+    lost_output_per_year: float | None = None
+    lost_output_unit: str = ""
+    crew_policies: tuple[CrewPolicy, ...] = ()
