@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from rbd_cli.model.calendar import ProofTest
 from rbd_cli.model.place import Place
 from rbd_cli.model.units import UNRATED
 
@@ -32,18 +33,24 @@ Lifetime = Weibull | Lognormal | Fixed
 
 
 class Rates(NamedTuple):
-    """Works or is failed. With a lifetime law, the rate beside it is 1 / the law's mean."""
+    """Works or is failed. With a lifetime law, the rate beside it is 1 / the law's mean.
+
+    With a `test`, failures can lie hidden, and `repair` is infinite if a repair takes no time.
+    """
 
     failure: float
     repair: float
     failure_law: Lifetime | None = None
     repair_law: Lifetime | None = None
+    test: ProofTest | None = None
 
     @property
     def exponential(self) -> bool:
         return self.failure_law is None and self.repair_law is None
 
     def why_no_chain(self) -> str:
+        if self.test:
+            return "has a proof_test, which comes by the clock"
         return "" if self.exponential else "has a lifetime that is not exponential"
 
 

@@ -21,13 +21,23 @@ class Crew(NamedTuple):
 
 
 class CommonCause(NamedTuple):
-    """A shock that fails every working member. Exactly one of `rate` and `beta` is given."""
+    """A shock that fails every working member. Exactly one of `rate` and `beta` is given.
+
+    Where failures can lie hidden, `beta` holds for those, and `beta_detected` for the others.
+    """
 
     name: str
     members: tuple[str, ...]
     rate: float | None = None
     beta: float | None = None
     place: Place | None = None
+    beta_detected: float | None = None
+
+    @property
+    def betas(self) -> tuple[float, float, float]:
+        """The common share of each kind of failure, in the order of `ProofTest.shares`."""
+        hidden = self.beta or 0.0
+        return hidden if self.beta_detected is None else self.beta_detected, hidden, hidden
 
 
 class Exposure(NamedTuple):

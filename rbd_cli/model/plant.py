@@ -8,10 +8,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rbd_cli.model.blocks import Block
-from rbd_cli.model.components import Component
+from rbd_cli.model.components import Component, Rates
 from rbd_cli.model.series import Series
 
 if TYPE_CHECKING:
+    from rbd_cli.model.calendar import PlannedOutage, ProofTest, Window
     from rbd_cli.model.dependence import CommonCause, Crew, Hazard
     from rbd_cli.model.hub import Hub
     from rbd_cli.model.load import Load
@@ -50,6 +51,7 @@ class Plant:
     warnings: tuple[Remark, ...] = ()
     sources: tuple[Source, ...] = ()
     overrides: tuple[str, ...] = ()
+    planned_outages: tuple[PlannedOutage, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {len(self.items)} components and blocks>"
@@ -63,6 +65,25 @@ class Plant:
                 for position, member in enumerate(item.members):
                     uses.setdefault(member, []).append((item, position))
         return uses
+
+    @cached_property
+    def proof_tests(self) -> dict[str, ProofTest]:
+        """The test of each component whose failures can lie hidden."""
+        return {
+            name: item.behaviour.test
+            for name, item in self.items.items()
+            if isinstance(item, Component) and isinstance(item.behaviour, Rates)
+            if item.behaviour.test
+        }
+
+    @property
+    def windows(self) -> list[Window]:
+        return [window for outage in self.planned_outages for window in outage.windows]
+
+    @property
+    def has_calendar(self) -> bool:
+        """Whether anything happens by the clock, so that there is no steady state."""
+        return bool(self.planned_outages or self.proof_tests)
 
     @property
     def roots(self) -> list[str]:

@@ -27,4 +27,8 @@ def check_plant(plant: Plant, source: Provenance) -> tuple[Plant, set[str]]:
         order = post_order(items, lambda name: members.get(name, ()), refuse)
         plant = replace(plant, items={name: items[name] for name in order})
     Ties(plant, source).check()
+    if plant.common_causes:
+        from rbd_cli.reading.checks.calendar import check_hidden_causes
+
+        check_hidden_causes(plant, source)
     return plant, Sums(plant, source).check()

@@ -72,6 +72,7 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
         crews=tuple(assembly.crews),
         common_causes=tuple(assembly.common_causes),
         hazards=tuple(assembly.hazards),
+        planned_outages=tuple(assembly.planned_outages),
         resources=assembly.resources,
         overrides=settings.typed if settings else (),
     )

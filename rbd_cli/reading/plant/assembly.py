@@ -15,6 +15,7 @@ from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import Scalar
 
 if TYPE_CHECKING:
+    from rbd_cli.model.calendar import PlannedOutage
     from rbd_cli.model.dependence import CommonCause, Crew, Hazard
     from rbd_cli.model.resources import Resource
 
@@ -29,6 +30,7 @@ class Assembly(Provenance):
         self.crews: list[Crew] = []
         self.common_causes: list[CommonCause] = []
         self.hazards: list[Hazard] = []
+        self.planned_outages: list[PlannedOutage] = []
         self.resources: dict[str, Resource] = {}
         self._tied = 0
 
@@ -81,19 +83,22 @@ class Assembly(Provenance):
 
     def components_named(self, node: Scalar, user: str) -> list[str]:
         """All the components in what a name stands for: an item, or every use of a type."""
+        found = self.diagram.components_in(*self.items_named(node, user))
+        self.reading.used.update(self.definitions[each.name].name for each in found)
+        self._tied += len(found)
+        if self._tied > limits.TIED:
+            raise LimitError(
+                "crews, common causes and hazards name more than the limit of "
+                f"{limits.TIED:,} components in all. Name smaller blocks.",
+                node.place,
+            )
+        return [component.name for component in found if component.name not in self.invalid]
+
+    def items_named(self, node: Scalar, user: str) -> list[str]:
+        """The item that a name stands for, or every use of the type that it names, in order."""
         name = node.name
-        roots = [name] if name in self.items else self._uses_of_types.get(name)
-        if roots:
-            found = self.diagram.components_in(*roots)
-            self.reading.used.update(self.definitions[each.name].name for each in found)
-            self._tied += len(found)
-            if self._tied > limits.TIED:
-                raise LimitError(
-                    "crews, common causes and hazards name more than the limit of "
-                    f"{limits.TIED:,} components in all. Name smaller blocks.",
-                    node.place,
-                )
-            return [component.name for component in found if component.name not in self.invalid]
+        if roots := [name] if name in self.items else self._uses_of_types.get(name):
+            return roots
         if name in self.outline.catalogue.named:
             if not self.reading.failed:
                 self.reading.error(

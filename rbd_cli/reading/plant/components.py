@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from rbd_cli.model.calendar import ProofTest
 from rbd_cli.model.components import (
     Behaviour,
     Fixed,
@@ -65,6 +66,13 @@ def lacks_a_rate(fields: Fields) -> bool:
 
 def read_traits(fields: Fields, place: Place, reading: Reading) -> Traits | None:
     """From keys that were all read soundly; None if they do not make a component."""
+    if "proof_test" in fields and not _given(fields, _FAILURE):
+        reading.error(
+            f"{fields.label} has a proof_test, which needs a rate of failure. Give it "
+            "failure_rate and mttr, or remove the test.",
+            fields.key_place("proof_test"),
+        )
+        return None
     if "states" in fields:
         return _own_chain(fields, reading)
     if "levels" in fields:
@@ -136,6 +144,9 @@ def _rates(
     repair, repair_law = _rate(fields, repair_key, reading)
     if (failure_key and failure is None) or (repair_key and repair is None):
         return None
+    test = None
+    if "proof_test" in fields and not (test := _proof_test(fields, share_key, reading)):
+        return None
     if share_key and not (failure_key and repair_key):
         failure, repair = _completed(fields, failure, repair)
         if not all(rate is None or 0 <= rate <= limits.GREATEST for rate in (failure, repair)):
@@ -145,23 +156,36 @@ def _rates(
                 fields.place(share_key),
             )
             return None
-    if failure == 0 and repair in (None, math.inf):
+    if failure == 0 and repair in (None, math.inf) and not test:
         return Traits(Rates(0.0, 0.0), fields["capacity"], repair_known=False)
     if failure is None:
         fix = "has no failure data. Add failure_rate or mttf."
     elif repair is None:
         fix = "has no repair data. Add mttr or repair_rate; repair_rate: 0 is never repaired."
-    elif repair == math.inf:
+    elif repair == math.inf and not test:
         fix = "has an mttr of 0, so it is never down. Give the time, or write failure_rate: 0."
         place = fields.place("mttr")
     else:
-        rates = Rates(failure, repair, failure_law, repair_law)
+        rates = Rates(failure, repair, failure_law, repair_law, test)
         plausibility.check_rates(rates, fields, failure_key, repair_key, reading)
         if share_key and failure_key and repair_key:
             plausibility.check_share(rates, _up_and_down(fields)[1], fields, share_key, reading)
         return Traits(rates, fields["capacity"])
     reading.error(f"{fields.label} {fix}", place)
     return None
+
+
+def _proof_test(fields: Fields, share_key: str, reading: Reading) -> ProofTest | None:
+    from rbd_cli.reading.plant.proof_tests import read_proof_test
+
+    if share_key:
+        reading.error(
+            f"{fields.label} has a proof_test, so its {share_key} follows from its tests. "
+            "Remove it, and give mttr.",
+            fields.key_place(share_key),
+        )
+        return None
+    return read_proof_test(fields, reading)
 
 
 def _rate(fields: Fields, key: str, reading: Reading) -> tuple[float | None, Lifetime | None]:

@@ -25,6 +25,12 @@ COMMON_CAUSE = Form(
     Key("members", _NAMES, "The components, blocks or types that it fails.", required=True),
     Key("rate", RATE, "How often the shock comes, on top of their own failures.", says="rate"),
     Key("beta", FRACTION, "The share of their equal failure rate that is common.", says="rate"),
+    Key(
+        "beta_detected",
+        FRACTION,
+        "With proof tests: that share of the failures seen at once. By default it is `beta`.",
+        needs="beta",
+    ),
     DESCRIPTION,
     one_of=("rate",),
 )
@@ -96,7 +102,9 @@ def _add_common_cause(name: str, fields: Fields, place: Place, assembly: Assembl
     members = _components(fields["members"], fields, place, assembly)
     assembly.named_at[place, ""] = fields.place("beta")
     plausibility.warn_if_yearly(fields["rate"] or 0.0, fields, "rate", assembly.reading)
-    assembly.common_causes.append(CommonCause(name, members, fields["rate"], fields["beta"], place))
+    assembly.common_causes.append(
+        CommonCause(name, members, fields["rate"], fields["beta"], place, fields["beta_detected"])
+    )
 
 
 def _add_hazard(name: str, hazard: Fields, place: Place, assembly: Assembly) -> None:

@@ -66,6 +66,10 @@ class Expansion:
             from rbd_cli.reading.plant.dependence import read_ties
 
             read_ties(top, assembly)
+        if "planned_outages" in top:
+            from rbd_cli.reading.plant.calendar import read_planned_outages
+
+            read_planned_outages(top, assembly)
         return assembly
 
     def _expand(self, root: Definition) -> None:

@@ -72,6 +72,15 @@ TRANSITION = Form(
     Key("rate", RATE, "How often, while in the first state.", required=True),
     DESCRIPTION,
 )
+PROOF_TEST = Form(
+    "proof test",
+    Key("every", SPAN, "The time between tests.", required=True),
+    Key("first", TIME, "The time of the first test. By default it is `every`."),
+    Key("coverage", FRACTION, "The share of hidden failures that any test finds.", 1.0),
+    Key("full_every", SPAN, "The time between the tests that find all: a multiple of `every`."),
+    DESCRIPTION,
+    short="every",
+)
 
 COMPONENT_KEYS = (
     Key(
@@ -128,6 +137,14 @@ COMPONENT_KEYS = (
         ListOf(TRANSITION, "a list of transitions", least=0),
         "The jumps of that chain.",
         needs="states",
+    ),
+    Key("proof_test", PROOF_TEST, "Failures lie hidden until this periodic test finds them."),
+    Key(
+        "diagnostic_coverage",
+        FRACTION,
+        "The share of failures that is seen at once, without a test.",
+        0.0,
+        needs="proof_test",
     ),
 )
 
@@ -199,8 +216,9 @@ ITEM = Form(
     partial=True,
     phrase="a name, or a map such as {series: [a, b]} or {mttf: 1 yr, mttr: 8 h}",
     hints={
-        "planned|scheduled|^p[oe][rf]$": " A planned outage is no failure, so no other key "
-        "stands for it, and this version has no planned_outages.",
+        "planned|scheduled|^p[oe][rf]$": " A planned outage is no failure, so it is no key "
+        "of an item. Write it under planned_outages, at the top of the file.",
+        "^(proof)?test(interval|period|every)?$|^pti$": " Write proof_test: {every: 1 yr}.",
         "repair(time|duration|hours)|timetorepair|^mdt$": " The mean time to repair is mttr.",
         "time(to|between)fail|failure(time|interval)": " The mean time to failure is mttf.",
     },

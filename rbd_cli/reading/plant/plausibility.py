@@ -1,5 +1,7 @@
 """Plausibility checks: warnings for figures that are legal, but probably not what was meant."""
 
+import math
+
 from rbd_cli.model.components import OwnChain, Rates
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.reading.checks.graphs import reachable
@@ -28,7 +30,7 @@ def check_rates(
             fields.place(repair_key or failure_key),
             once="slower",
         )
-    elif repair > _IN_TEN_MINUTES and not yearly and (node := _bare(fields, repair_key)):
+    elif _IN_TEN_MINUTES < repair < math.inf and not yearly and (node := _bare(fields, repair_key)):
         other = "a time, or a rate per year" if repair_key == "repair_rate" else "a rate"
         reading.warn(
             f"{repair_key}: {node.text} means that {fields.label} is repaired in "

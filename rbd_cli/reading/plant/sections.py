@@ -40,6 +40,9 @@ PLANT = Form(
         "common_causes", "dependence", "causes, by name", "Shocks that fail several items at once."
     ),
     _section("hazards", "dependence", "hazards, by name", "Conditions that change rates."),
+    _section(
+        "planned_outages", "calendar", "outages, by name", "Windows in which items are taken out."
+    ),
     _section("resources", "resources", "resources, by name", "What drives a variable output."),
     _section("load", "resources", "a load", "The demand on the system."),
     _section("hub", "hub", "a hub", "An energy hub, for `rbd simulate`."),

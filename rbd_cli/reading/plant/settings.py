@@ -34,6 +34,7 @@ _NOT_COPIED = ("name", "description", "load", "hub", "maintenance", "requirement
 # Where the things that have names, but are not components or blocks, are kept.
 _HOMES = (
     *((section,) for section in ("crews", "common_causes", "hazards", "resources")),
+    ("planned_outages",),
     *(("hub", section) for section in ("supplies", "converters", "stores", "loads")),
     ("maintenance", "assets"),
 )
@@ -212,7 +213,7 @@ def _key_and_steps(steps: Steps, fields: Fields, setting: Setting) -> tuple[str,
     if [folded(step) for step in steps] == ["copies"]:
         return _to_copies(fields, setting)
     key = ITEM.key(steps[0])
-    if key is None or (steps[1:] and key.name not in fields):
+    if key is None or (steps[1:] and key.name not in fields and key.name != "proof_test"):
         return "", ()
     # `feed.parallel.1` is the path of a block written in place, unless it leads to these keys.
     ends = ".".join(map(folded, steps[2:]))
@@ -296,6 +297,7 @@ def _not_found(setting: Setting, steps: Steps, assembly: Assembly) -> str:
         return f"{quoted(key)} is not a key at the top of the file.{fix}"
     for ties in (assembly.crews, assembly.common_causes, assembly.hazards):
         known |= {tie.name for tie in ties}
+    known |= {outage.name for outage in assembly.planned_outages}
     known |= assembly.resources.keys() | assembly.outline.top.keys()
     fix = assembly.reading.suggestion(name, known)
     return f"nothing in the plant is called {quoted(name)}.{fix}"

@@ -25,6 +25,10 @@ def copy_into(outer: Assembly, inner: Assembly, prefix: str) -> None:
     for hazard in inner.hazards:
         exposures = tuple(e._replace(component=prefix + e.component) for e in hazard.exposures)
         outer.hazards.append(hazard._replace(name=prefix + hazard.name, exposures=exposures))
+    outer.planned_outages += (
+        outage._replace(name=prefix + outage.name, of=_under(prefix, outage.of))
+        for outage in inner.planned_outages
+    )
     for name, resource in inner.resources.items():
         if taken := outer.resources.get(prefix + name):
             outer.reading.error(

@@ -68,4 +68,12 @@ def without_stray_ties(plant: Plant, assembly: Assembly) -> Plant:
     for item in plant.items.values():
         if isinstance(item, Block) and not stray.isdisjoint(item.members):
             stray.add(item.name)
-    return replace(plant, items={n: item for n, item in plant.items.items() if n not in stray})
+    outages = (
+        outage._replace(of=tuple(name for name in outage.of if name not in stray))
+        for outage in plant.planned_outages
+    )
+    return replace(
+        plant,
+        items={n: item for n, item in plant.items.items() if n not in stray},
+        planned_outages=tuple(outage for outage in outages if outage.of),
+    )

@@ -78,7 +78,7 @@ def test_an_own_chain_keeps_its_states_in_order():
 def test_a_lifetime_law_comes_with_the_rate_of_its_mean():
     found = component("failure: {weibull: {scale: 1000, shape: 2}}, repair: {fixed: 8 h}").behaviour
     assert found.failure == pytest.approx(2 / (1000 * math.sqrt(math.pi)))
-    assert found[1:] == (1 / 8, Weibull(1000, 2), Fixed(8))
+    assert found[1:4] == (1 / 8, Weibull(1000, 2), Fixed(8))
     found = component("mttf: 1 yr, repair: {lognormal: {mean: 1 day, sigma: 0.8}}").behaviour
     assert (found.repair, found.repair_law) == (1 / 24, Lognormal(24, 0.8))
 
