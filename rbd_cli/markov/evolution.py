@@ -49,6 +49,33 @@ def evolution(chain: Chain, classes: Ints, count: int, *, sink: bool = False) ->
     return whichever_is_cheaper
 
 
+def states_at(chain: Chain, hours: float) -> Floats:
+    """The probability of every state at one time."""
+    if not len(chain.rates):
+        return 1.0 * (np.arange(chain.size) == 0)
+    if chain.size > _SMALL:
+        squarable = chain.size <= _LARGEST_SQUARED
+        work = 2 * chain.size**3 if squarable else limits.TRANSIENT_WORK
+        try:
+            return _Stepping(chain, np.zeros(chain.size, np.int64), 1, False, work).states_at(hours)
+        except LimitError:
+            if not squarable:
+                raise
+    return _Squaring(chain, np.arange(chain.size), chain.size)(np.array([hours]))[:, 0]
+
+
+def _poisson(mean: float) -> tuple[Ints, Floats]:
+    """The numbers of ticks that are not negligible, and the chance of each."""
+    ticks = np.arange(max(0, int(mean - _spread(mean))), int(mean + _spread(mean)))
+    logs = np.concatenate([[0.0], np.cumsum(np.log(mean / ticks[1:]))])
+    weights = np.exp(logs - logs.max())
+    return ticks, weights / weights.sum()
+
+
+def _spread(mean: float) -> float:
+    return 12 * math.sqrt(mean) + 60
+
+
 def _clock(chain: Chain) -> tuple[float, Floats]:
     """The rate of the ticks, a power of 2, and each state's chance of staying put at one."""
     exits = chain.exit_rates()
@@ -93,7 +120,8 @@ def _stochastic(rows: Floats) -> Floats:
 
 class _Stepping:
     """`shape` holds the states' probabilities given that the sink is not yet reached, and `alive`
-    the chance of that. `history` has a row for each tick before that of `shape`."""
+    the chance of that. `history` has a row for each tick before that of `shape`. `before` is
+    the tick and the shape one stretch earlier."""
 
     def __init__(self, chain: Chain, classes: Ints, count: int, sink: bool, work: int) -> None:
         from scipy.sparse import csr_array
@@ -115,18 +143,31 @@ class _Stepping:
         self.shape, self.alive, self.drained = 1.0 * (live == 0), 1.0, 0.0
         self.history, self.ticks = [np.zeros((0, count))], 0
         self.checked, self.leak, self.settled = self.shape, 0.0, False
-        self.next_check = 50
+        self.next_check, self.before = 50, (0, self.shape)
         self.stretches = self._stretches()
 
     def __call__(self, times: Floats) -> Floats:
         means = times * self.rate
-        spreads = 12 * np.sqrt(means) + 60
-        self._advance(float((means + spreads).max(initial=0)))
+        latest = float(means.max(initial=0))
+        self._advance(latest + _spread(latest))
         if len(self.history) > 1:
             self.history = [np.concatenate(self.history)]
-        return np.column_stack(
-            [self._at(self.history[0], *each) for each in zip(means, spreads, strict=True)]
-        )
+        return np.column_stack([self._at(self.history[0], mean) for mean in means.tolist()])
+
+    def states_at(self, hours: float) -> Floats:
+        """For a chain with no sink that is not yet advanced. Plain ticks follow the last leap."""
+        if not (mean := hours * self.rate):
+            return self.shape
+        self._advance(mean - _spread(mean))
+        if self.ticks <= mean - _spread(mean):
+            return self.shape
+        ticks, weights = _poisson(mean)
+        done, vector = self.before
+        vector, mixed = self._tick(vector, int(ticks[0]) - done)[1], np.zeros(len(vector))
+        for weight in weights.tolist():
+            mixed += weight * vector
+            vector = self._tick(vector, 1)[1]
+        return mixed / mixed.sum()
 
     def _advance(self, ticks: float) -> None:
         while not self.settled and self.ticks <= ticks:
@@ -178,25 +219,22 @@ class _Stepping:
             observed[:, -1] = drained[:-1]
             self.leak, self.alive, self.drained = float(leaks[-1]), alive[-1], drained[-1]
         self.history.append(observed)
+        self.before = self.ticks, self.shape
         self.shape, self.ticks = shape / shape.sum(), self.ticks + len(observed)
 
-    def _at(self, history: Floats, mean: float, spread: float) -> Floats:
+    def _at(self, history: Floats, mean: float) -> Floats:
         last = len(history) - 1
         if not mean:
             return np.array(history[0])
-        if mean - spread > last:
+        if mean - _spread(mean) > last:
             # The Poisson mean of (1 − leak)ⁿ is exp(−mean × leak).
             log_kept = -mean * self.leak - last * math.log1p(-self.leak)
             return self._drained(history[-1], np.array([log_kept])).ravel()
-        ticks = np.arange(max(0, int(mean - spread)), int(mean + spread))
-        logs = np.concatenate([[0.0], np.cumsum(np.log(mean / ticks[1:]))])
-        weights = np.exp(logs - logs.max())
+        ticks, weights = _poisson(mean)
         later = self._drained(
             history[-1], np.multiply(ticks[ticks > last] - last, math.log1p(-self.leak))
         )
-        return np.asarray(
-            weights / weights.sum() @ np.vstack([history[ticks[ticks <= last]], later])
-        )
+        return np.asarray(weights @ np.vstack([history[ticks[ticks <= last]], later]))
 
     def _drained(self, settled: Floats, log_kept: Floats) -> Floats:
         rows = np.outer(np.exp(log_kept), settled)

@@ -1,6 +1,5 @@
 """The plant over time, from a start at which everything works and no hazard is active."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,11 +9,11 @@ import numpy as np
 from rbd_cli import limits, progress
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler import Compiled, root_of
+from rbd_cli.compiler.from_new import FromNew
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.states import shares
-from rbd_cli.studies.transient.availability import Uncollapsed, measures_over_time
-from rbd_cli.studies.transient.quadrature import integrals
+from rbd_cli.studies.transient.availability import measures_over_time, require_markov
 from rbd_cli.studies.transient.reliability import Survival
 
 DEFAULT_TIMES = (1.0, 10.0, 100.0, 1000.0, 8760.0, 87600.0)
@@ -56,10 +55,11 @@ def transient(
 ) -> Transient:
     """The probabilities, mean availability and reliability at each of the `times`, in hours."""
     hours = _checked(times)
+    require_markov(plant, root_of(plant, block))
     with progress.stage(0.1):
-        compiled = Uncollapsed(plant, root_of(plant, block), max_states=max_states)
+        compiled = FromNew(plant, root_of(plant, block), max_states=max_states)
     with progress.stage(0.45):
-        now, mean = _availability(compiled, hours)
+        now, mean = measures_over_time(compiled, hours)
     mttf, survival, notes = _reliability(compiled, hours)
     if compiled.resources:
         notes.append("A resource has no start, so it has its long-run probabilities throughout.")
@@ -78,19 +78,6 @@ def _checked(times: Sequence[float]) -> Floats:
     if len(hours) > limits.TIMES:
         raise LimitError(f"--times has {len(hours):,} times; the limit is {limits.TIMES:,}.")
     return hours
-
-
-def _availability(compiled: Compiled, hours: Floats) -> tuple[Floats, Floats]:
-    """The measures at each time, and their means up to it."""
-    curve, fastest = measures_over_time(compiled)
-    with progress.stage(0.5):
-        now = curve(hours)
-    mean = now.copy()
-    if (later := hours > 0).any():
-        mean[:, later] = (
-            integrals(curve, hours[later], 1 / fastest if fastest else math.inf) / hours[later]
-        )
-    return now, mean
 
 
 def _reliability(

@@ -12,17 +12,19 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _TOLERANCE = 1e-10
 _NEGLIGIBLE = 1e-200
 _MOST_PANELS = 20_000
+_NO_JUMPS = np.zeros(0)
 
 
-def integrals(curve: Curve, times: Floats, shortest: float) -> Floats:
+def integrals(curve: Curve, times: Floats, shortest: float, jumps: Floats = _NO_JUMPS) -> Floats:
     """The integral of each row of the curve from 0 to each time.
 
     Panels grow in proportion to time, from `shortest`, the quickest that anything changes. Each is
-    halved until Gauss's rule on its halves agrees with the rule on the whole.
+    halved until Gauss's rule on its halves agrees with the rule on the whole. No panel spans one of
+    the times at which the curve `jumps`.
     """
     end = float(times.max())
     steps = math.ceil(math.log(end / shortest, 3)) if end > shortest else 0
-    edges = np.unique([0.0, *times, *(end / 3.0 ** np.arange(steps + 1))])
+    edges = np.unique([0.0, *times, *jumps, *(end / 3.0 ** np.arange(steps + 1))])
     starts, ends, owners = edges[:-1], edges[1:], np.arange(len(edges) - 1)
     whole = _gauss(curve, starts, ends)
     allowed = _TOLERANCE * np.cumsum(whole, axis=1) + _NEGLIGIBLE

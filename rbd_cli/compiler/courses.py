@@ -1,0 +1,132 @@
+"""The course of a leaf in time, from a start at which it is new.
+
+Leaves are independent at every time, so the plant's figures at a time are the structure's, of the
+leaves' at that time. A mean over time is a weighted sum of those.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple, assert_never
+
+import numpy as np
+
+from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.distribution.levels import distinct_levels
+from rbd_cli.compiler.distribution.reduced_chain import (
+    Jumps,
+    MultiState,
+    ReducedChain,
+    TwoState,
+    lumped,
+)
+from rbd_cli.compiler.leaves import component_part, own_chain
+from rbd_cli.compiler.life_laws import life_at, steep_times
+from rbd_cli.errors import InputError
+from rbd_cli.markov.chain import Chain
+from rbd_cli.markov.evolution import Curve, evolution, states_at
+from rbd_cli.model.components import Component, Lifetime, OwnChain, Probabilities, Rates
+
+
+def _no_edges(until: float) -> Floats:
+    return np.zeros(0)
+
+
+class Course(NamedTuple):
+    """`probabilities` has a row for each of the `levels`, and a column for each time.
+
+    `part` is the leaf at one time. Its frequencies are the intensities of that instant, which do
+    not balance: that of a `TwoState` is of its failures alone, so only the falls of a block that
+    it is in are right. `fastest` is the greatest rate at which the leaf changes, and `edges` gives
+    the times, up to some time, at which its probabilities jump.
+    """
+
+    levels: Floats
+    probabilities: Curve
+    part: Callable[[float], ReducedChain]
+    fastest: float = 0.0
+    edges: Callable[[float], Floats] = _no_edges
+
+
+class NoCourseError(InputError):
+    """A leaf's course has no exact form, and can only be simulated."""
+
+
+def component_course(component: Component) -> Course:
+    """Of a component that nothing ties."""
+    match behaviour := component.behaviour:
+        case Rates():
+            if not component.capacity or not behaviour.failure:
+                return constant_course(component_part(component))
+            if behaviour.failure_law and not behaviour.repair:
+                return _wearing_out(behaviour.failure_law, component.capacity)
+            if not behaviour.exponential:
+                raise NoCourseError(
+                    f"'{component.name}' is repaired and has a time that is not exponential, so "
+                    "its mean is exact only in the long run.",
+                    component.place,
+                )
+            return _alternating(behaviour.failure, behaviour.repair, component.capacity)
+        case OwnChain():
+            levels, classes = distinct_levels(np.array(behaviour.capacities, float))
+            return chain_course(own_chain(behaviour), levels, classes)
+        case Probabilities():
+            return constant_course(component_part(component))
+    assert_never(behaviour)
+
+
+def constant_course(part: ReducedChain) -> Course:
+    return Course(
+        part.levels, lambda times: part.probabilities[:, None].repeat(len(times), 1), lambda _: part
+    )
+
+
+def chain_course(chain: Chain, levels: Floats, classes: Ints) -> Course:
+    """`classes` has the level of each state."""
+
+    def part(hours: float) -> ReducedChain:
+        return instant_part(lumped(chain, states_at(chain, hours), levels, classes))
+
+    return Course(levels, evolution(chain, classes, len(levels)), part, chain.fastest())
+
+
+def instant_part(part: MultiState) -> ReducedChain:
+    """The part as a `TwoState` with the intensity of its failures, if it is all or nothing."""
+    if len(part.levels) != 2 or part.levels[0]:
+        return part
+    jumps: Jumps | None = part.jumps
+    failures = float(jumps.frequencies[jumps.sources == 1].sum()) if jumps else math.nan
+    down, up = part.probabilities.tolist()
+    return TwoState(float(part.levels[1]), down, up, failures)
+
+
+def two_state_course(
+    capacity: float,
+    chances: Callable[[Floats], tuple[Floats, Floats, Floats]],
+    fastest: float,
+    edges: Callable[[float], Floats] = _no_edges,
+) -> Course:
+    """`chances` gives those of being down and of being up, and the intensity of failures."""
+
+    def part(hours: float) -> TwoState:
+        down, up, failures = (float(row[0]) for row in chances(np.array([hours])))
+        return TwoState(capacity, down, up, failures if failures < math.inf else math.nan)
+
+    levels = np.array([0.0, capacity])
+    return Course(levels, lambda times: np.array(chances(times)[:2]), part, fastest, edges)
+
+
+def _alternating(failure: float, repair: float, capacity: float) -> Course:
+    total = failure + repair
+
+    def chances(times: Floats) -> tuple[Floats, Floats, Floats]:
+        up = repair / total + failure / total * np.exp(-total * times)
+        return failure / total * -np.expm1(-total * times), up, up * failure
+
+    return two_state_course(capacity, chances, total)
+
+
+def _wearing_out(law: Lifetime, capacity: float) -> Course:
+    steep = steep_times(law)
+    return two_state_course(
+        capacity, lambda times: life_at(law, times), 1 / law.mean, lambda end: steep[steep <= end]
+    )
