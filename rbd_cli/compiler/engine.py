@@ -12,8 +12,6 @@ from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
-import numpy as np
-
 from rbd_cli import limits
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks import KINDS, folded
@@ -234,20 +232,16 @@ class Compiled:
         for module in self.modules:
             if changed.keys().isdisjoint(module.inputs):
                 continue
-            if layers := self.layers.get(module.name):
-                inputs = [
-                    changed.get(n, self.parts[n].probabilities[:, None]) for n in layers.inputs
-                ]
-                changed[module.name] = layers.probabilities(inputs)
-            else:
-                members = [
-                    TwoState._make((1.0, *changed[name], 0.0))
-                    if name in changed
-                    else self.parts[name]
-                    for name in module.inputs
-                ]
-                block = binary.combined(cast("list[TwoState]", members), needed(module), 1.0)
-                changed[module.name] = np.array(np.broadcast_arrays(block.down, block.up))
+            layers = self.layers.get(module.name)
+            inputs = [
+                changed[name] if name in changed else self.parts[name].probabilities[:, None]
+                for name in (layers or module).inputs
+            ]
+            changed[module.name] = (
+                layers.probabilities(inputs)
+                if layers
+                else binary.probabilities(inputs, needed(module))
+            )
             for name in module.inputs:
                 changed.pop(name, None)
         return changed.get(self.root, self.parts[self.root].probabilities[:, None])

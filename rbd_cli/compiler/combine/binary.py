@@ -37,6 +37,12 @@ def combined(members: Sequence[TwoState], k: int, capacity: float) -> TwoState:
     return TwoState(capacity, down, up, frequency)
 
 
+def probabilities(members: Sequence[Floats], k: int) -> Floats:
+    """The block's from its members'. All have rows for down and up, and a column a case."""
+    block = combined([TwoState(1.0, each[0], each[1], 0.0) for each in members], k, 1.0)
+    return np.array(np.broadcast_arrays(block.down, block.up))
+
+
 def _counted(members: Sequence[TwoState], k: int) -> tuple[Any, Any, Any]:
     """Count working members, or failed ones if fewer of those decide it."""
     decisive = len(members) - k + 1
@@ -78,7 +84,7 @@ def deciding(members: Sequence[Chances], k: int) -> list[Shares]:
         (earlier[:, :k] * later[:, k - 1 :: -1]).sum(axis=1),
         (earlier * at_least).sum(axis=1),
     )
-    return list(zip(*(share.tolist() for share in shares), strict=True))
+    return list(zip(*(x.tolist() if x.ndim == 1 else x for x in shares), strict=True))
 
 
 def _deciding_any(members: Sequence[Chances]) -> list[Shares]:
@@ -98,7 +104,7 @@ def _deciding_any(members: Sequence[Chances]) -> list[Shares]:
 
 def _counts(members: Sequence[Chances], k: int) -> Floats:
     """For each member, the chances that 0, 1, … and k or more of those before it work."""
-    table = np.zeros((len(members), k + 1))
+    table = np.zeros((len(members), k + 1, *np.shape(members[0][0])))
     table[0, 0] = 1.0
     for row, (q, p) in enumerate(members[:-1]):
         table[row + 1, :k] = table[row, :k] * q

@@ -42,17 +42,67 @@ class LayeredMdd(NamedTuple):
         """The block's probabilities from its inputs'. All have a row a level, a column a case."""
         reach = np.ones((1, 1))
         for table, width, given in zip(self.tables, self.widths(), inputs, strict=True):
-            cases = max(reach.shape[1], given.shape[1])
-            if table.size * cases > limits.JUMPS // 10:
-                pairs = zip(
-                    *(np.broadcast_to(x, (len(x), cases)).T for x in (reach, given)), strict=True
-                )
-                reach = np.column_stack([step_down(table, width, *pair) for pair in pairs])
-            else:
-                cells = table[:, :, None].astype(np.int64) * cases + np.arange(cases)
-                weights = reach[:, None, :] * given
-                reach = totals(cells.ravel(), weights.ravel(), width * cases).reshape(width, cases)
+            reach = _step_down_cases(table, width, reach, given)
         return reach
+
+    def paths(self, inputs: Sequence[Floats], negligible: float = 0.0) -> "Paths":
+        """The same, keeping the chance of each node. The nodes at either end of a layer are left
+        out while their chances are all below `negligible`."""
+        steps, reach, first = [], np.ones((1, inputs[0].shape[1])), 0
+        for whole, given in zip(self.tables, inputs, strict=True):
+            table = whole[first : first + len(reach)]
+            lowest = int(table.min())
+            table = table - lowest if lowest else table
+            after = _step_down_cases(table, int(table.max()) + 1, reach, given)
+            notable = np.flatnonzero(after.max(axis=1) >= negligible)
+            kept = slice(notable[0], notable[-1] + 1)
+            steps.append(_Step(table, reach, given, len(after), kept))
+            reach, first = after[kept], lowest + kept.start
+        probabilities, reached = np.zeros((len(self.levels), reach.shape[1])), len(reach)
+        probabilities[first : first + reached] = reach
+        return Paths(probabilities, steps, slice(first, first + reached))
+
+
+class _Step(NamedTuple):
+    """`table` leads to `width` nodes, of which the next layer has those `kept`."""
+
+    table: Ints
+    reach: Floats
+    given: Floats
+    width: int
+    kept: slice
+
+
+class Paths(NamedTuple):
+    """A pass down a layered MDD, for many cases at once."""
+
+    probabilities: Floats
+    steps: Sequence[_Step]
+    reached: slice
+
+    def back(self, values: Floats) -> list[tuple[Floats, Floats]]:
+        """For each input: the mean of `values`, which are by level of the block, with the input at
+        its last level, and how much greater it is at each level."""
+        found, values = [], values[self.reached]
+        for table, reach, given, width, kept in reversed(self.steps):
+            padded = np.zeros((width, reach.shape[1]))
+            padded[kept] = values
+            onward = padded[table]
+            last = onward[:, -1]
+            excess = np.einsum("nlc,nc->lc", onward - last[:, None], reach)
+            found.append((np.einsum("nc,nc->c", last, reach), excess))
+            values = np.einsum("nlc,lc->nc", onward, given)
+        return found[::-1]
+
+
+def _step_down_cases(table: Ints, width: int, reach: Floats, given: Floats) -> Floats:
+    cases = max(reach.shape[1], given.shape[1])
+    if table.size * cases > limits.JUMPS // 10:
+        pairs = zip(*(np.broadcast_to(x, (len(x), cases)).T for x in (reach, given)), strict=True)
+        return np.column_stack([step_down(table, width, *pair) for pair in pairs])
+    cells = table[:, :, None].astype(np.int64) * cases + np.arange(cases)
+    weights = reach[:, None, :] * given
+    return totals(cells.ravel(), weights.ravel(), width * cases).reshape(width, cases)
 
 
 def step_down(table: Ints, width: int, reach: Floats, probabilities: Floats) -> Floats:
