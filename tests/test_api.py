@@ -13,7 +13,7 @@ from rbd_cli.reading.examples import FOLDER
 ARGUMENTS = {
     "load": ("path overrides", ""),
     "loads": ("text", "name directory overrides"),
-    "solve": ("plant", "block blocks method max_states"),
+    "solve": ("plant", "block blocks method at max_states"),
     "sensitivity": ("plant", "vary rate factors values event sort top target max_states"),
     "cutsets": ("plant", "event max_order top max_states"),
     "transient": ("plant times", "block max_states"),

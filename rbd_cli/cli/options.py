@@ -37,6 +37,9 @@ require_option = click.option(
     multiple=True,
     help="Exit 1 unless this holds. FIGURE is a JSON name. Repeats.",
 )
+at_option = click.option(
+    "--at", metavar="TIME", help="At this time from new, such as 5yr, instead of in the long run."
+)
 event_option = click.option(
     "--event",
     type=click.Choice(["down", "below-full"]),

@@ -8,6 +8,7 @@ import click
 
 from rbd_cli.cli.analysis import analysis, chosen_table
 from rbd_cli.cli.estimating import estimating, estimating_options
+from rbd_cli.cli.options import at_option
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     show_default=True,
     help="flat builds the plant's whole Markov chain: for small plants, and as a check.",
 )
+@at_option
 @estimating_options
 def command(
     plant: Plant, block: str | None, blocks: bool, method: Literal["auto", "flat"], **flags: Any
@@ -38,6 +40,7 @@ def command(
     Example:
       rbd example foyers > plant.yaml
       rbd solve --blocks
+      rbd solve --at 1week
       rbd solve --set 'switch.mttr=10 h' --require 'availability >= 0.98'
     """
     from rbd_cli.output.solve import present
@@ -46,4 +49,4 @@ def command(
     blocks = blocks or chosen_table() == "blocks"
     standing = plant.requirements if block in (None, "system", plant.system) else ()
     options = estimating(flags, present, standing)
-    return present(solve(plant, block=block, blocks=blocks, method=method, **options))
+    return present(solve(plant, block=block, blocks=blocks, method=method, **flags, **options))

@@ -10,6 +10,7 @@ from rbd_cli.arrays import Floats
 from rbd_cli.compiler.courses import Course, chain_course, component_course, instant_part
 from rbd_cli.compiler.distribution.reduced_chain import lumped
 from rbd_cli.compiler.engine import Compiled
+from rbd_cli.errors import InputError
 from rbd_cli.markov.evolution import states_at
 from rbd_cli.model.components import Component
 from rbd_cli.model.plant import Plant
@@ -72,6 +73,11 @@ class AtTime(FromNew):
 
     def __init__(self, plant: Plant, root: str, **options: Any) -> None:
         super().__init__(plant, root, **options)
+        if not self.timed:
+            raise InputError(
+                "--method flat cannot follow in time a part that has probabilities but no rates. "
+                "Leave --method out."
+            )
         courses = self.component_courses
         parts = {part: part(self.hours) for part in {course.part for course in courses.values()}}
         self.parts |= {leaf: parts[course.part] for leaf, course in courses.items()}
@@ -84,6 +90,7 @@ class AtTime(FromNew):
             self.parts[solved.leaf] = instant_part(part) if solved.ordered else part
 
 
-def at_time(hours: float) -> type[AtTime]:
-    """The compiler for one time from new."""
-    return type("AtTime", (AtTime,), {"hours": hours})
+def at_time(hours: float, compiler: type[Compiled] = Compiled) -> type[Compiled]:
+    """The compiler for one time from new, which in all else is like the one given."""
+    bases = (AtTime,) if compiler is Compiled else (compiler, AtTime)
+    return type("AtTime", bases, {"hours": hours})

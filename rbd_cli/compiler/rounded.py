@@ -76,8 +76,11 @@ class Rounded(Compiled):
         return Tables(layers.tables).ending_in(members, outputs)
 
 
-def rounded(*, up: bool, fineness: float = 1.0) -> type[Rounded]:
-    return type("Rounded", (Rounded,), {"up": up, "fineness": fineness})
+def rounded(
+    *, up: bool, fineness: float = 1.0, compiler: type[Compiled] = Compiled
+) -> type[Rounded]:
+    """In all else it is like the `compiler`."""
+    return type("Rounded", (Rounded, compiler), {"up": up, "fineness": fineness})
 
 
 def exact_means(tables: CapacityTables) -> dict[str, float]:

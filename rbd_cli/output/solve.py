@@ -24,6 +24,7 @@ from rbd_cli.studies.solve import Solution
 
 _LEVELS_SHOWN = 12
 _GROUPS_SHOWN = 5
+_MEAN_TIMES = ("mean_up_hours", "mean_down_hours")
 
 HEADLINES = {
     "p_full": ("Full", ""),
@@ -47,10 +48,14 @@ def present(result: Solution) -> Document:
     levels, transitions = _levels(data), _transitions(data)
     groups, hazards, conditions = _groups(data), _hazards(data), _conditions(data)
     tables = [levels, _summary(data), transitions, groups, hazards, conditions]
+    if result.at_hours is not None:
+        levels = levels._replace(columns=levels.columns[:2])
     view: list[Section] = [headline_facts(data), accuracy(result), _likeliest(levels)]
     view += [*policy_notes(result.crew_policies), *caveats(result)]
     if result.outages_per_year is None:
         view.append(Note("Some parts have probabilities but no rates: no frequencies or times."))
+    elif result.at_hours is not None:
+        view.append(Note("A figure a year or an hour is the rate of that instant."))
     elif transitions.rows:
         view.append(_rate_matrix(data))
     if result.blocks is None:
@@ -62,9 +67,9 @@ def present(result: Solution) -> Document:
         view.append(hazards)
     if result.groups:
         view.append(groups.first(_GROUPS_SHOWN))
-    return Document(
-        title_of(result.name, result.block), data, view, tables, warnings=doubts(result)
-    )
+    title = title_of(result.name, result.block, result.at_hours)
+    passing = () if result.at_hours is None else _MEAN_TIMES
+    return Document(title, data, view, tables, warnings=doubts(result), passing=passing)
 
 
 class Qualified(Protocol):
@@ -95,8 +100,9 @@ def doubts(result: Qualified) -> Sequence[str]:
     return () if result.accuracy == "exact" else result.warnings
 
 
-def title_of(name: str, block: str | None = None) -> str:
-    return ": ".join(filter(None, [name or ("" if block else "Plant"), block]))
+def title_of(name: str, block: str | None = None, at_hours: float | None = None) -> str:
+    title = ": ".join(filter(None, [name or ("" if block else "Plant"), block]))
+    return title if at_hours is None else f"{title}, at {numbers.duration(at_hours)} from new"
 
 
 def shown(figure: str, row: Row) -> str:
@@ -131,6 +137,7 @@ def headline_facts(data: dict[str, Any]) -> Facts:
     facts = [
         Fact(label, shown(figure, data), remarks.get(figure, unit))
         for figure, (label, unit) in HEADLINES.items()
+        if data.get("at_hours") is None or figure not in _MEAN_TIMES
     ]
     if data.get(LOST) is not None:
         facts.append(Fact("Lost output", shown(LOST, data), f"{data['lost_output_unit']} a year"))
@@ -216,6 +223,8 @@ def _blocks(data: dict[str, Any]) -> Table:
         Column("availability", "Availability", probability),
         Column("p_down", "Down", probability),
     ]
+    if data.get("at_hours") is not None:
+        del columns[3]
     caption = "Each block as one two-state item, up while it gives any output."
     return Table(
         "blocks",

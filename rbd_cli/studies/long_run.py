@@ -29,7 +29,8 @@ class LongRun(Generic[Result]):
     `attempt` is the study's exact work. Its `result` is the answer if nothing is estimated, and
     otherwise shows that the rest of the plant is within the limits. The groups of the components
     in `estimate` are estimated in any case. Past a limit, `bound` is tried on the rounded plant
-    before the whole is estimated; if it gives an answer, that is `bounded` and not `result`.
+    before the whole is estimated; if it gives an answer, that is `bounded` and not `result`. With
+    another `compiler`, such as that of a time from new, nothing is estimated.
     """
 
     def __init__(
@@ -56,12 +57,14 @@ class LongRun(Generic[Result]):
         try:
             self.result = attempt(self.compiled())
         except LimitError as refusal:
-            if effort.refuses or compiler is not Compiled:
+            if effort.refuses:
                 raise
             if bound and not self.estimated:
                 with suppress(LimitError):
                     self.bounded = bound(self)
                     return
+            if compiler is not Compiled:
+                raise
             self.estimate_whole(refusal.problems[0].message.partition(". ")[0])
             self.result = attempt(self.compiled())
 
@@ -76,7 +79,7 @@ class LongRun(Generic[Result]):
         from rbd_cli.compiler.rounded import rounded
 
         other = copy(self)
-        other.compiler = rounded(up=up, fineness=fineness)
+        other.compiler = rounded(up=up, fineness=fineness, compiler=self.compiler)
         return other
 
     def estimate_whole(self, reason: str) -> None:

@@ -1,4 +1,4 @@
-"""The long run of a plant: its levels, how likely each is, and how often it leaves them."""
+"""A plant's levels, with their probabilities and frequencies, in the long run or at a time."""
 
 from dataclasses import replace
 from typing import Literal, Unpack
@@ -8,6 +8,7 @@ from rbd_cli.compiler import CapacityTables, Compiled, root_of
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort, Estimating
+from rbd_cli.studies.instant import Time, hours_of, unrepaired_advice
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.solve.figures import solution_of
 from rbd_cli.studies.solve.results import Solution
@@ -22,23 +23,44 @@ def solve(
     block: str | None = None,
     blocks: bool = False,
     method: Literal["auto", "flat"] = "auto",
+    at: Time | None = None,
     max_states: int | None = None,
     **estimating: Unpack[Estimating],
 ) -> Solution:
     """Solve the plant's system, or one `block`: exactly if that can be, and else as an estimate.
 
     With `blocks`, also sum up every named block in it. The method "flat" builds the whole Markov
-    chain. With `max_states`, a chain of more states is refused, and nothing is estimated.
+    chain. With `max_states`, a chain of more states is refused, and nothing is estimated. With
+    `at`, in hours or as a text such as "20 yr", the figures are those of that time from new.
     """
-    effort = Effort(max_states, **estimating)
+    effort, compiler = Effort(max_states, **estimating), _compiler(method)
+    if at is None:
+        solution = _solved(plant, block, blocks, method, compiler, effort)
+        advice = unrepaired_advice(plant, root_of(plant, block))
+        return replace(solution, warnings=(*solution.warnings, *advice))
+    from rbd_cli.compiler.from_new import at_time
+    from rbd_cli.studies.solve.instant import of_the_instant
 
+    hours = hours_of(at, plant)
+    solution = _solved(plant, block, blocks, method, at_time(hours, compiler), effort)
+    return of_the_instant(solution, hours)
+
+
+def _solved(
+    plant: Plant,
+    block: str | None,
+    blocks: bool,
+    method: str,
+    compiler: type[Compiled],
+    effort: Effort,
+) -> Solution:
     def bound(run: LongRun[CapacityTables]) -> Solution:
         from rbd_cli.studies.solve.bounded import bounded
 
         return bounded(run, block, blocks)
 
-    root, compiler = root_of(plant, block), _compiler(method)
-    run = LongRun(plant, root, effort, CapacityTables, compiler=compiler, bound=bound)
+    root, rounding = root_of(plant, block), None if method == "flat" else bound
+    run = LongRun(plant, root, effort, CapacityTables, compiler=compiler, bound=rounding)
     if run.estimated:
         from rbd_cli.studies.solve.estimate import estimated
 

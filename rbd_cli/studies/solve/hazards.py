@@ -10,6 +10,7 @@ from rbd_cli.arrays import Floats
 from rbd_cli.compiler import Compiled
 from rbd_cli.compiler.dependence.rules.hazard import Hazards
 from rbd_cli.compiler.dependence.solved_group import SolvedGroup
+from rbd_cli.compiler.from_new import AtTime
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.dependence import Hazard
 from rbd_cli.model.units import HOURS_PER_YEAR
@@ -31,7 +32,8 @@ def under_hazards(
 
     `stand_ins_given` has their probabilities in a case, with a column for each replicate.
     """
-    chances = {hazard.name: _chances(hazard) for hazard in compiled.plant.hazards}
+    hours = compiled.hours if isinstance(compiled, AtTime) else math.inf
+    chances = {hazard.name: _chances(hazard, hours) for hazard in compiled.plant.hazards}
     alone = [{name: True} for name in chances]
     together = [{name: name in active for name in chances} for active in _combinations([*chances])]
     cases = alone + together
@@ -51,12 +53,13 @@ def under_hazards(
         yield tuple(shares), tuple(sorted(conditions, key=lambda each: -each.probability))
 
 
-def _chances(hazard: Hazard) -> tuple[float, float]:
-    """The long-run chances that it is not active, and that it is."""
+def _chances(hazard: Hazard, hours: float) -> tuple[float, float]:
+    """The chances that it is not active, and that it is, so long after it was not."""
     if not hazard.onset_rate:
         return 1.0, 0.0
     total = hazard.onset_rate + hazard.end_rate
-    return hazard.end_rate / total, hazard.onset_rate / total
+    calm, active = hazard.end_rate / total, hazard.onset_rate / total
+    return calm + active * math.exp(-total * hours), active * -math.expm1(-total * hours)
 
 
 def _combinations(names: list[str]) -> list[tuple[str, ...]]:

@@ -87,6 +87,8 @@ class Solution:
     """A figure that needs rates is None without them; a time that never ends is infinite.
 
     `lost_output_per_year` is in `lost_output_unit`, and None for a plant without a unit.
+    With `at_hours`, a figure a year or an hour is the rate of that instant; mean times, the
+    frequencies of levels and the rates of rises are None.
     """
 
     name: str
@@ -116,3 +118,4 @@ class Solution:
     lost_output_per_year: float | None = None
     lost_output_unit: str = ""
     crew_policies: tuple[CrewPolicy, ...] = ()
+    at_hours: float | None = None

@@ -1,0 +1,44 @@
+"""A solution at one time from new."""
+
+from dataclasses import replace
+
+from rbd_cli.studies.solve.results import Solution
+
+_STATES = ("full", "derated", "down")
+
+
+def of_the_instant(solution: Solution, hours: float) -> Solution:
+    """Without the figures that rest on rises balancing falls, as they do only in the long run.
+
+    What is left of the frequencies are the intensities of falls at that time.
+    """
+    levels = (
+        row._replace(frequency_per_year=None, mean_duration_hours=None).with_intervals(
+            row.intervals
+        )
+        for row in solution.levels
+    )
+    transitions = (
+        row
+        if _STATES.index(row.from_) < _STATES.index(row.to)
+        else row._replace(rate_per_hour=None)
+        for row in solution.transitions
+    )
+    blocks = solution.blocks and tuple(
+        row._replace(repair_rate_per_hour=None).with_intervals(row.intervals)
+        for row in solution.blocks
+    )
+    intervals = solution.intervals and {
+        name: ends for name, ends in solution.intervals.items() if not name.startswith("mean_")
+    }
+    return replace(
+        solution,
+        at_hours=hours,
+        mean_up_hours=None,
+        mean_down_hours=None,
+        levels=tuple(levels),
+        transitions=tuple(transitions),
+        groups=tuple(group._replace(residual=None) for group in solution.groups),
+        blocks=blocks,
+        intervals=intervals,
+    )

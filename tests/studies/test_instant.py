@@ -1,0 +1,116 @@
+"""`--at`: the figures of one time from new."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.linalg import expm
+
+import rbd_cli
+from tests.truth.chain import BruteForce
+from tests.truth.close import close
+from tests.truth.plants import dependent_plant, independent_plant, loaded
+
+STATES = ("full", "derated", "down")
+WORN = """
+components:
+  seal: {failure: {weibull: {scale: 1000 h, shape: 2.5}}, repair_rate: 0}
+  shaft: {failure: {lognormal: {mean: 900 h, sigma: 0.7}}, repair_rate: 0}
+  relay: {unavailability: 0.01}
+  pair: {parallel: [seal, shaft]}
+system: {series: [pair, relay]}
+"""
+SEAL, SHAFT = stats.weibull_min(2.5, scale=1000), stats.lognorm(0.7, scale=900 * math.exp(-0.245))
+
+
+def near(expected):
+    return pytest.approx(expected, rel=1e-8, abs=1e-14)
+
+
+@pytest.mark.parametrize("method", ["auto", "flat"])
+@pytest.mark.parametrize("make", [independent_plant, dependent_plant])
+@pytest.mark.parametrize("seed", range(12))
+def test_probabilities_and_intensities_are_those_of_the_brute_force_chain(seed, make, method):
+    written, plant = make(seed, size=4)
+    truth = BruteForce(written)
+    generator = truth.generator()
+    now = expm(generator * 3)[0]
+    result = rbd_cli.solve(plant, at=3, method=method)
+    chances = {state: now @ (truth.classes == state) for state in STATES}
+    assert [result.p_full, result.p_derated, result.p_down] == near([*chances.values()])
+
+    def flow(source, target):
+        return (now * (truth.classes == source)) @ generator @ (truth.classes == target)
+
+    assert result.outages_per_year / 8760 == near(flow("full", "down") + flow("derated", "down"))
+    for source, target, rate in result.transitions:
+        falls = STATES.index(source) < STATES.index(target)
+        assert rate == (near(flow(source, target) / chances[source]) if falls else None)
+    assert result.mean_up_hours is result.levels[0].frequency_per_year is None
+
+
+def test_life_laws_and_plain_probabilities_mix():
+    plant = rbd_cli.loads(WORN)
+    both = SEAL.cdf(600) * SHAFT.cdf(600)
+    assert rbd_cli.solve(plant, at="25 day").p_down == close(0.01 + 0.99 * both)
+    pair = rbd_cli.solve(plant, at=600, block="pair", blocks=True)
+    density = SEAL.pdf(600) * SHAFT.cdf(600) + SEAL.cdf(600) * SHAFT.pdf(600)
+    assert pair.outages_per_year == close(8760 * density)
+    assert pair.blocks[0].failure_rate_per_hour == close(density / (1 - both))
+    assert rbd_cli.solve(plant, at=0).p_down == close(0.01)
+
+
+def test_the_long_run_of_unrepaired_parts_points_to_a_time():
+    plant = rbd_cli.loads(WORN)
+    assert "--at" in rbd_cli.solve(plant).warnings[0]
+    assert not rbd_cli.solve(plant, at=1).warnings
+
+
+def test_a_large_sum_with_shared_supports_has_the_intensity_of_its_closed_form():
+    units = {
+        f"u{i}": {"series": ["bus", {"failure_rate": 0.1, "repair_rate": 0.02, "capacity": 5}]}
+        for i in range(25)
+    }
+    components = {"bus": {"failure_rate": 0.001, "repair_rate": 0.5}, **units}
+    result = rbd_cli.solve(
+        loaded({"components": components, "system": {"parallel": [*units]}}), at=9
+    )
+    unit, bus = 0.1 / 0.12 * -math.expm1(-1.08), 0.001 / 0.501 * -math.expm1(-0.501 * 9)
+    last = 25 * unit**24 * (1 - unit) * 0.1
+    assert result.outages_per_year / 8760 == close((1 - bus) * (0.001 * (1 - unit**25) + last))
+
+
+@pytest.mark.parametrize("hours", [0, 2, 3000, 1e7])
+def test_a_large_chain_is_followed_to_the_same_figures_as_in_transient(hours):
+    parts = {f"p{i}": {"mttf": 900 + 50 * i, "mttr": 1 + 40 * (i % 2)} for i in range(12)}
+    system = {"k_of_n": [*parts], "k": 10}
+    crews = {"crew": {"size": 1, "repairs": [*parts]}}
+    plant = loaded({"components": parts, "system": system, "crews": crews})
+    (point,) = rbd_cli.transient(plant, [hours]).points
+    assert rbd_cli.solve(plant, at=hours).p_down == close(point.p_down, 1e-9)
+
+
+def test_a_hazard_starts_inactive():
+    plant = rbd_cli.loads("""
+    components: {line: {failure_rate: 0, repair_rate: 0.1}}
+    system: {series: [line]}
+    hazards: {storm: {onset_rate: 0.01, duration: 10 h, rates: {line: {failure_rate: 0.2}}}}
+    """)
+    # Calm and up, storm and up, calm and down, storm and down.
+    rates = np.array([[0, 0.01, 0, 0], [0.1, 0, 0, 0.2], [0.1, 0, 0, 0.01], [0, 0.1, 0.1, 0]])
+    now = expm((rates - np.diag(rates.sum(axis=1))) * 7)[0]
+    (storm,) = rbd_cli.solve(plant, at=7).hazards
+    assert storm.share_of_time == close(now[1] + now[3])
+    assert storm.share_of_downtime == close(now[3] / now[2:].sum())
+
+
+@pytest.mark.parametrize("at", [-1, "soon", "2/yr", math.nan, math.inf])
+def test_a_time_that_is_none_is_refused(at):
+    with pytest.raises(rbd_cli.InputError, match="--at"):
+        rbd_cli.solve(rbd_cli.loads(WORN), at=at)
+
+
+def test_the_flat_method_refuses_to_make_up_a_course_for_a_probability():
+    with pytest.raises(rbd_cli.InputError, match="--method"):
+        rbd_cli.solve(rbd_cli.loads("system: {series: [{availability: 0.9}]}"), at=1, method="flat")
