@@ -271,10 +271,20 @@ class Change:
 
 
 @dataclass(slots=True)
+class Snapshot:
+    """An item that gives less than its rating, with its output; or else −1, which begins a state,
+    with the time that the state stands for."""
+
+    item: int
+    value: float
+
+
+@dataclass(slots=True)
 class Now:
     """The settings of a run, and all that changes in it apart from the tables' rows.
 
-    No cycle is begun after `enough_steps`, and the run is given up at `most_steps`.
+    No cycle is begun after `enough_steps`, and the run is given up at `most_steps`. States in the
+    first `snapshot_bins` are sampled, about once for each `snapshot_hours` of full output lost.
     """
 
     root: int
@@ -282,6 +292,8 @@ class Now:
     idle_hours: float = 0.0
     enough_steps: int = 1 << 62
     most_steps: int = 0
+    snapshot_bins: int = 0
+    snapshot_hours: float = 0.0
     time: float = 0.0
     steps: int = 0
     cycles: int = 0
@@ -305,6 +317,7 @@ class Now:
     degraded: int = 0
     scored: int = 0
     changes: int = 0
+    snapshots: int = 0
     replication: int = 0
 
 
@@ -351,3 +364,4 @@ class Tables(NamedTuple):
     scored: list[int]
     points: list[float]
     changes: list[Change]
+    snapshots: list[Snapshot]

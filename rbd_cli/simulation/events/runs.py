@@ -1,7 +1,7 @@
 """Calls of the compiled loops, each on a fresh copy of the tables."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple, get_args, get_type_hints
@@ -13,7 +13,7 @@ from rbd_cli.model.components import Fixed, Lifetime, Lognormal, Weibull
 from rbd_cli.simulation import jit, laws
 from rbd_cli.simulation.events import loops, records
 from rbd_cli.simulation.events.model import EventModel
-from rbd_cli.simulation.events.records import CELLS, Cell, Change, Law, Now, Tables
+from rbd_cli.simulation.events.records import CELLS, Cell, Change, Law, Now, Snapshot, Tables
 from rbd_cli.simulation.jit import MASK
 from rbd_cli.simulation.streams import Streams, keys_of, uniform
 
@@ -41,9 +41,12 @@ class Tally(NamedTuple):
     watches: Floats
     sums: Floats
     by_length: Floats
+    snapshots: Floats
 
 
 class Runner:
+    _snapshot_room = 0
+
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
 
@@ -60,16 +63,28 @@ class Runner:
     def cycles(
         self, rates: Sequence[float], seed: int, count: int, replay_every: int, **now: Any
     ) -> Tally:
-        t = self._fresh(rates, now, tallied=True)
-        jit.compiled(loops.regenerative_cycles)(t, seed & MASK, count, replay_every)
-        return _tally(t)
+        loop = jit.compiled(loops.regenerative_cycles)
+        return self._tallied(rates, now, lambda t: loop(t, seed & MASK, count, replay_every))
 
     def path(
         self, rates: Sequence[float], seed: int, warm_up: float, hours: float, **now: Any
     ) -> Tally:
-        t = self._fresh(rates, now, tallied=True)
-        self._paths(t, np.array([seed], np.uint64), warm_up, hours, from_new=False)
-        return _tally(t)
+        seeds = np.array([seed], np.uint64)
+        return self._tallied(
+            rates, now, lambda t: self._paths(t, seeds, warm_up, hours, from_new=False)
+        )
+
+    def _tallied(
+        self, rates: Sequence[float], now: dict[str, Any], run: Callable[[Tables], None]
+    ) -> Tally:
+        while True:
+            t = self._fresh(rates, now, tallied=True)
+            t = t._replace(snapshots=jit.blank(Snapshot(0, 0.0), self._snapshot_room))
+            run(t)
+            tally, count = _tally(t), int(jit.columns(t.now, ["snapshots"])[0, 0])
+            if count <= len(t.snapshots):
+                return tally
+            self._snapshot_room = 4 * count
 
     def failures(self, seed: int, hours: float) -> Floats:
         """How often each item fails in one path from the start."""
@@ -126,8 +141,8 @@ def renewals(model: EventModel, names: list[str], hours: float) -> float:
 
 
 def _tally(t: Tables) -> Tally:
-    fields = ["steps", "most_steps", "cycles", "cells"]
-    steps, most, cycles, count = map(int, jit.columns(t.now, fields)[:, 0])
+    fields = ["steps", "most_steps", "cycles", "cells", "snapshots"]
+    steps, most, cycles, count, taken = map(int, jit.columns(t.now, fields)[:, 0])
     keys = np.zeros(count, np.int64)
     jit.compiled(loops.take_cells)(t, keys)
     cells = jit.columns(t.cells, ["amount", "output", "lowest", "highest"], t.used_cells[:count])
@@ -136,7 +151,8 @@ def _tally(t: Tables) -> Tally:
         raise OutOfStepsError
     watches = jit.columns(t.watches, ["down", "derated", "outages"]).T
     sums, by_length = (jit.columns(rows, REWARDS).T for rows in (t.sums, t.by_length))
-    return Tally(steps, cycles, keys, cells, watches, sums, by_length)
+    snapshots = jit.columns(t.snapshots[:taken], ["item", "value"])
+    return Tally(steps, cycles, keys, cells, watches, sums, by_length, snapshots)
 
 
 def _lifetime(law: Law) -> Lifetime:

@@ -43,6 +43,24 @@ def spend(t: Tables, hours: float) -> None:
         if 0 < now.bin < BINS - 1:
             cell.output += weighed * output
         _spend_degraded(t, weighed)
+        if now.bin < now.snapshot_bins and weighed > 0:
+            _take_snapshot(t, weighed)
+
+
+@inner
+def _take_snapshot(t: Tables, weighed: float) -> None:
+    """By Russian roulette, so that the states which lose most are the likeliest to be kept. Past
+    the end of the table rows are only counted, and the caller tries again."""
+    now, root = t.now[0], t.nodes[t.now[0].root]
+    lost = 1 - root.output / root.rated if now.bin else 1.0
+    stands_for = max(weighed, now.snapshot_hours / lost)
+    if (mixed(t.streams[0].stream ^ now.steps) >> 11) * 2.0**-52 * stands_for < weighed:
+        for index in range(-1, len(t.items)):
+            if index < 0 or t.nodes[index].output < t.nodes[index].rated:
+                if now.snapshots < len(t.snapshots):
+                    row = t.snapshots[now.snapshots]
+                    row.item, row.value = index, stands_for if index < 0 else t.nodes[index].output
+                now.snapshots += 1
 
 
 @inner

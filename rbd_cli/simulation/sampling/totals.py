@@ -19,7 +19,8 @@ _FEWEST_EVENTS = 5
 
 
 class Totals:
-    """Each property has a row for each of the jackknife's `replicates`."""
+    """Each property has a row for each of the jackknife's `replicates`, but `snapshots` are by
+    batch."""
 
     def __init__(self, sampler: Sampler) -> None:
         self.sampler = sampler
@@ -27,11 +28,13 @@ class Totals:
         self.keys: Ints = np.zeros(0, np.int64)
         self._cells = np.zeros((GROUPS, 2, 0))
         self._tables: dict[str, Floats] = {}
+        self.snapshots: list[Floats] = []
         self.lowest, self.highest = np.full(BINS, np.inf), np.zeros(BINS)
 
     def add(self, tally: Tally) -> None:
         group = self.batches % GROUPS
         self.batches += 1
+        self.snapshots.append(tally.snapshots)
         self.steps, self.cycles = self.steps + tally.steps, self.cycles + tally.cycles
         if len(keys := np.union1d(self.keys, tally.keys)) > len(self.keys):
             cells = np.zeros((GROUPS, 2, len(keys)))
