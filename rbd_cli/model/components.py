@@ -80,11 +80,40 @@ class Transition(NamedTuple):
 
 
 class OwnChain(NamedTuple):
-    """Any Markov chain as one component. The first state is the initial one."""
+    """Any Markov chain as one component. The first state is the initial one.
+
+    To the rules of dependence, a transition that lowers the output is a failure, and one that
+    raises it a repair. They leave the others alone.
+    """
 
     states: tuple[str, ...]
     capacities: tuple[float, ...]
     transitions: tuple[Transition, ...]
+
+    def is_failure(self, transition: Transition) -> bool:
+        return self.capacities[transition.target] < self.capacities[transition.source]
+
+    def is_repair(self, transition: Transition) -> bool:
+        return self.capacities[transition.target] > self.capacities[transition.source]
+
+    @property
+    def repairable(self) -> set[int]:
+        """The states that a repair leads out of, in which it needs its crew."""
+        return {each.source for each in self.transitions if self.is_repair(each)}
+
+    @property
+    def worst(self) -> int:
+        """Where a shock or a failure to start takes it: the first state of the least output."""
+        return self.capacities.index(min(self.capacities))
+
+    @property
+    def failure(self) -> float | None:
+        """Its failure rate, if it has just one: from any better state, and to the worst."""
+        worst, failures = self.worst, list(filter(self.is_failure, self.transitions))
+        better = sum(capacity > self.capacities[worst] for capacity in self.capacities)
+        ways = {(each.target, each.rate) for each in failures}
+        one = len(failures) == better and len(ways) == 1 and failures[0].target == worst
+        return failures[0].rate if one else None
 
     def why_no_chain(self) -> str:
         return ""

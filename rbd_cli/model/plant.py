@@ -13,7 +13,7 @@ from rbd_cli.model.series import Series
 
 if TYPE_CHECKING:
     from rbd_cli.model.calendar import PlannedOutage, ProofTest, Window
-    from rbd_cli.model.dependence import CommonCause, Crew, Hazard
+    from rbd_cli.model.dependence import CommonCause, Crew, Hazard, SharedSpare, Stock
     from rbd_cli.model.hub import Hub
     from rbd_cli.model.load import Load
     from rbd_cli.model.maintenance import Maintenance
@@ -52,6 +52,9 @@ class Plant:
     sources: tuple[Source, ...] = ()
     overrides: tuple[str, ...] = ()
     planned_outages: tuple[PlannedOutage, ...] = ()
+    stocks: tuple[Stock, ...] = ()
+    shared_spares: tuple[SharedSpare, ...] = ()
+    advice: tuple[Remark, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}: {len(self.items)} components and blocks>"
@@ -105,7 +108,8 @@ class Plant:
     @property
     def notes(self) -> list[Remark]:
         """What was assumed in reading it. Unlike a warning, a note does not fail a strict check."""
-        return list(dict.fromkeys(note for each in self.series for note in each.notes))
+        notes = (note for each in self.series for note in each.notes)
+        return list(dict.fromkeys((*self.advice, *notes)))
 
     @property
     def files(self) -> list[str]:

@@ -27,6 +27,10 @@ def check_plant(plant: Plant, source: Provenance) -> tuple[Plant, set[str]]:
         order = post_order(items, lambda name: members.get(name, ()), refuse)
         plant = replace(plant, items={name: items[name] for name in order})
     Ties(plant, source).check()
+    if plant.shared_spares:
+        from rbd_cli.reading.checks.spares import check_shared_spares
+
+        check_shared_spares(plant, source)
     if plant.common_causes:
         from rbd_cli.reading.checks.calendar import check_hidden_causes
 

@@ -10,8 +10,8 @@ class Provenance:
 
     `invalid` names the items with an error of their own, of which nothing more is said.
     `repair_unknown` names the components that never fail and were given no repair data.
-    `named_at` says where the crew, cause or hazard at a place names a component, or (under the
-    empty name) gives its beta.
+    `named_at` says where the crew, stock, cause or hazard at a place names a component, or (under
+    the empty name) gives its beta.
     """
 
     def __init__(self, reading: Reading) -> None:

@@ -40,6 +40,8 @@ class Sums:
         """Items whose output is 0 even when everything works."""
         blocks = (item for item in plant.items.values() if isinstance(item, Block))
         self.users = Counter(name for block in blocks for name in _inputs(block))
+        self.spares = {spare.name for spare in plant.shared_spares}
+        """These give their output to one user at a time, so it is never counted twice."""
         self.shared: list[str] = []
         self.holds: dict[str, int] = {}
         """For each item, a bit for each of the `shared` things in it."""
@@ -53,7 +55,7 @@ class Sums:
                     self.rated.add(name)
                 if item.capacity == 0:
                     self.idle.add(name)
-                if name in self.rated and self.users[name] > 1:
+                if name in self.rated and self.users[name] > 1 and name not in self.spares:
                     held |= 1 << len(self.shared)
                     self.shared.append(name)
             if held:

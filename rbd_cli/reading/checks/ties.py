@@ -12,7 +12,7 @@ from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.reading.checks.provenance import Provenance
 from rbd_cli.reading.checks.sums import first_repeat
 
-_Tied = dict[str, tuple[Rates, Place | None]]
+_Tied = dict[str, tuple[Rates | OwnChain, Place | None]]
 
 
 class Ties:
@@ -25,18 +25,9 @@ class Ties:
         for block in blocks:
             if (position := first_repeat(block.members)) is not None:
                 self._refuse(block, position, "is listed twice. For two alike, use a type.")
-            for position, name in enumerate(block.members if block.stop_on_failure else ()):
-                self._refuse(block, position, _unfit_to_stop(self._plant.items[name]))
-        if standbys := [block for block in blocks if block.standby]:
-            self._standbys(standbys)
-        self._crews()
-        self._common_causes()
-        self._hazards()
-
-    def _standbys(self, standbys: list[Block]) -> None:
-        unfit = _unfit_for_standby(self._plant)
-        listed = Counter(name for block in standbys for name in set(block.members))
-        for block in standbys:
+        unfit = _unfit_to_idle(self._plant) if blocks else {}
+        listed = Counter(name for block in blocks if block.standby for name in set(block.members))
+        for block in blocks:
             for position, name in enumerate(block.members):
                 if name in unfit:
                     inner, fault = unfit[name]
@@ -44,10 +35,24 @@ class Ties:
                     self._refuse(block, position, holds + fault)
                 elif block.standby and block.standby.start_failure:
                     self._refuse(block, position, self._unfit_to_start(name, listed[name]))
+        self._one_each(
+            ((crew.name, crew.place, crew.repairs) for crew in self._plant.crews),
+            "crew",
+            "is repaired by",
+        )
+        self._one_each(
+            ((stock.name, stock.place, stock.supplies) for stock in self._plant.stocks),
+            "stock",
+            "draws its parts from",
+        )
+        self._common_causes()
+        self._hazards()
 
     def _unfit_to_start(self, name: str, standbys: int) -> str:
-        if isinstance(self._plant.items[name], Block):
+        if isinstance(item := self._plant.items[name], Block):
             return "is a block, but start_failure needs single components. Remove start_failure."
+        if isinstance(item.behaviour, OwnChain) and min(item.behaviour.capacities):
+            return "can fail to start, but has no state without output. Add one."
         if standbys > 1:
             return "is in another standby too, so start_failure has no one meaning. Remove it."
         if name in self._source.repair_unknown:
@@ -57,7 +62,7 @@ class Ties:
     def _refuse(self, block: Block, position: int, fault: str) -> None:
         name = block.members[position]
         if fault and name not in self._source.invalid:
-            kind = "standby" if block.standby else "stop_on_failure series"
+            kind = "standby" if block.standby else f"stop_on_failure {block.kind}"
             message = f"in the {kind} '{block.name}', '{name}' {fault}"
             self._reading.error(message, self._source.place_of(block, position), once="tied")
 
@@ -67,23 +72,33 @@ class Ties:
         for name in names:
             item = self._plant.items[name]
             place = self._source.named_at.get((user_place, name), user_place)
-            if isinstance(item, Component) and isinstance(item.behaviour, Rates):
+            if isinstance(item, Component) and isinstance(item.behaviour, Rates | OwnChain):
                 found[name] = item.behaviour, place
             else:
                 message = f"{user} acts on '{name}', which {_without_rates(item)}"
                 self._reading.error(message, place, once="rates")
         return found
 
-    def _crews(self) -> None:
-        crew_of: dict[str, str] = {}
-        for name, _, repairs, _, crew_place in self._plant.crews:
-            for member, (_, place) in self._tied(f"crew '{name}'", crew_place, repairs).items():
-                if crew_of.setdefault(member, name) != name:
+    def _one_each(
+        self, ties: Iterable[tuple[str, Place | None, tuple[str, ...]]], noun: str, verb: str
+    ) -> None:
+        """A component has one crew and one stock at most, and needs neither when it is new."""
+        owners: dict[str, str] = {}
+        for name, tie_place, members in ties:
+            for member, (own, place) in self._tied(f"{noun} '{name}'", tie_place, members).items():
+                if owners.setdefault(member, name) != name:
                     self._reading.error(
-                        f"'{member}' is repaired by two crews, '{crew_of[member]}' and '{name}'. "
-                        "Leave it to one, or join them into one larger crew.",
+                        f"'{member}' {verb} two {noun}s, '{owners[member]}' and '{name}'. "
+                        f"Leave it to one, or join them into one larger {noun}.",
                         place,
-                        once="crews",
+                        once=noun,
+                    )
+                if isinstance(own, OwnChain) and 0 in own.repairable:
+                    self._reading.error(
+                        f"{noun} '{name}' serves '{member}', whose first state, "
+                        f"'{own.states[0]}', already needs a repair. List its best state first.",
+                        place,
+                        once="first state",
                     )
 
     def _common_causes(self) -> None:
@@ -109,7 +124,14 @@ class Ties:
         first = next(iter(members), "")
         for member, (rates, place) in members.items():
             common = members[first][0].failure
-            if not math.isclose(rates.failure, common, rel_tol=1e-9):
+            if rates.failure is None:
+                self._reading.error(
+                    f"beta is a share of one failure rate, but the chain of '{member}' does not "
+                    f"fail at one rate from every state to its worst. Give {cause} a rate instead.",
+                    place,
+                    once="beta",
+                )
+            elif common is not None and not math.isclose(rates.failure, common, rel_tol=1e-9):
                 self._reading.error(
                     f"beta needs members of equal failure rate, but '{first}' has "
                     f"{common * HOURS_PER_YEAR:.10g}/yr and '{member}' has "
@@ -120,11 +142,19 @@ class Ties:
 
     def _hazards(self) -> None:
         hazards = self._plant.hazards
-        repaired = {e.component for h in hazards for e in h.exposures if e.repair is not None}
+        repaired = {e.component for h in hazards for e in h.exposures if _is_rate(e.repair)}
         for hazard in hazards:
-            label, fails = f"hazard '{hazard.name}'", {e[0]: e.failure for e in hazard.exposures}
-            for member, (_, place) in self._tied(label, hazard.place, fails).items():
-                if not (fails[member] and member in self._source.repair_unknown):
+            label, exposures = f"hazard '{hazard.name}'", {e.component: e for e in hazard.exposures}
+            for member, (own, place) in self._tied(label, hazard.place, exposures).items():
+                _, failure, repair = exposures[member]
+                if isinstance(own, OwnChain) and (_is_rate(failure) or _is_rate(repair)):
+                    self._reading.error(
+                        f"{label} gives a rate for '{member}', which is a chain of its own and "
+                        "has no one rate to replace. Write failure_factor or repair_factor.",
+                        place,
+                        once="rates",
+                    )
+                if not (_is_rate(failure) and failure and member in self._source.repair_unknown):
                     continue
                 if member in repaired:
                     self._reading.warn(
@@ -145,37 +175,29 @@ class Ties:
         )
 
 
+def _is_rate(given: object) -> bool:
+    """Whether a hazard gives a rate itself, and not a factor or nothing."""
+    return isinstance(given, int | float)
+
+
 def _without_rates(item: Item) -> str:
     """Why no rule of dependence can act on an item, with the fix; empty if one can."""
     if isinstance(item, Block):
         return "is a block. Name its components."
-    if isinstance(item.behaviour, Rates):
+    if isinstance(item.behaviour, Rates | OwnChain):
         return ""
-    if isinstance(item.behaviour, OwnChain):
-        return "is a chain of its own. Give it failure_rate and mttr instead, or leave it out."
     return "has probabilities but no rates. Give it failure_rate and mttr, or leave it out."
 
 
-def _unfit_to_stop(member: Item) -> str:
-    if isinstance(member, Component):
-        return _without_rates(member)
-    if member.stop_on_failure and not member.driven_by:
-        return ""
-    return (
-        "is not a two-state item: a component, or another such series without driven_by. "
-        "Put it in a plain series with this one."
-    )
-
-
-def _unfit_for_standby(plant: Plant) -> dict[str, tuple[str, str]]:
-    """For each item that cannot wait as a spare: the thing in it that is to blame, and why."""
+def _unfit_to_idle(plant: Plant) -> dict[str, tuple[str, str]]:
+    """For each item that cannot wait as a spare or be stopped: what in it is to blame, and why."""
     unfit = {}
     for name, item in plant.items.items():
         if isinstance(item, Component):
             if fault := _without_rates(item):
                 unfit[name] = name, fault
         elif item.driven_by:
-            unfit[name] = name, "has driven_by. Move that to the standby, or a block around it."
+            unfit[name] = name, "has driven_by. Move that to this block, or one around it."
         elif inner := next((member for member in item.members if member in unfit), None):
             unfit[name] = unfit[inner]
     return unfit

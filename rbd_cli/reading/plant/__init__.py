@@ -21,6 +21,7 @@ from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.expansion import Expansion
 from rbd_cli.reading.plant.files import Files
 from rbd_cli.reading.plant.sections import is_misspelt
+from rbd_cli.reading.plant.spares import shared_spares, with_spares_settled
 from rbd_cli.reading.plant.unused import warn_of_unused, without_bad_rows, without_stray_ties
 from rbd_cli.reading.text import STANDARD_INPUT, read_source, source_of
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -70,6 +71,8 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
         capacity_unit=reading.capacity_unit,
         time_unit=units.time,
         crews=tuple(assembly.crews),
+        stocks=tuple(assembly.stocks),
+        shared_spares=shared_spares(assembly),
         common_causes=tuple(assembly.common_causes),
         hazards=tuple(assembly.hazards),
         planned_outages=tuple(assembly.planned_outages),
@@ -82,7 +85,7 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
         settings.check_effect(plant, assembly)
     if not reading.failed:
         warn_of_unused(plant, assembly)
-        plant = without_stray_ties(plant, assembly)
+        plant = with_spares_settled(without_stray_ties(plant, assembly), assembly)
     return replace(plant, warnings=reading.finish(), sources=tuple(reading.sources.values()))
 
 

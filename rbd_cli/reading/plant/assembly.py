@@ -16,7 +16,7 @@ from rbd_cli.reading.yamlfile.nodes import Scalar
 
 if TYPE_CHECKING:
     from rbd_cli.model.calendar import PlannedOutage
-    from rbd_cli.model.dependence import CommonCause, Crew, Hazard
+    from rbd_cli.model.dependence import CommonCause, Crew, Hazard, Stock
     from rbd_cli.model.resources import Resource
 
 
@@ -28,6 +28,7 @@ class Assembly(Provenance):
         self.diagram = Plant(self.items, outline.system)
         self.definitions: dict[str, Definition] = {}
         self.crews: list[Crew] = []
+        self.stocks: list[Stock] = []
         self.common_causes: list[CommonCause] = []
         self.hazards: list[Hazard] = []
         self.planned_outages: list[PlannedOutage] = []
@@ -88,7 +89,7 @@ class Assembly(Provenance):
         self._tied += len(found)
         if self._tied > limits.TIED:
             raise LimitError(
-                "crews, common causes and hazards name more than the limit of "
+                "crews, stocks, common causes and hazards name more than the limit of "
                 f"{limits.TIED:,} components in all. Name smaller blocks.",
                 node.place,
             )
@@ -97,6 +98,8 @@ class Assembly(Provenance):
     def items_named(self, node: Scalar, user: str) -> list[str]:
         """The item that a name stands for, or every use of the type that it names, in order."""
         name = node.name
+        if name == "system" and name not in self.outline.catalogue.named:
+            name = self.outline.system or name
         if roots := [name] if name in self.items else self._uses_of_types.get(name):
             return roots
         if name in self.outline.catalogue.named:

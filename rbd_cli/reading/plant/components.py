@@ -27,6 +27,7 @@ from rbd_cli.reading.yamlfile.values import complement
 
 _FAILURE = ("failure_rate", "mttf", "failure")
 _REPAIR = ("repair_rate", "mttr", "repair")
+_KINDS = ITEM.rivals["series"]
 _SHARE = ("availability", "forced_outage_rate")
 
 # Tables of probabilities are printed to a few digits, so their sum may miss 1 by this much.
@@ -46,6 +47,9 @@ class Traits(NamedTuple):
 def overridden(base: Fields, top: Fields) -> Fields:
     """The keys of `base`, with those of `top` in place of whichever said the same thing."""
     fields = ITEM.overlaid(base, top)
+    # What stops a series says nothing of another kind of block.
+    if "stop_on_failure" not in top and any(k in base and k not in fields for k in _KINDS):
+        fields.drop("stop_on_failure")
     share, failure, repair = (_given(fields, keys) for keys in (_SHARE, _FAILURE, _REPAIR))
     # Any two of the three fix the third, so an override of one must displace something.
     if share and failure and repair:
@@ -199,6 +203,11 @@ def _rate(fields: Fields, key: str, reading: Reading) -> tuple[float | None, Lif
         return value, None
     if key == "failure_rate":
         return rate_from_condition(value, reading), None
+    return read_law(value, reading)
+
+
+def read_law(value: Fields, reading: Reading) -> tuple[float | None, Lifetime | None]:
+    """One over the mean of a time, and its law unless that is exponential."""
     law: Lifetime | None
     if "exponential" in value:
         return 1 / value["exponential"], None

@@ -62,7 +62,7 @@ class Expansion:
                 self._expand(definition)
             else:
                 self._component(definition, definition.name, definition.node)
-        if top.keys() & {"crews", "common_causes", "hazards"}:
+        if top.keys() & {"crews", "stocks", "common_causes", "hazards"}:
             from rbd_cli.reading.plant.dependence import read_ties
 
             read_ties(top, assembly)
@@ -96,6 +96,13 @@ class Expansion:
             defined = place if node is definition.node else definition.node.place
             found = fields.sound and read_traits(fields, defined, self._reading)
             definition.traits = found or _PLACEHOLDER
+        if fields.get("stop_on_failure") is not None:
+            self._reading.error(
+                f"{fields.label} is a component, and stop_on_failure is for a block. "
+                "Move it to the block whose members stop together.",
+                fields.key_place("stop_on_failure"),
+                once="block",
+            )
         behaviour, capacity, repair_known = traits = definition.traits
         # Only a block can be driven, so a driven component becomes a block around its equipment.
         own = f"{name}.equipment" if "driven_by" in fields else name

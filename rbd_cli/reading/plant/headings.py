@@ -16,7 +16,7 @@ from rbd_cli.reading.tables.header import name_and_unit
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Either, Fields, Key, Value, folded
 
-TEXT_KEYS = ("type", "description", "driven_by", "plant")
+TEXT_KEYS = ("type", "description", "driven_by", "plant", "serves")
 PERCENT = ("%", "pct", "percent", "per cent", "percentage")
 PER_UNIT = ("pu", "p.u.", "fraction")
 
@@ -110,6 +110,8 @@ class Headings:
         others = {}
         for position, column in columns.items():
             key, rest = _key_and_rest(column.name)
+            if key and key.name == "serves" and not self._says_one_or_all(position):
+                key = None
             if key is None or (rest and not _is_unit(rest, key, self._reading.capacity_unit)):
                 if filters.isdisjoint((folded(column.name), folded(column.heading))):
                     others[position] = column
@@ -127,6 +129,10 @@ class Headings:
                 foreign[0].place,
             )
 
+    def _says_one_or_all(self, position: int) -> bool:
+        """In a list of equipment, a column headed Serves more often holds a place."""
+        return {folded(row[position].text) for row in self._table.rows} <= {"one", "all", ""}
+
     def _refuse_if_ours(self, position: int, column: Column) -> bool:
         """Refuse a column that is no key, unless it plainly has nothing to do with any."""
         numeric = any(is_datum(row[position].text) for row in self._table.rows)
@@ -135,6 +141,8 @@ class Headings:
         rated = any(heading.key.name == "capacity" for heading in self.keys)
         advice = did_you_mean_key(column.name, COLUMNS.keys, 0.75)
         advice = ITEM.advice(column.name, 0.75) if numeric else advice
+        if "'serves'" in advice:
+            key, advice = None, ""
         if numeric and key:
             advice = f" If {quoted(rest)} is a unit of {key.name}, it is not one that is known."
         elif numeric and not rated and measures.endswith(("power", "flow")):

@@ -176,13 +176,7 @@ BLOCK_KEYS = (
     Key("network", NETWORK, "Gives the greatest flow through its links.", says="rule"),
     Key("plant", PATH, "An independent copy of the system of that file.", says="rule"),
     Key("k", COUNT, "How many members must work, counting each copy.", needs="k_of_n"),
-    Key(
-        "stop_on_failure",
-        FLAG,
-        "While one member is down, the others cannot fail.",
-        False,
-        needs="series",
-    ),
+    Key("stop_on_failure", FLAG, "While it gives no output, nothing in it fails.", False),
     Key("running", COUNT, "How many run: the first that work, in order.", 1, needs="standby"),
     Key(
         "dormant_factor",
@@ -204,6 +198,12 @@ SHARED_KEYS = (
     Key("type", REFERENCE, "Takes this type's values. The other keys override them."),
     Key("capacity", CAPACITY, "The output of a working component, or a cap on a block's.", UNRATED),
     Key("driven_by", REFERENCE, "Multiplies the output by this resource's fraction."),
+    Key(
+        "serves",
+        values.choice("one", "all"),
+        "As a member of several standby blocks: for how many it can run at once.",
+        "all",
+    ),
     DESCRIPTION,
 )
 

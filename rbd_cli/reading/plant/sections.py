@@ -36,6 +36,7 @@ PLANT = Form(
     _catalogue("blocks", "Physical arrangements. A name is the same block wherever it appears."),
     Key("system", Later("a name, or a block", lambda: ITEM), "The root of the diagram."),
     _section("crews", "dependence", "crews, by name", "Repairers that components share."),
+    _section("stocks", "dependence", "stocks, by name", "Spare parts that repairs wait for."),
     _section(
         "common_causes", "dependence", "causes, by name", "Shocks that fail several items at once."
     ),

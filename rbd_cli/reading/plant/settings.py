@@ -34,6 +34,7 @@ _NOT_COPIED = ("name", "description", "load", "hub", "maintenance", "requirement
 # Where the things that have names, but are not components or blocks, are kept.
 _HOMES = (
     *((section,) for section in ("crews", "common_causes", "hazards", "resources")),
+    ("stocks",),
     ("planned_outages",),
     *(("hub", section) for section in ("supplies", "converters", "stores", "loads")),
     ("maintenance", "assets"),
@@ -268,8 +269,9 @@ def _holds(tree: Node, home: tuple[str, ...], steps: Steps) -> bool:
 
 
 def _origins_in_use(plant: Plant, assembly: Assembly) -> set[Origin]:
-    # A component outside the system still takes up the time of its crew.
+    # A component outside the system still takes up the time of its crew, and its parts.
     roots = [*roots_of(plant), *(name for crew in plant.crews for name in crew.repairs)]
+    roots += [name for stock in plant.stocks for name in stock.supplies]
     definitions = {assembly.definitions[item.name] for item in plant.below(roots)}
     nodes = [node for definition in definitions for _, node in definition.fields.pairs.values()]
     seen = set(nodes)
@@ -295,7 +297,7 @@ def _not_found(setting: Setting, steps: Steps, assembly: Assembly) -> str:
     if not name:
         fix = PLANT.advice(key) or " Write NAME.KEY=VALUE, as in 'pump.mttr=12 h'."
         return f"{quoted(key)} is not a key at the top of the file.{fix}"
-    for ties in (assembly.crews, assembly.common_causes, assembly.hazards):
+    for ties in (assembly.crews, assembly.stocks, assembly.common_causes, assembly.hazards):
         known |= {tie.name for tie in ties}
     known |= {outage.name for outage in assembly.planned_outages}
     known |= assembly.resources.keys() | assembly.outline.top.keys()

@@ -18,6 +18,10 @@ def copy_into(outer: Assembly, inner: Assembly, prefix: str) -> None:
         crew._replace(name=prefix + crew.name, repairs=_under(prefix, crew.repairs))
         for crew in inner.crews
     )
+    outer.stocks += (
+        stock._replace(name=prefix + stock.name, supplies=_under(prefix, stock.supplies))
+        for stock in inner.stocks
+    )
     outer.common_causes += (
         cause._replace(name=prefix + cause.name, members=_under(prefix, cause.members))
         for cause in inner.common_causes

@@ -46,7 +46,7 @@ def warn_of_unused(plant: Plant, assembly: Assembly) -> None:
 
 
 def without_stray_ties(plant: Plant, assembly: Assembly) -> Plant:
-    """An unused standby, or series that stops, must not change the components that are in use.
+    """An unused standby, or block that stops, must not change the components that are in use.
 
     Such a block is most likely another design of the same equipment, so it is left out.
     """

@@ -43,7 +43,7 @@ def test_a_hazard_sets_only_the_rates_that_it_names():
         (storm("odds: {mttr: 1}"), "probabilities but no rates"),
         (storm("pipe: {failure_rate: 1/day}"), "fails 'pipe', which has no repair data"),
         (storm("x: {mttr: 1}, a: {mttr: 2}"), "gives 'a' other rates"),
-        (storm("a: {}"), "needs failure_rate or mttf or repair_rate or mttr"),
+        (storm("a: {}"), "needs failure_rate or mttf or failure_factor or repair_rate"),
         ("system: {standby: [a, a]}", "listed twice"),
         ("system: {standby: [a, {series: [b, odds]}]}", "holds 'odds', which has probabilities"),
         ("system: {standby: [a, {series: [b]}], start_failure: 0.1}", "single components"),
@@ -58,11 +58,8 @@ def test_a_hazard_sets_only_the_rates_that_it_names():
             "has driven_by",
         ),
         ("system: {series: [a, odds], stop_on_failure: true}", "probabilities but no rates"),
-        ("system: {series: [a, {parallel: [b]}], stop_on_failure: yes}", "not a two-state item"),
-        (
-            "system: {series: [{states: {up: 1}, transitions: []}], stop_on_failure: true}",
-            "a chain of its own",
-        ),
+        ("system: {parallel: [a, {series: [odds]}], stop_on_failure: yes}", "holds 'odds'"),
+        ("system: {type: pump, stop_on_failure: true}", "stop_on_failure is for a block"),
     ],
 )
 def test_a_tie_without_a_sound_meaning_is_refused(text, message):

@@ -103,7 +103,6 @@ def network(links):
         ("system: {k_of_n: [a, b], k: 0}", "1 or more"),
         ("system: {k_of_n: [a, b], k: 1.5}", "whole number"),
         ("system: {standby: [a, b], running: 3}", "from 1 to 2"),
-        ("system: {parallel: [a, b], stop_on_failure: true}", "goes with series"),
         ("system: {series: [a, b], stop_on_failure: maybe}", "true or false"),
         ("system: {parallel: [{copies: 2, of: a}]}", "'a' is one physical thing"),
         ("system: {k_of_n: [{copies: 3, of: pmp}], k: 2}", "not defined"),
