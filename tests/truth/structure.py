@@ -7,6 +7,7 @@ A test may give a block a `rule` of its own: a function of its members' outputs.
 import math
 from collections import defaultdict
 from fractions import Fraction
+from itertools import takewhile
 
 KINDS = ("series", "parallel", "k_of_n", "standby")
 
@@ -54,9 +55,9 @@ def output(plant, name, given):
     elif "network" in block:
         total = max_flow(block["network"], dict(zip(members(block), outputs, strict=True)))
     elif "standby" in block:
-        running = block.get("running", 1)
-        total = sum(working[:running])
-        if total == math.inf and len(working) < running:
+        runs = running(plant, block, given)
+        total = sum(outputs[block["standby"].index(member)] for member in runs)
+        if total == math.inf and len(runs) < block.get("running", 1):
             total = 0
         elif given is not None:
             total = min(total, rated(plant, name))
@@ -64,6 +65,20 @@ def output(plant, name, given):
         total = sum(working) if len(working) >= block.get("k", 1) else 0
     total = min(total, exact(block.get("capacity", math.inf)))
     return total * given[block["driven_by"]] if given and "driven_by" in block else total
+
+
+def running(plant, block, given):
+    """The first members of a standby that work, and that serve no standby earlier in the file."""
+
+    def free(member):
+        if (plant["components"] | plant["blocks"])[member].get("serves") != "one":
+            return True
+        earlier = takewhile(lambda other: other is not block, plant["blocks"].values())
+        rivals = (other for other in earlier if member in other.get("standby", ()))
+        return not any(member in running(plant, other, given) for other in rivals)
+
+    working = [m for m in block["standby"] if output(plant, m, given) > 0 and free(m)]
+    return working[: block.get("running", 1)]
 
 
 def max_flow(network, capacities):
