@@ -23,8 +23,8 @@ def command(files: tuple[str, ...], settings: tuple[str, ...], **flags: Any) -> 
     """Set designs side by side, with their differences from the first and the inputs that changed.
 
     --set changes every design but the first, so one file with --set is a what-if. --require holds
-    for every design but the first, and knows each figure's difference as delta_FIGURE. Tables:
-    designs, changes.
+    for every design but the first, and knows each figure's difference as delta_FIGURE. Hubs
+    are simulated, for 10,000 years unless --precision is given. Tables: designs, changes.
 
     \b
     Example:

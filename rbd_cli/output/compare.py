@@ -2,10 +2,11 @@
 
 from typing import Any
 
+from rbd_cli.model.units import yearly_amount
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, plain, words
 from rbd_cli.output.estimates import estimate_in
 from rbd_cli.output.numbers import UNDEFINED, energy_unit, number, with_unit
-from rbd_cli.output.solve import HEADLINES, accuracy, doubts, shown
+from rbd_cli.output.solve import HEADLINES, LOST, accuracy, doubts, shown
 from rbd_cli.studies.compare import Comparison
 
 _CHANGES_SHOWN = 30
@@ -32,7 +33,7 @@ def present(result: Comparison) -> Document:
     columns += [
         Column(key, labels.get(key) or f"Δ {labels[key[6:]]}")
         for key in alternatives[0]
-        if key not in ("name", "intervals")
+        if key.removeprefix("delta_") in labels
     ]
     designs = Table("designs", "Designs", columns, [base, *alternatives])
     changes = _changes(data["changes"])
@@ -52,7 +53,13 @@ def _labels(result: Comparison) -> dict[str, str]:
     labels = {"rated_capacity": with_unit("Rated capacity", unit)}
     labels |= {figure: with_unit(*label) for figure, label in HEADLINES.items()}
     labels |= {"lole_hours": "LOLE (h/yr)", "eens": f"EENS ({energy_unit(unit)})"}
-    return {key: label for key, label in labels.items() if key in result.designs[0].figures}
+    labels[LOST] = with_unit("Lost output", unit and f"{yearly_amount(unit)[1]} a year")
+    of_a_load = {**labels, "lolf_per_year": "LOLF (1/yr)"}
+    figures = [k for k in result.designs[0].figures if all(k in d.figures for d in result.designs)]
+    for key in (key for key in figures if key.startswith("loads.")):
+        load, _, figure = key.removeprefix("loads.").rpartition(".")
+        labels[key] = f"{load}: {of_a_load[figure]}"
+    return {key: label for key, label in labels.items() if key in figures}
 
 
 def _side_by_side(

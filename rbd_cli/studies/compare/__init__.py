@@ -1,13 +1,14 @@
 """Designs side by side: their figures, how they differ from the first, and which inputs do."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from rbd_cli import progress
 from rbd_cli.compiler import CapacityTables, root_of
-from rbd_cli.errors import InputError
+from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
-from rbd_cli.studies.compare.changes import changes
+from rbd_cli.studies.compare.changes import Change, changes
 from rbd_cli.studies.compare.figures import differences, figures_of
 from rbd_cli.studies.compare.results import Comparison, Design
 from rbd_cli.studies.estimating import Accuracy, Effort, Estimating
@@ -26,7 +27,7 @@ def compare(
     """Solve each plant, and set it against the first. If all have a load, LOLE and EENS are added.
 
     `names` label the designs; by default they are those of their files. What cannot be exact is
-    estimated, as in `solve`.
+    estimated, as in `solve`. Hubs are simulated, and compared load by load.
     """
     if len(plants) < 2 or (names is not None and len(names) != len(plants)):
         raise InputError(
@@ -39,26 +40,58 @@ def compare(
             f"the designs are in different units ({', '.join(sorted(units))}), so their outputs "
             "cannot be compared. Give them the same capacity_unit."
         )
-    for name, plant in zip(names, plants, strict=True):
-        if plant.system is None:
-            raise InputError(
-                f"'{name}' has no `system`, so no figures to compare. Add one; for a hub, "
-                "run `rbd simulate` on each design with the same --seed."
-            )
-    loaded, effort = all(plant.load for plant in plants), Effort(max_states, **estimating)
+    effort, unit = Effort(max_states, **estimating), "".join(units)
+    pairs = zip(names[1:], plants[1:], strict=True)
+    changed = tuple(change for name, plant in pairs for change in changes(name, plants[0], plant))
+    blank = Comparison(unit, tuple(Design(name, {}, None) for name in names), changed)
+    with_systems = all(plant.system for plant in plants)
+    if with_systems and (effort.refuses or not _hubs_matter(plants, changed)):
+        return _systems(plants, effort, blank)
+    if not with_systems:
+        _require_hubs(names, plants, effort)
+    with progress.stage(0.3 * with_systems):
+        start = _systems(plants, replace(effort, until=None), blank) if with_systems else blank
+    from rbd_cli.studies.compare.hubs import with_hubs
+
+    return with_hubs(start, plants, effort, precise="precision" in estimating)
+
+
+def _hubs_matter(plants: Sequence[Plant], changed: Sequence[Change]) -> bool:
+    """Whether the systems alone would hide what the loads feel, or what has changed."""
+    hubs = [plant.hub for plant in plants if plant.hub]
+    differ = any(change.name == "(hub)" for change in changed)
+    return len(hubs) == len(plants) and (differ or any(hub.stores for hub in hubs))
+
+
+def _require_hubs(names: Sequence[str], plants: Sequence[Plant], effort: Effort) -> None:
+    if without := [name for name, plant in zip(names, plants, strict=True) if not plant.hub]:
+        name = next(name for name, plant in zip(names, plants, strict=True) if not plant.system)
+        hub = " and no `hub`" if name in without else f", and '{without[0]}' has no `hub`"
+        raise InputError(
+            f"'{name}' has no `system`{hub}, so the designs have no figures in common. Give them "
+            "all a system, or all a hub."
+        )
+    if effort.refuses:
+        flag = "--exact" if effort.exact else "--max-states"
+        raise LimitError(f"hubs are compared by simulation, which {flag} forbids. Leave it out.")
+
+
+def _systems(plants: Sequence[Plant], effort: Effort, blank: Comparison) -> Comparison:
+    """The `blank` comparison, with the figures of each design's system."""
+    names, loaded = [design.name for design in blank.designs], all(plant.load for plant in plants)
     with progress.stage(0.3):
         runs = [
             LongRun(plant, root_of(plant), effort, CapacityTables)
             for plant in progress.steps("Solving the designs", plants)
         ]
-    pairs = zip(names[1:], plants[1:], strict=True)
-    changed = tuple(change for name, plant in pairs for change in changes(name, plants[0], plant))
     inexact = next((run for run in runs if run.estimated), None)
 
     def finish(designs: list[Design], warnings: list[str]) -> Comparison:
         accuracy: Accuracy = "estimate" if inexact else "exact"
         note = (inexact or runs[0]).note
-        return Comparison("".join(units), tuple(designs), changed, tuple(warnings), accuracy, note)
+        return Comparison(
+            blank.capacity_unit, tuple(designs), blank.changes, tuple(warnings), accuracy, note
+        )
 
     if inexact:
         from rbd_cli.studies.compare.estimate import estimated

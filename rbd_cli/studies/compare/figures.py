@@ -21,6 +21,8 @@ _ROUNDING = 1e-12
 def figures_of(plant: Plant, loaded: bool, tables: CapacityTables) -> Figures:
     found = headlines(tables)
     figures = {"rated_capacity": rated_capacity(tables)} | {name: found[name] for name in _ORDER}
+    if found["lost_output_per_year"] is not None:
+        figures["lost_output_per_year"] = found["lost_output_per_year"]
     if not (loaded and plant.load):
         return figures
     from rbd_cli.studies.adequacy.study import risk_of
@@ -30,7 +32,7 @@ def figures_of(plant: Plant, loaded: bool, tables: CapacityTables) -> Figures:
 
 
 def differences(base: Figures, other: Figures) -> Figures:
-    found = {name: _difference(base[name], other[name]) for name in base}
+    found = {name: _difference(base[name], other[name]) for name in base if name in other}
     # Near 1 a probability has lost the digits that its complement still has.
     for name, rest in (("availability", ("p_down",)), ("p_full", ("p_derated", "p_down"))):
         before, after = (sum(figures[each] or 0 for each in rest) for figures in (base, other))
