@@ -69,7 +69,10 @@ def with_unit(heading: str, unit: str) -> str:
 
 
 def duration(hours: float) -> str:
-    return f"{number(hours / 8760)} yr" if hours >= 8760 else f"{number(hours)} h"
+    """In years only if that is a round number, so that a time comes back as it was typed."""
+    years = hours / 8760
+    is_round = years >= 1 and math.isclose(years, round(years, 2), rel_tol=1e-12)
+    return f"{number(years)} yr" if is_round else f"{number(hours)} h"
 
 
 def energy_unit(capacity_unit: str) -> str:

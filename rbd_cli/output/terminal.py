@@ -1,8 +1,10 @@
-"""A document in a terminal. A number is never cut short: a table too wide runs past the edge."""
+"""A document in a terminal. No number or word is cut: a table too wide runs past the edge."""
 
 import io
 import os
+import re
 import shutil
+from itertools import product
 
 from rich import box
 from rich.cells import cell_len
@@ -17,6 +19,9 @@ _FILE_WIDTH = 100
 _NARROWEST_TEXT = 16
 # rich takes a millisecond a row, so a longer table gets only its heading from it.
 _MOST_STYLED_ROWS = 500
+_WORDS = re.compile(r"[^ ]+ *")
+# A path may break after a dot or a slash, but not before a number or a file's ending.
+_STEPS = re.compile(r"(?:[^ ./]|[./](?![^\W\d])|\.(?=(?:ya?ml|csv|xml)\b))*(?:[./]| *)")
 
 
 def as_text(document: Document, *, terminal: bool) -> str:
@@ -71,10 +76,10 @@ def _facts(section: Facts) -> Grid:
 def _print_table(console: Console, table: Table) -> None:
     room = console.width
     cells = [[visible(cell) for cell in row] for row in table.cells()]
-    # Columns close up before they run past the edge.
-    for padding in ((0, 1, 0, 1), (0, 0, 0, 1), (0, 0, 0, 0)):
+    # Columns close up, and then paths break, before a table runs past the edge.
+    for pieces, padding in product((_WORDS, _STEPS), ((0, 1, 0, 1), (0, 0, 0, 1), (0, 0, 0, 0))):
         gaps = len(table.columns) * (1 + sum(padding)) - 1
-        widths = _widths(table, cells, room - gaps)
+        widths = _widths(table, cells, room - gaps, pieces)
         if sum(widths) + gaps <= room:
             break
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, padding=padding, width=sum(widths) + gaps)
@@ -87,7 +92,7 @@ def _print_table(console: Console, table: Table) -> None:
             overflow="fold",
         )
     for row in cells if len(cells) <= _MOST_STYLED_ROWS else ():
-        grid.add_row(*map(Text, row))
+        grid.add_row(*(Text("\n".join(broken(*each))) for each in zip(row, widths, strict=True)))
     console.print(grid, crop=False)
     if len(cells) > _MOST_STYLED_ROWS:
         left, gap = " " * padding[3], " " * (1 + sum(padding))
@@ -95,22 +100,36 @@ def _print_table(console: Console, table: Table) -> None:
             console.file.write(f"{left}{gap.join(map(_padded, row, widths, table.columns))}\n")
 
 
+def broken(text: str, width: int) -> list[str]:
+    """Lines of that width, broken at spaces or else between the steps of a path."""
+    lines = [""]
+    for word in _WORDS.findall(text) if cell_len(text) > width else [text]:
+        for piece in [word] if cell_len(word.rstrip()) <= width else _STEPS.findall(word):
+            if lines[-1] and piece and cell_len((lines[-1] + piece).rstrip()) > width:
+                lines[-1:] = lines[-1].rstrip(), ""
+            lines[-1] += piece
+    return lines
+
+
 def _padded(cell: str, width: int, column: Column) -> str:
     spaces = " " * (width - cell_len(cell))
     return cell + spaces if column.is_text else spaces + cell
 
 
-def _widths(table: Table, cells: list[list[str]], room: int) -> list[int]:
-    """Each column whole if there is room; else wrap the headings, and then the text."""
+def _widths(table: Table, cells: list[list[str]], room: int, pieces: re.Pattern[str]) -> list[int]:
+    """Each column whole if there is room; else wrap the headings, and then the text, whose
+    `pieces` stay whole unless one alone would fill the room."""
     headings = [visible(column.heading) for column in table.columns]
     body = [max((cell_len(row[i]) for row in cells), default=1) for i in range(len(headings))]
     longest_word = [max(map(cell_len, heading.split()), default=1) for heading in headings]
     widths = list(map(max, body, map(cell_len, headings)))
     wrapped = list(map(max, body, longest_word))
-    folded = [
-        max(min(width, _NARROWEST_TEXT), word) if column.is_text else width
-        for column, width, word in zip(table.columns, wrapped, longest_word, strict=True)
-    ]
+    folded = list(wrapped)
+    for i in (i for i, column in enumerate(table.columns) if column.is_text):
+        if sum(wrapped) > room:
+            whole = (cell_len(each.rstrip()) for row in cells for each in pieces.findall(row[i]))
+            least = max(min(wrapped[i], _NARROWEST_TEXT), min(max(whole, default=0), room))
+            folded[i] = max(least, longest_word[i])
     for floor in (wrapped, folded):
         for i in sorted(range(len(widths)), key=lambda i: floor[i] - widths[i]):
             excess = sum(widths) - room

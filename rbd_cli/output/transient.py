@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.output.document import Column, Document, Fact, Facts, Note, Row, Section, Table, plain
 from rbd_cli.output.numbers import duration, number, probability
 from rbd_cli.output.solve import HEADLINES, title_of, with_probabilities_shown
@@ -33,7 +34,7 @@ def present(result: Transient, in_detail: Callable[[], Transient]) -> Document:
         "points", "", columns, data["points"], caption, _for_people, [*_COMPLEMENTS.values()]
     )
     mttf = result.mttf_hours
-    years = f" ({duration(mttf)})" if mttf and duration(mttf).endswith("yr") else ""
+    years = f" ({number(mttf / HOURS_PER_YEAR)} yr)" if mttf and mttf >= HOURS_PER_YEAR else ""
     facts = Facts("", [Fact("Mean time to first outage", number(mttf), f"h{years}")])
     title = f"{title_of(result.name, result.block)}, from new"
 

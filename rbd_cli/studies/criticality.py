@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from rbd_cli.errors import InputError
+from rbd_cli.model.components import Rates
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Interval
 from rbd_cli.studies.sensitivity import sensitivity
@@ -12,6 +14,7 @@ from rbd_cli.studies.states import Event
 
 # A picture should come soon, and its figures have two digits.
 _ROUGH: dict[str, Any] = {"precision": 0.02, "time_limit": 20.0}
+_CERTAIN = 1 - 1e-9
 
 
 class Weight(NamedTuple):
@@ -32,10 +35,33 @@ def weights(
         return {}, []
     plant = replace(plant, system=root)
     result = sensitivity(plant, vary=varied, factors=(), event=event, **{**_ROUGH, **options})
+    if result.p_event > _CERTAIN:
+        raise InputError(_why_certain(plant, root, event))
     found = {}
     for row in result.ranking:
         key = "elasticity_failure" if row.criticality is None else "criticality"
         if (value := getattr(row, key)) is not None:
             found[row.name] = Weight(value, row.criticality is None, (row.intervals or {}).get(key))
     doubts = (f"{each[0].upper()}{each[1:]}" for each in result.warnings)
-    return found, [] if result.accuracy == "exact" else [result.accuracy_note, *doubts]
+    notes = [] if result.accuracy == "exact" else [result.accuracy_note, *doubts]
+    lost = 1 - result.base.equivalent_availability
+    if event == "down" and result.base.p_derated and lost > max(2 * result.base.p_down, 1e-12):
+        notes.append(
+            "Most of the lost output comes from derating; --event lost-output shades by it."
+        )
+    return found, notes
+
+
+def never_repaired(plant: Plant, root: str) -> list[str]:
+    """The components in `root` that fail and then stay failed."""
+    behaviours = ((each.name, each.behaviour) for each in plant.components_in(root))
+    return [name for name, b in behaviours if isinstance(b, Rates) and b.failure and not b.repair]
+
+
+def _why_certain(plant: Plant, root: str, event: Event) -> str:
+    state = f"in the long run it is always {'below full' if event == 'below-full' else 'down'}"
+    if not (names := never_repaired(plant, root)):
+        other = " --event lost-output tells the parts apart." if event == "below-full" else ""
+        return f"{state}, so no one part makes a difference.{other}"
+    parts = f"'{names[0]}' is" if len(names) == 1 else f"{len(names):,} parts are"
+    return f"{state}, as {parts} never repaired. Give a time from new, as in --at 1yr."

@@ -3,7 +3,7 @@
 import math
 
 from rbd_cli.output.diagram import wording
-from rbd_cli.output.diagram.lettering import shortened, width_of, wrapped
+from rbd_cli.output.diagram.lettering import room_for, shortened, width_of, wrapped
 from rbd_cli.output.diagram.outline import Node, Outline
 from rbd_cli.output.diagram.shading import FAINT_INK, INK, PAPER, shade_of
 from rbd_cli.output.diagram.shapes import Diamond, Label, Mark, Panel, Shape, Wire
@@ -18,7 +18,8 @@ def box(outline: Outline, node: Node) -> Shape:
     name = shortened(wording.name_of(outline, node), _LONGEST_NAME)
     shade = shade_of(outline, node)
     small = [*wording.box_lines(outline, node), wording.weight_of(outline, node)]
-    lines = [(line, _NAME, True) for line in wrapped(name, _NAME_ROOM, _NAME, bold=True)]
+    room = room_for(name, _NAME_ROOM, _NAME)
+    lines = [(line, _NAME, True) for line in wrapped(name, room, _NAME, bold=True)]
     lines += [(shortened(line, 36), _SMALL, False) for line in small if line]
     ties = wording.ties_of(outline, node)
     tags = [str(tie + 1) for tie in ties[:_TAGS]] + ["+"] * (len(ties) > _TAGS)
@@ -66,7 +67,8 @@ def framed(outline: Outline, node: Node, inside: Shape) -> Shape:
     shared = wording.sharing_of(outline, node)
     if not (heading or shared or len(node.names) > 1):
         return inside
-    lines = wrapped(heading, max(inside.width, 200), _SMALL, bold=True) if heading else []
+    room = room_for(heading, max(inside.width, 200), _SMALL)
+    lines = wrapped(heading, room, _SMALL, bold=True) if heading else []
     widest = max((width_of(line, _SMALL, bold=True) for line in lines), default=0)
     width = _even(max(inside.width, widest) + 2 * _PAD)
     top = _HEADING + 12 * (len(lines) - 1) if lines else _PAD

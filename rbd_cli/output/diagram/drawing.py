@@ -11,6 +11,7 @@ from rbd_cli.errors import LimitError, RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.output.diagram.dot import as_dot
 from rbd_cli.output.diagram.graph import block_graph
+from rbd_cli.output.diagram.hub import buses_of
 from rbd_cli.output.diagram.mermaid import MOST_EDGES, TOO_LARGE, as_mermaid, fits_mermaid
 from rbd_cli.output.diagram.outline import Node, Outline, outlined, tops_of
 from rbd_cli.output.diagram.picture import block_picture
@@ -34,11 +35,17 @@ def outline_of(
     """Of the `block`, or the system, or whatever a file without one has."""
     whole = block is None and plant.system is None
     roots = tops_of(plant) if whole else [root_of(plant, block)]
-    return outlined(plant, roots, title_of(plant.name, block), depth, unfold)
+    outline = outlined(plant, roots, title_of(plant.name, block), depth, unfold)
+    if block is not None or plant.hub is None:
+        return outline
+    buses, notes = buses_of(plant.hub, plant.capacity_unit)
+    return replace(outline, buses=buses, notes=[*outline.notes, *notes])
 
 
 def shaded(outline: Outline, event: Event, options: Mapping[str, Any]) -> Outline:
     """A plant that cannot be solved is left unshaded, with the reason among the notes."""
+    if not outline.roots:
+        return outline
     if len(outline.roots) > 1:
         reason = "there is no system to be critical to. Draw one block with --block."
     else:
@@ -82,7 +89,7 @@ def folded_for_mermaid(
         """Sizes count the members of the first level, and then further levels."""
         members, depth = min(size, MOST_EDGES), 1 + max(0, size - MOST_EDGES)
         smaller = outlined(outline.plant, roots, outline.title, depth, unfold, members)
-        return replace(smaller, notes=[FOLDED_FOR_MERMAID])
+        return replace(smaller, notes=[FOLDED_FOR_MERMAID], buses=outline.buses)
 
     def largest(most: int, drawn: Callable[[int], Outline]) -> int:
         def too_large(size: int) -> bool:

@@ -5,6 +5,7 @@ from itertools import count, pairwise
 from typing import Literal, NamedTuple
 
 from rbd_cli.output.diagram import wording
+from rbd_cli.output.diagram.hub import Station
 from rbd_cli.output.diagram.outline import Node, Outline
 from rbd_cli.output.diagram.shading import UNSHADED, Shade, shade_of
 
@@ -55,6 +56,7 @@ def block_graph(outline: Outline) -> Graph:
         first, last = builder.ends[root]
         builder.graph.arcs.append(Arc(builder.vertex("point"), first))
         builder.graph.arcs.append(Arc(last, builder.vertex("point")))
+    builder.hub()
     return builder.graph
 
 
@@ -66,7 +68,7 @@ class _Builder:
         self.graph = Graph(wording.caption_of(outline), [], [], wording.notes_of(outline))
         self.ends: dict[Node, tuple[str, str]] = {}
 
-    def vertex(self, form: Literal["point", "sign"], *lines: str) -> str:
+    def vertex(self, form: Literal["point", "sign", "box", "state"], *lines: str) -> str:
         self.graph.statements.append(Vertex(key := f"n{next(self._numbers)}", form, lines))
         return key
 
@@ -83,6 +85,20 @@ class _Builder:
             Vertex(key, "folded" if node.is_folded else "box", lines, shade)
         )
         self.ends[node] = key, key
+
+    def hub(self) -> None:
+        """A converter is one vertex, on all of its buses."""
+        keys: dict[int, str] = {}
+
+        def key_of(station: Station, form: Literal["box", "state"] = "box") -> str:
+            if id(station) not in keys:
+                keys[id(station)] = self.vertex(form, station.name, *station.lines)
+            return keys[id(station)]
+
+        for carrier, feeds, stores, draws in self.outline.buses:
+            bus, held = self.vertex("sign", carrier), [key_of(each, "state") for each in stores]
+            self.graph.arcs.extend(Arc(key, bus, True) for key in [*map(key_of, feeds), *held])
+            self.graph.arcs.extend(Arc(bus, key, True) for key in [*held, *map(key_of, draws)])
 
     def enter(self, node: Node) -> None:
         if heading := self._heading(node):

@@ -9,6 +9,8 @@ from rbd_cli.output.escaping import visible
 _EMS = {"ijl'|": 0.24, " .,:;!ftI/\\[]·": 0.29, "r()-": 0.34, "cksvxyzJ": 0.51, "mM": 0.85}
 _EMS |= {"w": 0.73, "%": 0.9, "W@…—→": 1.02}
 _BOLD = 1.11
+_WORDS = re.compile(r"(?:[^ _./-]|\.(?=\d+\b(?!\.)))*[ _./-]*")
+_WIDEST_WORD = 420
 
 
 @cache
@@ -34,10 +36,16 @@ def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[:half]}…{text[-half:]}"
 
 
+def room_for(text: str, room: float, size: float) -> float:
+    """That room, or more if a word of the text in bold would otherwise have to be broken."""
+    words = (width_of(word.rstrip(), size, bold=True) for word in _WORDS.findall(text))
+    return max([room, *(width for width in words if width <= _WIDEST_WORD)])
+
+
 def wrapped(text: str, room: float, size: float, bold: bool = False) -> list[str]:
     """Lines that fit the room, broken after a space or a separator if there is one."""
     lines = [""]
-    for word in re.findall(r"(?:[^ _./-]|\.(?=\d+\b(?!\.)))*[ _./-]*", text):
+    for word in _WORDS.findall(text):
         for piece in [word] if width_of(word.rstrip(), size, bold) <= room else word:
             if lines[-1] and width_of((lines[-1] + piece).rstrip(), size, bold) > room:
                 lines.append("")

@@ -15,6 +15,7 @@ from itertools import groupby
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Item, Plant
+from rbd_cli.output.diagram.hub import Bus
 from rbd_cli.output.diagram.survey import Survey, places_in, surveyed
 from rbd_cli.studies.criticality import Weight
 
@@ -67,7 +68,7 @@ class Node:
 class Outline:
     """`nodes` lists each node before its children. `notes` are said under the diagram.
 
-    `weights` shade the boxes by their part in the `event`.
+    `weights` shade the boxes by their part in the `event`. `buses` are those of the plant's hub.
     """
 
     plant: Plant
@@ -78,6 +79,7 @@ class Outline:
     notes: list[str]
     weights: Mapping[str, Weight] = field(default_factory=dict)
     event: str = "down"
+    buses: Sequence[Bus] = ()
 
     @property
     def boxes(self) -> list[Node]:
@@ -97,7 +99,8 @@ class Outline:
 def tops_of(plant: Plant) -> list[str]:
     """What a file without a `system` has to draw: the hub's equipment, or all that is defined."""
     tops = list(plant.hub.blocks) if plant.hub else []
-    if tops := tops or [name for name in plant.items if name not in plant.uses]:
+    tops = tops or [name for name in plant.items if name not in plant.uses]
+    if tops or plant.hub:
         return tops
     raise InputError(
         "this file has no components or blocks, so there is no diagram to draw. Add a `system`, "

@@ -1,6 +1,7 @@
 """The block diagram as a picture: each block's shape is made from its members', bottom up."""
 
 from rbd_cli.output.diagram import boxes, circuits, wording
+from rbd_cli.output.diagram.hub_picture import bus_picture
 from rbd_cli.output.diagram.lettering import shortened
 from rbd_cli.output.diagram.network import as_network
 from rbd_cli.output.diagram.outline import Node, Outline
@@ -22,6 +23,8 @@ def block_picture(outline: Outline) -> Shape:
     diagram = _gallery(
         [circuits.joined(_terminal(), shapes[r], _terminal()) for r in outline.roots]
     )
+    if outline.buses:
+        diagram = _above(diagram, _gallery([*map(bus_picture, outline.buses)]))
     return on_sheet(diagram, wording.caption_of(outline), _key(outline), wording.notes_of(outline))
 
 
@@ -54,6 +57,14 @@ def _gallery(diagrams: list[Shape]) -> Shape:
         whole.width = max(whole.width, x + diagram.width)
         whole.height = max(whole.height, y + diagram.height)
         x += diagram.width + 32
+    return whole
+
+
+def _above(upper: Shape, lower: Shape) -> Shape:
+    top = upper.height and upper.height + 28
+    whole = Shape(max(upper.width, lower.width), top + lower.height)
+    whole.put(upper, round((whole.width - upper.width) / 2), 0)
+    whole.put(lower, round((whole.width - lower.width) / 2), top)
     return whole
 
 

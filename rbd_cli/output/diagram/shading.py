@@ -6,6 +6,7 @@ from typing import NamedTuple
 from rbd_cli.output.diagram.outline import Node, Outline
 
 INK, FAINT_INK, PAPER = "#1b1f24", "#57606a", "#ffffff"
+STORE = "#dcecf8"
 
 
 class Shade(NamedTuple):

@@ -11,6 +11,7 @@ from rbd_cli.output.numbers import counted, number, percent
 
 _SHOWN_BY_WIRING = ("series", "parallel", "k_of_n", "network")
 _ARRANGED = {"series": " in series", "parallel": " in parallel"}
+_OUTCOMES = {"down": "P(down)", "below-full": "P(below full)", "lost-output": "the lost output"}
 _SLIGHT = 1e-4
 
 
@@ -162,7 +163,7 @@ def flags_of(outline: Outline, node: Node) -> list[str]:
 
 def notes_of(outline: Outline) -> list[str]:
     """What the figure on a box means, and what is left out."""
-    outcome = "P(down)" if outline.event == "down" else "P(below full)"
+    outcome = _OUTCOMES[outline.event]
     kinds = {weight.is_elasticity for weight in outline.weights.values()}
     meanings = {
         False: f"% is criticality: the share of {outcome} that a perfect item would remove.",
