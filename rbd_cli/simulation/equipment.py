@@ -22,6 +22,7 @@ from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates
 from rbd_cli.model.plant import Item, Plant
 from rbd_cli.model.units import UNRATED
 from rbd_cli.simulation.fleet import Fleet
+from rbd_cli.simulation.pending import refuse_pending
 from rbd_cli.simulation.tied import TiedGroup
 from rbd_cli.simulation.timeline import Frame, Trace, merged
 from rbd_cli.simulation.weather import Weather
@@ -49,6 +50,7 @@ class Equipment:
     """All that lies below `roots`."""
 
     def __init__(self, plant: Plant, roots: Sequence[str], from_new: bool) -> None:
+        refuse_pending(plant)
         items = plant.below(roots)
         _require_rates(items)
         _require_countable(items)
