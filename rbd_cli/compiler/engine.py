@@ -155,6 +155,15 @@ class Compiled:
                 other.parts.pop(module.name, None)
         return other
 
+    def with_levels(
+        self, leaves: Mapping[str, ReducedChain], ports: Mapping[str, Port]
+    ) -> Compiled:
+        """The same with leaves of other levels, and the ports of the groups among them."""
+        other = self.replacing(leaves)
+        other.layers = {name: each for name, each in self.layers.items() if name in other.parts}
+        other._ports = {**self._ports, **ports}
+        return other
+
     def up_or_down(self) -> Compiled:
         """The same block, down in the same states, but with as few levels as can be."""
         return type(self)(

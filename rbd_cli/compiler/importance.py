@@ -10,18 +10,21 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from rbd_cli.arrays import Flags, Floats, Ints
+from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.combine import binary
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, require_room, step_down
-from rbd_cli.compiler.distribution.ranges import range_sums
+from rbd_cli.compiler.distribution.ranges import range_sums, tail_sums
 from rbd_cli.compiler.engine import Compiled, needed
+
+_MANY_GAPS, _LEAST_DIFFERENCE = 50, 1e-5
 
 
 class Effect(NamedTuple):
     """`given[level]` holds the root's expected measures with the part at that level.
 
-    `critical[gap]` is the chance that the event happens with the part at level `gap` and not with
-    it one level higher. It is empty for a group with several ports, whose classes have no order.
+    `critical[gap]` is how much greater the mean loss is with the part at level `gap` than with it
+    one level higher: for an event, the chance that this decides it. It is empty for a group with
+    several ports, whose classes have no order.
     """
 
     given: Floats
@@ -40,20 +43,19 @@ class Pivotal(NamedTuple):
     up: float = 0.0
 
 
-def effects(compiled: Compiled, measures: Floats, event: Flags) -> dict[str, Pivotal | Effect]:
-    """The effect of every leaf and module. `measures` and `event` are by level of the root."""
-    found: dict[str, Pivotal | Effect] = {
-        compiled.root: Effect(measures, (event[:-1] & ~event[1:]).astype(float))
-    }
+def effects(compiled: Compiled, measures: Floats, loss: Floats) -> dict[str, Pivotal | Effect]:
+    """The effect of every leaf and module. `measures` and the `loss`, which never rises with the
+    output, are by level of the root."""
+    found: dict[str, Pivotal | Effect] = {compiled.root: Effect(measures, loss[:-1] - loss[1:])}
     unordered = {solved.leaf for solved in compiled.groups if not solved.ordered}
     for module in reversed(compiled.modules):
         own = found[module.name]
         if layers := compiled.layers.get(module.name):
             chances = [compiled.parts[name].probabilities for name in layers.inputs]
             ordered = [name not in unordered for name in layers.inputs]
-            found.update(
-                zip(layers.inputs, _through(layers, chances, ordered, effect_of(own)), strict=True)
-            )
+            asked = layers, chances, ordered, effect_of(own)
+            inputs = _by_differences(*asked) or _through(*asked)
+            found.update(zip(layers.inputs, inputs, strict=True))
             continue
         above, down, open_, up = _pivotal(own)
         members = cast(
@@ -87,6 +89,30 @@ def stacked_effects(found: Sequence[Pivotal | Effect]) -> tuple[Floats, Floats]:
     )
     weights = np.array([[down + open_, up], [down, open_ + up]])
     return np.moveaxis(weights, -1, 0) @ given, open_ * critical[:, 0]
+
+
+def _by_differences(
+    layers: LayeredMdd, chances: Sequence[Floats], ordered: Sequence[bool], effect: Effect
+) -> list[Effect] | None:
+    """Where the loss falls over many gaps, nearly every pair of nodes straddles one, and a plain
+    difference is far quicker. None if that is not so, or if a difference loses too many digits."""
+    if np.count_nonzero(effect.critical) < _MANY_GAPS:
+        return None
+    reaches, found = [np.ones(1)], []
+    for table, width, given in zip(layers.tables, layers.widths(), chances, strict=True):
+        reaches.append(step_down(table, width, reaches[-1], given))
+    means = np.column_stack([effect.given, np.append(tail_sums(effect.critical), 0.0)])
+    for depth in reversed(range(len(layers.tables))):
+        table, reach = layers.tables[depth].T, reaches[depth]
+        onward = means.take(table, axis=0)
+        given = reach @ onward
+        critical = (given[:-1, -1] - given[1:, -1])[: None if ordered[depth] else 0]
+        for gap in np.flatnonzero(critical < _LEAST_DIFFERENCE * given[: len(critical), -1]):
+            if (table[gap] != table[gap + 1]).any():
+                return None
+        found.append(Effect(given[:, :-1], critical))
+        means = np.tensordot(chances[depth], onward, 1)
+    return found[::-1]
 
 
 def _through(

@@ -8,6 +8,7 @@ function is applied at the end. Only non-negative terms are added.
 """
 
 from collections.abc import Collection, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.dependence.groups import Group
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, require_room
+from rbd_cli.compiler.distribution.ranges import tail_sums
 from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState, ReducedChain
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import LimitError
@@ -99,6 +101,13 @@ class ProductForm:
     def joint(self, measures: Floats) -> dict[str, Floats]:
         """For each input: the expected `measures`, which have a row for each level of the part,
         while that input is at each of its levels, times the chance of that. After `part`."""
+        return {
+            name: np.einsum("lmk,lk->lm", each, self._input(name).probabilities)
+            for name, each in self._adjoints(measures).items()
+        }
+
+    def _adjoints(self, measures: Floats) -> dict[str, Floats]:
+        """The gradient of the expected measures, by input, level, measure and power."""
         root = self.compiled.root
         size = self._input(root).probabilities.shape[1]
         adjoint = {root: measures[:, :, None] * self._weights[:size]}
@@ -111,10 +120,37 @@ class ProductForm:
             for depth in reversed(range(len(inputs))):
                 onward, own = _back(onward[layers.tables[depth]], reaches[depth], inputs[depth])
                 adjoint[layers.inputs[depth]] = own
-        return {
-            name: np.einsum("lmk,lk->lm", each, self._input(name).probabilities)
-            for name, each in adjoint.items()
+        return adjoint
+
+    def over(self, compiled: Compiled, negligible: float) -> "ProductForm":
+        """The same over leaves with more levels, and without the numbers of failed items that are
+        together less likely than `negligible`."""
+        counts = self._input(self.compiled.root).probabilities.sum(axis=0)
+        likely = np.count_nonzero(tail_sums(counts * self._weights[: len(counts)]) > negligible)
+        other = self.thinned(1.0, {})
+        other.compiled, other._weights = compiled, self._weights[: max(2, likely)]
+        return other
+
+    def thinned(self, kept: float, others: Mapping[str, Floats]) -> "ProductForm":
+        """The form in which a failed item gives nothing only with the probability `kept`, and the
+        leaves that are not the crew's have `others` for their probabilities."""
+        other = copy(self)
+        other._products, other._layers = 0, {}
+        other._counted = {
+            name: _Counted(self.compiled.parts[name].levels, chances[:, None], None)
+            for name, chances in others.items()
         }
+        for name, (levels, ((_, failed), (working, _)), _) in self._leaves.items():
+            chances = np.array([[0.0, failed * kept], [working, failed * (1 - kept)]])
+            other._counted[name] = _Counted(levels, chances, None)
+        return other
+
+    def slopes(self, measure: Floats) -> tuple[dict[str, float], dict[str, Floats]]:
+        """The slope of a measure's mean by the `kept` of each of the crew's items; and for each
+        input, how much greater the mean is at each level than at the last. After `part`."""
+        excess = {n: x[:, 0] - x[-1, 0] for n, x in self._adjoints(measure[:, None]).items()}
+        own = {n: leaf.probabilities[0, 1] * excess[n][0, 1] for n, leaf in self._leaves.items()}
+        return own, {name: each[:, 0] for name, each in excess.items()}
 
     def _input(self, name: str) -> _Counted:
         return self._counted.get(name) or _constant(self.compiled.parts[name])

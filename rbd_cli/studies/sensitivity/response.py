@@ -60,7 +60,7 @@ class Response:
         self.event = event_weights(event)
         self.measures = _measures(compiled)
         self.base: Floats = compiled.parts[compiled.root].probabilities @ self.measures
-        self.effects = effects(compiled, self.measures, self.measures @ self.event > 0)
+        self.effects = effects(compiled, self.measures, self.measures @ self.event)
         self.parts, self.insides = compiled.parts, dict(compiled.insides)
         self.simple = _two_state(compiled)
         self.groups = {each.leaf: each for each in compiled.groups}
