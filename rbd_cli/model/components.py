@@ -1,12 +1,17 @@
 """A component, and the three ways to say how it behaves. Times are hours; rates are per hour."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rbd_cli.model.calendar import ProofTest
 from rbd_cli.model.place import Place
 from rbd_cli.model.units import UNRATED
+
+if TYPE_CHECKING:
+    from rbd_cli.model.uncertainty import Uncertain
 
 
 class Weibull(NamedTuple):
@@ -128,6 +133,8 @@ class Component:
     """One physical item.
 
     `capacity` is its greatest output. `types` lists the types it was made from, nearest first.
+    `behaviour` has the mean of each value that is `uncertain`. `failure_source` is the type or the
+    item under which its failure data were written, and their place.
     """
 
     name: str
@@ -136,3 +143,5 @@ class Component:
     types: tuple[str, ...] = ()
     description: str = ""
     place: Place | None = field(default=None, compare=False, repr=False)
+    uncertain: tuple[Uncertain, ...] = ()
+    failure_source: tuple[str, Place] | None = field(default=None, compare=False, repr=False)

@@ -1,8 +1,10 @@
 """A component's behaviour, from its keys: rates, probabilities only, or a chain of its own."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from rbd_cli.model.calendar import ProofTest
 from rbd_cli.model.components import (
@@ -25,10 +27,13 @@ from rbd_cli.reading.yamlfile.keys import Fields
 from rbd_cli.reading.yamlfile.nodes import Scalar
 from rbd_cli.reading.yamlfile.values import complement
 
-_FAILURE = ("failure_rate", "mttf", "failure")
-_REPAIR = ("repair_rate", "mttr", "repair")
+if TYPE_CHECKING:
+    from rbd_cli.model.uncertainty import Uncertain
+
+FAILURE = ("failure_rate", "mttf", "failure")
+REPAIR = ("repair_rate", "mttr", "repair")
 _KINDS = ITEM.rivals["series"]
-_SHARE = ("availability", "forced_outage_rate")
+SHARE = ("availability", "forced_outage_rate")
 
 # Tables of probabilities are printed to a few digits, so their sum may miss 1 by this much.
 _ROUNDING = 1e-5
@@ -37,11 +42,16 @@ _LEAST_SHAPE = 0.05
 
 
 class Traits(NamedTuple):
-    """`repair_known` is false for a component that never fails and so was given no repair data."""
+    """`repair_known` is false for a component that never fails and so was given no repair data.
+
+    The last two are as in `Component`.
+    """
 
     behaviour: Behaviour
     capacity: float
     repair_known: bool = True
+    uncertain: tuple[Uncertain, ...] = ()
+    failure_source: tuple[str, Place] | None = None
 
 
 def overridden(base: Fields, top: Fields) -> Fields:
@@ -50,7 +60,7 @@ def overridden(base: Fields, top: Fields) -> Fields:
     # What stops a series says nothing of another kind of block.
     if "stop_on_failure" not in top and any(k in base and k not in fields for k in _KINDS):
         fields.drop("stop_on_failure")
-    share, failure, repair = (_given(fields, keys) for keys in (_SHARE, _FAILURE, _REPAIR))
+    share, failure, repair = (given_key(fields, keys) for keys in (SHARE, FAILURE, REPAIR))
     # Any two of the three fix the third, so an override of one must displace something.
     if share and failure and repair:
         if share in top:
@@ -63,14 +73,14 @@ def overridden(base: Fields, top: Fields) -> Fields:
 
 def lacks_a_rate(fields: Fields) -> bool:
     """Whether the keys say how a component fails or how it is repaired, and it needs both."""
-    failure, repair = _given(fields, _FAILURE), _given(fields, _REPAIR)
+    failure, repair = given_key(fields, FAILURE), given_key(fields, REPAIR)
     never_fails = failure == "failure_rate" and fields[failure] == 0
-    return bool(failure) != bool(repair) and not (never_fails or _given(fields, _SHARE))
+    return bool(failure) != bool(repair) and not (never_fails or given_key(fields, SHARE))
 
 
 def read_traits(fields: Fields, place: Place, reading: Reading) -> Traits | None:
     """From keys that were all read soundly; None if they do not make a component."""
-    if "proof_test" in fields and not _given(fields, _FAILURE):
+    if "proof_test" in fields and not given_key(fields, FAILURE):
         reading.error(
             f"{fields.label} has a proof_test, which needs a rate of failure. Give it "
             "failure_rate and mttr, or remove the test.",
@@ -81,8 +91,8 @@ def read_traits(fields: Fields, place: Place, reading: Reading) -> Traits | None
         return _own_chain(fields, reading)
     if "levels" in fields:
         return _levels(fields, reading)
-    failure, repair = _given(fields, _FAILURE), _given(fields, _REPAIR)
-    share = _given(fields, _SHARE)
+    failure, repair = given_key(fields, FAILURE), given_key(fields, REPAIR)
+    share = given_key(fields, SHARE)
     if failure or repair:
         return _rates(fields, failure, repair, share, place, reading)
     if share:
@@ -116,7 +126,7 @@ def read_weibull(fields: Fields, reading: Reading) -> Weibull | None:
     if fields["shape"] < _LEAST_SHAPE:
         reading.error(f"a Weibull shape must be at least {_LEAST_SHAPE}.", fields.place("shape"))
         return None
-    return Weibull(fields["scale"], fields["shape"])
+    return Weibull(float(fields["scale"]), fields["shape"])
 
 
 def summing_to_one(shares: list[float], place: Place, reading: Reading) -> list[float] | None:
@@ -132,7 +142,7 @@ def summing_to_one(shares: list[float], place: Place, reading: Reading) -> list[
     return [share / total for share in shares]
 
 
-def _given(fields: Fields, keys: tuple[str, ...]) -> str:
+def given_key(fields: Fields, keys: tuple[str, ...]) -> str:
     return next(filter(fields.__contains__, keys), "")
 
 
@@ -200,7 +210,7 @@ def _rate(fields: Fields, key: str, reading: Reading) -> tuple[float | None, Lif
     if key in ("mttf", "mttr"):
         return (1 / value if value else math.inf), None
     if not isinstance(value, Fields):
-        return value, None
+        return float(value), None
     if key == "failure_rate":
         return rate_from_condition(value, reading), None
     return read_law(value, reading)
@@ -212,9 +222,9 @@ def read_law(value: Fields, reading: Reading) -> tuple[float | None, Lifetime | 
     if "exponential" in value:
         return 1 / value["exponential"], None
     if "fixed" in value:
-        law = Fixed(value["fixed"])
+        law = Fixed(float(value["fixed"]))
     elif "lognormal" in value:
-        law = Lognormal(value["lognormal"]["mean"], value["lognormal"]["sigma"])
+        law = Lognormal(float(value["lognormal"]["mean"]), value["lognormal"]["sigma"])
     else:
         law = read_weibull(value["weibull"], reading)
     return (1 / law.mean if law else None), law
@@ -233,10 +243,9 @@ def _completed(
 
 
 def _up_and_down(fields: Fields) -> tuple[float, float]:
-    key = _given(fields, _SHARE)
-    node = fields.pairs[key][1]
-    assert isinstance(node, Scalar)
-    given, rest = fields[key], complement(node)
+    key = given_key(fields, SHARE)
+    node, given = fields.pairs[key][1], float(fields[key])
+    rest = complement(node) if isinstance(node, Scalar) else 1 - given
     return (given, rest) if key == "availability" else (rest, given)
 
 

@@ -8,6 +8,7 @@ from rbd_cli.reading.plant import plausibility
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import read_law
 from rbd_cli.reading.plant.keys import DESCRIPTION, ITEM, LAW
+from rbd_cli.reading.plant.uncertain import refuse_uncertain
 from rbd_cli.reading.yamlfile import values
 from rbd_cli.reading.yamlfile.keys import Either, Fields, Form, Key, ListOf, Named
 from rbd_cli.reading.yamlfile.nodes import Scalar
@@ -67,9 +68,9 @@ COMMON_CAUSE = Form(
 EXPOSURE = Form(
     "rates under a hazard",
     ITEM.keys["failure_rate"]._replace(kind=RATE, meaning="Replaces the normal failure rate."),
-    ITEM.keys["mttf"]._replace(meaning="The same, as a mean time."),
+    ITEM.keys["mttf"]._replace(kind=SPAN, meaning="The same, as a mean time."),
     Key("failure_factor", _FACTOR, "Multiplies the normal failure rate.", says="failure"),
-    ITEM.keys["repair_rate"]._replace(meaning="Replaces the normal repair rate."),
+    ITEM.keys["repair_rate"]._replace(kind=RATE, meaning="Replaces the normal repair rate."),
     ITEM.keys["mttr"]._replace(kind=SPAN, meaning="The same, as a mean time."),
     Key("repair_factor", _FACTOR, "Multiplies the normal repair rate.", says="repair"),
     DESCRIPTION,
@@ -162,6 +163,7 @@ def _add_stock(name: str, fields: Fields, place: Place, assembly: Assembly) -> N
 def _delay(fields: Fields, key: str, assembly: Assembly) -> Delay | None:
     value = fields[key] if fields.sound else None
     if isinstance(value, Fields):
+        refuse_uncertain(value, assembly.reading)
         rate, law = read_law(value, assembly.reading)
         return Delay(law.mean if law else value["exponential"], law) if rate else None
     return Delay(value) if value else None

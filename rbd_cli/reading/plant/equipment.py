@@ -8,17 +8,18 @@ import re
 from collections.abc import Sequence
 
 from rbd_cli.errors import InputError, did_you_mean
-from rbd_cli.model.names import normal_name
-from rbd_cli.reading.numbers import parse_number, plain_text, quoted, shifted, split_number
+from rbd_cli.reading.numbers import plain_text, quoted, shifted, split_number
 from rbd_cli.reading.plant.definitions import Catalogue
 from rbd_cli.reading.plant.headings import PER_UNIT, PERCENT, TEXT_KEYS, Heading, Headings
 from rbd_cli.reading.plant.keys import ITEM
+from rbd_cli.reading.plant.uncertain_columns import map_in_cell, nested, pairs_of
 from rbd_cli.reading.plant.unit_notes import UnitNotes
 from rbd_cli.reading.tables import Cell, Table, read_table
 from rbd_cli.reading.tables.cells import is_number
+from rbd_cli.reading.tables.lookup import comparable
 from rbd_cli.reading.yamlfile.findings import Reading
-from rbd_cli.reading.yamlfile.keys import Either, Fields, Value
-from rbd_cli.reading.yamlfile.nodes import Map, Origin, Pair, Scalar, Units
+from rbd_cli.reading.yamlfile.keys import Either, Fields, Kind
+from rbd_cli.reading.yamlfile.nodes import Map, Node, Origin, Scalar, Units
 from rbd_cli.reading.yamlfile.values import FRACTION
 
 _Row = Sequence[Cell]
@@ -63,8 +64,8 @@ def _kept(
     for heading, wanted in where.items():
         position = headings.find(heading, where.key_place(heading))
         texts = {row[position].text for row in table.rows}
-        held = {text: _comparable(text, table.decimal_comma) for text in texts}
-        values = {_comparable(text, None): text for text in wanted}
+        held = {text: comparable(text, table.decimal_comma) for text in texts}
+        values = {comparable(text, None): text for text in wanted}
         for value in values.keys() - held.values():
             reading.warn(
                 f"no row has {quoted(values[value])} under {quoted(heading)}."
@@ -79,14 +80,6 @@ def _kept(
                 where.place(heading),
             )
     return rows
-
-
-def _comparable(text: str, decimal_comma: bool | None) -> str | float:
-    """Text matches in any case, and a number in any spelling."""
-    try:
-        return parse_number(text, decimal_comma)
-    except ValueError:
-        return " ".join(normal_name(text).casefold().split())
 
 
 class _Rows:
@@ -109,24 +102,32 @@ class _Rows:
         return Scalar(self._origin, cell.place.line - 1, cell.place.column - 1, text)
 
     def fields(self, cells: _Row, name: Scalar, label: str) -> Fields:
-        given: dict[str, Scalar] = {}
+        given: dict[str, Node] = {}
         readable = self._headings.sound
         for heading in self._keys:
             cell, key = cells[heading.position], heading.key.name
             if cell.text.strip().lower() in (("", "-") if key in TEXT_KEYS else _NO_VALUE):
                 continue
-            text = cell.text if key in TEXT_KEYS else self._quantity(cell, heading)
-            if text is None:
+            if (node := self._value(cell, heading)) is None:
                 readable = False
             else:
-                given[key] = self.node(cell, text)
-        pairs: dict[str, Pair] = {
-            key: (Scalar(self._origin, value.line, value.column, key), value)
-            for key, value in _without_placeholders(given).items()
-        }
+                given[key] = node
+        nodes = nested(_without_placeholders(given), self._reading)
+        readable &= nodes is not None
+        pairs = pairs_of(nodes or {})
         fields = ITEM.read(Map(self._origin, name.line, name.column, pairs), self._reading, label)
         fields.sound &= readable
         return fields
+
+    def _value(self, cell: Cell, heading: Heading) -> Node | None:
+        def quantity(text: str) -> str | None:
+            return self._quantity(Cell(text, cell.place), heading)
+
+        if heading.key.name in TEXT_KEYS:
+            return self.node(cell, cell.text)
+        if cell.text.startswith("{"):
+            return map_in_cell(self.node(cell, cell.text), quantity, self._reading)
+        return None if (text := quantity(cell.text)) is None else self.node(cell, text)
 
     def _quantity(self, cell: Cell, heading: Heading) -> str | None:
         """The cell as it would be typed in YAML: its own unit, or else that of its column."""
@@ -149,11 +150,12 @@ class _Rows:
         """The power of ten and the unit of a heading such as `mttf (1000 h)`."""
         unit = plain_text(heading.unit)
         per_unit = self._reading.capacity_unit.lower() in ("", *PER_UNIT)
-        relative = heading.key.kind is FRACTION or (heading.key.name == "capacity" and per_unit)
+        share = _single(heading) is FRACTION
+        relative = share or (heading.key.name == "capacity" and per_unit)
         if unit in ("", "-", "1") or (relative and unit.lower() in PER_UNIT):
             return 0, ""
         if unit.startswith("1/") or not re.match(r"(?i)[-+x×*e.,' ]*\d", unit):
-            return 0, "%" if heading.key.kind is FRACTION and unit.lower() in PERCENT else unit
+            return 0, "%" if share and unit.lower() in PERCENT else unit
         if found := _POWER_OF_TEN.fullmatch(unit):
             return int(found["power"] or found["zeros"].count("0")), found["unit"]
         raise InputError(
@@ -166,20 +168,25 @@ class _Rows:
         """A unit that does not suit its key is one error, at the heading."""
         if heading not in self._understood:
             key, column = heading.key, self._table.columns[heading.position]
-            kind = key.kind.single if isinstance(key.kind, Either) else key.kind
-            assert isinstance(kind, Value)
             sample = self.node(Cell("", column.place), f"1 {unit}")
             label = f"the column {quoted(column.heading)}, as {key.name}"
-            read = kind.read(sample, self._reading, label, key.inverse)
+            read = _single(heading).read(sample, self._reading, label, key.inverse)
             self._understood[heading] = read is not None
         return self._understood[heading]
 
 
-def _without_placeholders(given: dict[str, Scalar]) -> dict[str, Scalar]:
+def _single(heading: Heading) -> Kind:
+    """The kind of a cell that holds one value."""
+    kind = heading.key.kind
+    return kind.single if isinstance(kind, Either) else kind
+
+
+def _without_placeholders(given: dict[str, Node]) -> dict[str, Node]:
     """Fleet tables write 0 for the mean times of a unit that has none, such as a solar farm."""
 
     def equals(key: str, value: float) -> bool:
-        number, _, unit = given[key].text.partition(" ") if key in given else ("nan", "", "")
+        node = given.get(key)
+        number, _, unit = (node.text if isinstance(node, Scalar) else "nan").partition(" ")
         # In 0 h 30 min, the unit goes on.
         return float(number) == value * (100 if unit == "%" else 1) and " " not in unit
 

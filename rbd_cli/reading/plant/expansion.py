@@ -15,6 +15,7 @@ from rbd_cli.model.components import Component, Rates
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import Traits, read_traits
 from rbd_cli.reading.plant.definitions import Definition, Outline, Overrides
+from rbd_cli.reading.plant.draws import failure_source, uncertain_values
 from rbd_cli.reading.plant.files import Files
 from rbd_cli.reading.plant.keys import COMPONENT_KEYS, ITEM
 from rbd_cli.reading.plant.sections import is_misspelt
@@ -95,7 +96,7 @@ class Expansion:
                 ITEM.check(fields, self._reading)
             defined = place if node is definition.node else definition.node.place
             found = fields.sound and read_traits(fields, defined, self._reading)
-            definition.traits = found or _PLACEHOLDER
+            definition.traits = self._sourced(found, definition, name) if found else _PLACEHOLDER
         if fields.get("stop_on_failure") is not None:
             self._reading.error(
                 f"{fields.label} is a component, and stop_on_failure is for a block. "
@@ -103,11 +104,12 @@ class Expansion:
                 fields.key_place("stop_on_failure"),
                 once="block",
             )
-        behaviour, capacity, repair_known = traits = definition.traits
+        behaviour, capacity, repair_known, uncertain, source = traits = definition.traits
         # Only a block can be driven, so a driven component becomes a block around its equipment.
         own = f"{name}.equipment" if "driven_by" in fields else name
         text = fields.get("description", "")
-        assembly.add(Component(own, behaviour, capacity, definition.types, text, place), definition)
+        made = Component(own, behaviour, capacity, definition.types, text, place, uncertain, source)
+        assembly.add(made, definition)
         if traits is _PLACEHOLDER:
             assembly.invalid.add(own)
         if not repair_known:
@@ -118,6 +120,11 @@ class Expansion:
                 name, "series", (own,), driven_by=resource, description=text, place=place
             )
             assembly.add(driven, definition)
+
+    def _sourced(self, traits: Traits, definition: Definition, name: str) -> Traits:
+        catalogue = self._outline.catalogue
+        uncertain = uncertain_values(definition, name, traits.behaviour, catalogue, self._reading)
+        return Traits(*traits[:3], uncertain, failure_source(definition, name, catalogue))
 
     def _block(
         self, definition: Definition, name: str, node: Node, paths: _Paths | None

@@ -1,7 +1,6 @@
 """The headings of an equipment table: which key each column gives, and in what unit."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from rbd_cli.errors import InputError, did_you_mean_key, words_of
@@ -9,10 +8,12 @@ from rbd_cli.model.place import Place
 from rbd_cli.reading.numbers import plain_text, quoted
 from rbd_cli.reading.plant.imports import COLUMNS
 from rbd_cli.reading.plant.keys import ITEM
+from rbd_cli.reading.plant.uncertain_columns import PARAMETERS, parameter_and_rest
 from rbd_cli.reading.quantities import quantity_of, same_unit
 from rbd_cli.reading.tables import Column, Table
 from rbd_cli.reading.tables.cells import is_datum
 from rbd_cli.reading.tables.header import name_and_unit
+from rbd_cli.reading.tables.lookup import find_column, listing
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Either, Fields, Key, Value, folded
 
@@ -20,6 +21,8 @@ TEXT_KEYS = ("type", "description", "driven_by", "plant", "serves")
 PERCENT = ("%", "pct", "percent", "per cent", "percentage")
 PER_UNIT = ("pu", "p.u.", "fraction")
 
+_KEYS = ITEM.keys | PARAMETERS.keys
+_WHOLE_KEYS = [key for key in COLUMNS.keys if key not in PARAMETERS.keys]
 _NAMES = ("name", "component", "tag", "id", "item", "equipment", "unit")
 _QUANTITIES = (
     *("capacity", "failure_rate", "mttf", "repair_rate", "mttr"),
@@ -69,25 +72,14 @@ class Headings:
         self.name = self.find(node.text, node.place) if node else self._name_column(columns)
         if mapped:
             for key in (key for key in mapped if key != "name"):
-                self._add_mapped(ITEM.keys[key], mapped[key].text, mapped[key].place)
+                self._add_mapped(_KEYS[key], mapped[key].text, mapped[key].place)
         else:
             columns.pop(self.name)
             self._add_all(columns, set(map(folded, entry["where"] or ())))
 
     def find(self, heading: str, place: Place) -> int:
         """The position of the column that a plant file names."""
-        columns = list(enumerate(self._table.columns))
-        found = [i for i, column in columns if column.heading == heading]
-        found = found or [i for i, column in columns if column.is_called(heading)]
-        if len(found) == 1:
-            return found[0]
-        headings = [column.heading for _, column in columns]
-        if found:
-            fault = f"has {len(found)} columns called {quoted(heading)}. Rename all but one."
-        else:
-            fix = did_you_mean_key(heading, headings) or f" It has: {_listing(headings, 40)}."
-            fault = f"has no column {quoted(heading)}.{fix}"
-        raise InputError(f"'{self._table.source}' {fault}", place)
+        return find_column(self._table.source, self._table.columns, heading, place)
 
     def _name_column(self, columns: dict[int, Column]) -> int:
         """By its heading; else the first column, unless it is a key; else one like `GEN UID`."""
@@ -107,9 +99,9 @@ class Headings:
         return found
 
     def _add_all(self, columns: dict[int, Column], filters: set[str]) -> None:
-        others = {}
+        others, parameters = {}, self._parameters(columns)
         for position, column in columns.items():
-            key, rest = _key_and_rest(column.name)
+            key, rest = parameters.get(position) or _key_and_rest(column.name)
             if key and key.name == "serves" and not self._says_one_or_all(position):
                 key = None
             if key is None or (rest and not _is_unit(rest, key, self._reading.capacity_unit)):
@@ -124,10 +116,22 @@ class Headings:
         foreign = [column for at, column in others.items() if not self._refuse_if_ours(at, column)]
         if foreign:
             self._reading.warn(
-                f"passed over, as no key of a component: {_listing([c.name for c in foreign], 8)}. "
+                f"passed over, as no key of a component: {listing([c.name for c in foreign], 8)}. "
                 "To say so, list them under ignore, or name the others under columns.",
                 foreign[0].place,
             )
+
+    def _parameters(self, columns: dict[int, Column]) -> dict[int, tuple[Key, str]]:
+        """The columns of numbers that give a parameter of an uncertain value, with their units."""
+        found = {}
+        for position, column in columns.items():
+            key, rest = parameter_and_rest(column.name)
+            texts = [row[position].text for row in self._table.rows] if key else []
+            if key and (not rest or _is_unit(rest)) and any(map(is_datum, texts)):
+                found[position] = key, rest
+        # Alone, either of these words may mean something else.
+        counts = [at for at, (key, _) in found.items() if key.name in ("failures", "exposure")]
+        return {at: each for at, each in found.items() if counts != [at]}
 
     def _says_one_or_all(self, position: int) -> bool:
         """In a list of equipment, a column headed Serves more often holds a place."""
@@ -139,7 +143,7 @@ class Headings:
         key, rest = _key_and_rest(column.name)
         measures = quantity_of(column.unit or _unit_in(column.name)[0]) or ""
         rated = any(heading.key.name == "capacity" for heading in self.keys)
-        advice = did_you_mean_key(column.name, COLUMNS.keys, 0.75)
+        advice = did_you_mean_key(column.name, _WHOLE_KEYS, 0.75)
         advice = ITEM.advice(column.name, 0.75) if numeric else advice
         if "'serves'" in advice:
             key, advice = None, ""
@@ -171,7 +175,8 @@ class Headings:
         if key.name in TEXT_KEYS:
             self.keys.append(Heading(position, key, ""))
             return
-        named, rest = _key_and_rest(column.name)
+        split = parameter_and_rest if key.name in PARAMETERS.keys else _key_and_rest
+        named, rest = split(column.name)
         unit, others = _unit_in(column.name)
         if named and _is_unit(rest, key, self._reading.capacity_unit):
             unit, others = rest, []
@@ -270,8 +275,3 @@ def _is_unit(text: str, key: Key | None = None, capacity_unit: str = "") -> bool
 def states_unit(text: str) -> bool:
     """Whether this is a unit, be it one that cannot be converted."""
     return _is_unit(text) or bool(_OTHER_UNITS.fullmatch(text))
-
-
-def _listing(words: Sequence[str], most: int) -> str:
-    more = f" and {len(words) - most} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + more

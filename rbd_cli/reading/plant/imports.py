@@ -1,6 +1,7 @@
 """The keys of the `import` list: a YAML file lends its types, and a table's rows are components."""
 
 from rbd_cli.reading.plant.keys import ITEM
+from rbd_cli.reading.plant.uncertain_columns import PARAMETERS
 from rbd_cli.reading.yamlfile.keys import Either, Form, Key, ListOf, Named, Value
 from rbd_cli.reading.yamlfile.values import NAME, PATH, REFERENCE, TEXT, choice
 
@@ -9,7 +10,7 @@ COLUMNS = Form(
     Key("name", REFERENCE, "The heading of the column that names the rows."),
     *(
         Key(key.name, REFERENCE, f"The heading of the column for {key.name}.", aliases=key.aliases)
-        for key in ITEM.keys.values()
+        for key in (*ITEM.keys.values(), *PARAMETERS.keys.values())
         if isinstance(key.kind, Value | Either)
     ),
 )

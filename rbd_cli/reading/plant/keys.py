@@ -1,6 +1,7 @@
 """The keys of components and blocks."""
 
 from rbd_cli.model.units import UNRATED
+from rbd_cli.reading.plant.uncertain import UncertainValue, perhaps_uncertain
 from rbd_cli.reading.yamlfile import values
 from rbd_cli.reading.yamlfile.keys import Either, Form, Key, Later, ListOf, Named
 from rbd_cli.reading.yamlfile.values import (
@@ -31,9 +32,15 @@ HEALTH = Form(
     Key("middle", RATE, "The failure rate at 50.", required=True),
     Key("worst", RATE, "The failure rate at 0.", required=True),
 )
+UNCERTAIN_FAILURE_RATE = UncertainValue("uncertain failure rate", RATE, HEALTH)
+_UNCERTAIN_TIME = UncertainValue("uncertain time", TIME)
+_RATE = perhaps_uncertain(RATE, UncertainValue("uncertain rate", RATE))
+_SHARE = perhaps_uncertain(FRACTION, UncertainValue("uncertain share", FRACTION))
+_SPAN, _TIME = (perhaps_uncertain(kind, _UNCERTAIN_TIME) for kind in (SPAN, TIME))
+
 WEIBULL = Form(
     "weibull",
-    Key("scale", SPAN, "The time by which 63.2 % have ended.", required=True),
+    Key("scale", _SPAN, "The time by which 63.2 % have ended.", required=True),
     Key(
         "shape",
         values.number(zero=False, most=1000),
@@ -43,7 +50,7 @@ WEIBULL = Form(
 )
 LOGNORMAL = Form(
     "lognormal",
-    Key("mean", SPAN, "The mean of the time itself.", required=True),
+    Key("mean", _SPAN, "The mean of the time itself.", required=True),
     Key(
         "sigma",
         values.number(most=10),
@@ -55,8 +62,8 @@ LAW = Form(
     "lifetime",
     Key("weibull", WEIBULL, "A Weibull time.", says="law"),
     Key("lognormal", LOGNORMAL, "A lognormal time.", says="law"),
-    Key("fixed", SPAN, "Always this time.", says="law"),
-    Key("exponential", SPAN, "An exponential time with this mean.", says="law"),
+    Key("fixed", _SPAN, "Always this time.", says="law"),
+    Key("exponential", _SPAN, "An exponential time with this mean.", says="law"),
     one_of=("law",),
 )
 LEVEL = Form(
@@ -69,7 +76,7 @@ TRANSITION = Form(
     "transition",
     Key("from", REFERENCE, "The state that it leaves.", required=True),
     Key("to", REFERENCE, "The state that it enters.", required=True),
-    Key("rate", RATE, "How often, while in the first state.", required=True),
+    Key("rate", _RATE, "How often, while in the first state.", required=True),
     DESCRIPTION,
 )
 PROOF_TEST = Form(
@@ -85,7 +92,7 @@ PROOF_TEST = Form(
 COMPONENT_KEYS = (
     Key(
         "failure_rate",
-        Either(RATE, HEALTH, "a rate, or a condition"),
+        Either(RATE, UNCERTAIN_FAILURE_RATE, "a rate, which may be uncertain; or a condition"),
         "Failures per unit of working time. 0 never fails, and needs no repair data.",
         aliases=("lambda", "λ"),
         says="failure",
@@ -93,7 +100,7 @@ COMPONENT_KEYS = (
     ),
     Key(
         "mttf",
-        SPAN,
+        _SPAN,
         "Mean time to failure. `mtbf` is read as the same: the mean up time.",
         aliases=("mtbf",),
         says="failure",
@@ -102,18 +109,18 @@ COMPONENT_KEYS = (
     Key("failure", LAW, "The law of the time to failure.", says="failure"),
     Key(
         "repair_rate",
-        RATE,
+        _RATE,
         "Repairs per unit of time under repair. 0 is never repaired.",
         aliases=("mu", "μ"),
         says="repair",
         inverse="mttr",
     ),
-    Key("mttr", TIME, "Mean time to repair.", says="repair", inverse="repair_rate"),
+    Key("mttr", _TIME, "Mean time to repair.", says="repair", inverse="repair_rate"),
     Key("repair", LAW, "The law of the time to repair.", says="repair"),
-    Key("availability", FRACTION, "The share of the time that it works.", says="share"),
+    Key("availability", _SHARE, "The share of the time that it works.", says="share"),
     Key(
         "forced_outage_rate",
-        FRACTION,
+        _SHARE,
         "The share of the time that it is failed.",
         aliases=("unavailability", "for"),
         says="share",

@@ -10,6 +10,7 @@ from rbd_cli.reading import limits
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.components import rate_from_condition, read_weibull
 from rbd_cli.reading.plant.maintenance_keys import MAINTENANCE
+from rbd_cli.reading.plant.uncertain import refuse_uncertain
 from rbd_cli.reading.yamlfile.keys import Fields, sound
 from rbd_cli.reading.yamlfile.nodes import Node
 from rbd_cli.reading.yamlfile.values import PATH
@@ -116,6 +117,7 @@ class _Study:
                 f"there is no period {beyond[0]}. They count from 1 to {self._periods}.",
                 fields.place("not_in"),
             )
+        refuse_uncertain(fields["weibull"], self._reading)
         weibull = read_weibull(fields["weibull"], self._reading)
         if weibull is None:
             return None

@@ -49,7 +49,9 @@ def _under(prefix: str, names: Iterable[str]) -> tuple[str, ...]:
 def _renamed(item: Item, prefix: str) -> Item:
     name, types = prefix + item.name, _under(prefix, item.types)
     if not isinstance(item, Block):
-        return replace(item, name=name, types=types)
+        uncertain = tuple(replace(each, name=prefix + each.name) for each in item.uncertain)
+        source = item.failure_source and (prefix + item.failure_source[0], item.failure_source[1])
+        return replace(item, name=name, types=types, uncertain=uncertain, failure_source=source)
     return replace(
         item,
         name=name,

@@ -47,7 +47,13 @@ def key_tables():
     # Components, blocks and copies are read as one form, but are best explained apart.
     # The keys of `columns` are theirs too.
     del forms["item"], forms["member"], forms["columns"]
-    return forms | {
+    # One table serves for every kind of uncertain value.
+    uncertain = [
+        k for k in keys.UNCERTAIN_FAILURE_RATE.keys.values() if k.name not in keys.HEALTH.keys
+    ]
+    return {name: each for name, each in forms.items() if not name.startswith("uncertain")} | {
+        "condition": list(keys.HEALTH.keys.values()),
+        "uncertain value": uncertain,
         "any item": keys.SHARED_KEYS,
         "component": keys.COMPONENT_KEYS,
         "block": keys.BLOCK_KEYS,
