@@ -145,7 +145,7 @@ def chain(*moves):
 
 WEARING = chain(("new", "worn", 0.002), ("worn", "out", 0.005), ("out", "new", 0.005))
 LEVELS = [{"capacity": c, "probability": p / 9} for c, p in ((60, 5), (20, 2), (0, 2))]
-NO_RATES = ("transient", "simulate", "export")
+NO_RATES = ("simulate", "export")
 BEHAVIOURS = {
     "Rates": behaving(part(capacity=60)),
     "Weibull": ageing({"weibull": {"scale": 250 / math.gamma(1.5), "shape": 2}}),
@@ -239,7 +239,10 @@ def cutsets(case, truth):
 
 
 def transient(case, truth):
-    (point,) = rbd_cli.transient(read(case.written), [150]).points
+    point, late = rbd_cli.transient(read(case.written), [150, 1e6], max_states=10**5).points
+    if not case.timed:
+        assert (late.p_down, late.reliability) == (close(truth.p @ truth.down), None)
+        return
     rates, up = 150 * truth.generator(), ~truth.down
     assert point.p_down == close(expm(rates)[0] @ truth.down, 1e-9)
     assert point.reliability == close(expm(rates[up][:, up])[0].sum(), 1e-9)

@@ -28,34 +28,39 @@ def _share(context: click.Context, parameter: click.Parameter, text: str | None)
     return parsed("--precision", parse_number, text)
 
 
-_OPTIONS = (
-    click.option(
-        "--precision",
-        metavar="SHARE",
-        callback=_share,
-        help="Of an estimate: its 95 % intervals, as a share of their figures.  [default: 1%]",
-    ),
-    click.option(
-        "--time-limit",
-        type=click.FloatRange(min=0, min_open=True),
-        metavar="SECONDS",
-        help="Then give the estimate so far.  [default: 60]",
-    ),
-    click.option("--exact", is_flag=True, help="Refuse instead of estimating."),
-    click.option(
-        "--max-states",
-        type=click.IntRange(min=1),
-        metavar="N",
-        help=f"Refuse a larger Markov chain; implies --exact.  [default: {limits.STATES}]",
-    ),
-    click.option("--seed", type=int, metavar="S", help="Fixes every random draw.  [default: 1]"),
-    click.option("--jobs", type=int, metavar="N", help="Local processes to use.  [default: 1]"),
-    click.option("--scheduler", metavar="ADDRESS", help="Estimate on this Dask cluster instead."),
-)
+def _options(states: int) -> list[Callable[[Any], Any]]:
+    return [
+        click.option(
+            "--precision",
+            metavar="SHARE",
+            callback=_share,
+            help="Of an estimate: its 95 % intervals, as a share of their figures.  [default: 1%]",
+        ),
+        click.option(
+            "--time-limit",
+            type=click.FloatRange(min=0, min_open=True),
+            metavar="SECONDS",
+            help="Then give the estimate so far.  [default: 60]",
+        ),
+        click.option("--exact", is_flag=True, help="Refuse instead of estimating."),
+        click.option(
+            "--max-states",
+            type=click.IntRange(min=1),
+            metavar="N",
+            help=f"Refuse a larger Markov chain; implies --exact.  [default: {states}]",
+        ),
+        click.option(
+            "--seed", type=int, metavar="S", help="Fixes every random draw.  [default: 1]"
+        ),
+        click.option("--jobs", type=int, metavar="N", help="Local processes to use.  [default: 1]"),
+        click.option(
+            "--scheduler", metavar="ADDRESS", help="Estimate on this Dask cluster instead."
+        ),
+    ]
 
 
-def estimating_options(command: Command) -> Command:
-    for option in reversed(_OPTIONS):
+def estimating_options(command: Command, states: int = limits.STATES) -> Command:
+    for option in reversed(_options(states)):
         command = option(command)
     return command
 

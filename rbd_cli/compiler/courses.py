@@ -61,8 +61,8 @@ def component_course(component: Component) -> Course:
                 return _wearing_out(behaviour.failure_law, component.capacity)
             if not behaviour.exponential:
                 raise NoCourseError(
-                    f"'{component.name}' is repaired and has a time that is not exponential, so "
-                    "its mean is exact only in the long run.",
+                    f"'{component.name}' has a lifetime that is not exponential and is repaired. "
+                    "Its mean is exact only in the long run.",
                     component.place,
                 )
             return _alternating(behaviour.failure, behaviour.repair, component.capacity)

@@ -65,6 +65,11 @@ def probabilities_over(
         yield np.broadcast_to(compiled.probabilities_with(leaves), (size, len(some)))
 
 
+def edges_of(courses: Mapping[str, Course], until: float) -> Floats:
+    """The times at which any of them jumps."""
+    return np.concatenate([[], *(edges(until) for edges in {c.edges for c in courses.values()})])
+
+
 class AtTime(FromNew):
     """The leaves are as they are at `hours`, and a group's `steady` has its states' probabilities
     then. Of the frequencies that come out, only those of falls are right."""

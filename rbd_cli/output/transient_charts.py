@@ -27,6 +27,9 @@ def curves(title: str, asked: Transient, detailed: Transient) -> Figure:
         for (key, name), style in zip(lines.items(), line_styles(len(lines)), strict=True):
             hours, values = ([getattr(p, k) for p in detailed.points] for k in ("hours", key))
             axes.plot(hours, values, **style, markevery=[], label=name)
+            if key in (detailed.points[0].intervals or {}):
+                ends = zip(*((p.intervals or {})[key] for p in detailed.points), strict=True)
+                axes.fill_between(hours, *ends, color=style["color"], alpha=0.2, linewidth=0)
             axes.plot([p.hours for p in marked], [getattr(p, key) for p in marked], **style, ls="")
         axes.set(title=heading, xlabel="Time (h)", ylabel="Probability", xscale="log")
         if "reliability" not in lines:

@@ -1,49 +1,32 @@
 """The plant over time, from a start at which everything works and no hazard is active."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Unpack
 
 import numpy as np
 
 from rbd_cli import limits, progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler import Compiled, root_of
+from rbd_cli.compiler import rated_outputs, root_of
 from rbd_cli.compiler.from_new import FromNew
-from rbd_cli.errors import InputError, LimitError
+from rbd_cli.compiler.resources.states import lost_ends
+from rbd_cli.errors import InputError, LimitError, RbdError
 from rbd_cli.model.plant import Plant
-from rbd_cli.studies.states import shares
-from rbd_cli.studies.transient.availability import measures_over_time, require_markov
-from rbd_cli.studies.transient.reliability import Survival
+from rbd_cli.studies.estimating import Effort, Estimating
+from rbd_cli.studies.instant import LATEST
+from rbd_cli.studies.missions import NOT_EXACT, can_simulate, reason_of, require_estimable
+from rbd_cli.studies.states import require_output, shares
+from rbd_cli.studies.transient import scope
+from rbd_cli.studies.transient.availability import measures_over_time
+from rbd_cli.studies.transient.reliability import B10, Survival
+from rbd_cli.studies.transient.results import Point, Transient
+
+__all__ = ["DEFAULT_TIMES", "Transient", "in_detail", "transient"]
 
 DEFAULT_TIMES = (1.0, 10.0, 100.0, 1000.0, 8760.0, 87600.0)
 
-_LATEST = 1e30
-
-
-class Point(NamedTuple):
-    """The means are over the time from 0 to `hours`. `unreliability` is 1 − `reliability`."""
-
-    hours: float
-    p_full: float
-    p_derated: float
-    p_down: float
-    availability: float
-    mean_availability: float
-    mean_p_down: float
-    reliability: float | None
-    unreliability: float | None
-
-
-@dataclass(frozen=True)
-class Transient:
-    """`mttf_hours` is infinite if the plant may never go down. `notes` say why a figure is None."""
-
-    name: str
-    block: str | None
-    mttf_hours: float | None
-    points: tuple[Point, ...]
-    notes: tuple[str, ...]
+_POINTS_OF_A_CURVE = 100
 
 
 def transient(
@@ -51,52 +34,120 @@ def transient(
     times: Sequence[float] = DEFAULT_TIMES,
     *,
     block: str | None = None,
-    max_states: int = limits.TRANSIENT_STATES,
+    max_states: int | None = None,
+    **estimating: Unpack[Estimating],
 ) -> Transient:
-    """The probabilities, mean availability and reliability at each of the `times`, in hours."""
-    hours = _checked(times)
-    require_markov(plant, root_of(plant, block))
-    with progress.stage(0.1):
-        compiled = FromNew(plant, root_of(plant, block), max_states=max_states)
-    with progress.stage(0.45):
-        now, mean = measures_over_time(compiled, hours)
-    mttf, survival, notes = _reliability(compiled, hours)
-    if compiled.resources:
-        notes.append("A resource has no start, so it has its long-run probabilities throughout.")
-    at, over = shares(now.T), shares(mean.T)
-    columns = (hours, *at[:4], over.availability, over.p_down)
-    points = map(Point._make, zip(*(c.tolist() for c in columns), *survival, strict=True))
-    return Transient(plant.name, block, mttf, tuple(points), (*notes, *compiled.caveats()))
+    """The probabilities, mean availability and reliability at each of the `times`, in hours.
+
+    What cannot be exact is estimated. With `max_states` nothing is, and a reliability that needs a
+    larger chain is None.
+    """
+    return _followed(plant, _checked(times), block, Effort(max_states, **estimating))
+
+
+def in_detail(
+    plant: Plant, times: Sequence[float], block: str | None, options: Mapping[str, Any]
+) -> Transient:
+    """The curves of a chart that reaches the last of the `times`. `options` are for estimates."""
+    last = max(times) or 1.0
+    hours = np.geomspace(min([last / 100, *filter(None, times)]), last, _POINTS_OF_A_CURVE)
+    effort = Effort(**{**options, "until": None})
+    rough = replace(effort, precision=max(effort.precision, 0.02), time_limit=effort.time_limit / 3)
+    return _followed(plant, hours, block, rough, lives=False)
 
 
 def _checked(times: Sequence[float]) -> Floats:
     hours = np.array(times, float)
-    if hours.ndim != 1 or not len(hours) or not ((hours >= 0) & (hours <= _LATEST)).all():
+    if hours.ndim != 1 or not len(hours) or not ((hours >= 0) & (hours <= LATEST)).all():
         raise InputError(
-            f"--times must be a list of times from 0 to {_LATEST:g} h, as in 10,100,1yr."
+            f"--times must be a list of times from 0 to {LATEST:g} h, as in 10,100,1yr."
         )
     if len(hours) > limits.TIMES:
         raise LimitError(f"--times has {len(hours):,} times; the limit is {limits.TIMES:,}.")
     return hours
 
 
-def _reliability(
-    compiled: Compiled, hours: Floats
-) -> tuple[float | None, list[list[float | None]], list[str]]:
-    mttf = None
-    unknown: list[list[float | None]] = [[None] * len(hours)] * 2
-    for leaf, name in compiled.resources.items():
-        if compiled.parts[leaf].levels[0] == 0:
-            return (
-                None,
-                unknown,
-                [f"No reliability: the resource '{name}' can fall to 0, and has no start."],
-            )
+def _followed(
+    plant: Plant, hours: Floats, block: str | None, effort: Effort, *, lives: bool = True
+) -> Transient:
+    """Without `lives`, the mean time to an outage and the B10 life are left out."""
+    root = root_of(plant, block)
+    scope.require_rates(plant, root)
+    require_output(rated_outputs(plant.below([root]))[root])
+    exact = _Exact(plant, root, hours, effort)
+    exact.find_availability()
+    if reason := scope.why_no_reliability(plant, root):
+        exact.notes.append(reason)
+    else:
+        exact.find_reliability(lives=lives)
+    resources = scope.resources_of(plant, root)
+    notes = (*exact.notes, *scope.assumptions(plant, root), *lost_ends(resources))
+    blank = [None] * len(hours)
+    columns = [exact.columns.get(name, blank) for name in Point._fields]
+    points = tuple(map(Point._make, zip(*columns, strict=True)))
+    mttf, b10 = (exact.lives.get(name) for name in ("mttf_hours", "b10_hours"))
+    result = Transient(plant.name, block, mttf, points, notes, b10)
+    if not exact.reasons:
+        return result
+    from rbd_cli.studies.transient.estimate import completed
+
+    wanted = [name for name in Point._fields if name not in exact.columns]
+    wanted += [name for name in ("mttf_hours", "b10_hours") if lives and name not in exact.lives]
+    if reason:
+        wanted = [name for name in wanted if name in Point._fields[:-2]]
     try:
-        with progress.stage(0.15):
-            survival = Survival(compiled.plant, compiled.root, compiled.max_states)
-        with progress.stage(0.1):
-            mttf = survival.mean_time()
-        return mttf, survival(hours).tolist(), []
-    except LimitError as error:
-        return mttf, unknown, [f"No reliability, which needs the full chain: {error}"]
+        return completed(result, plant, root, wanted, exact.reasons[0], effort)
+    except LimitError as refusal:
+        if "p_down" in wanted:
+            raise
+        return replace(result, notes=(f"No estimate of what is not exact: {refusal}", *notes))
+
+
+class _Exact:
+    """The figures that are exact, by name, and the `reasons` why others are to be estimated."""
+
+    def __init__(self, plant: Plant, root: str, hours: Floats, effort: Effort) -> None:
+        self.plant, self.root, self.hours, self.effort = plant, root, hours, effort
+        self.states = effort.max_states or limits.TRANSIENT_STATES
+        self.columns: dict[str, list[float]] = {"hours": hours.tolist()}
+        self.lives: dict[str, float] = {}
+        self.notes: list[str] = []
+        self.reasons: list[str] = []
+
+    def find_availability(self) -> None:
+        try:
+            with progress.stage(0.1):
+                compiled = FromNew(self.plant, self.root, max_states=self.states)
+            with progress.stage(0.4):
+                now, mean = measures_over_time(compiled, self.hours)
+        except NOT_EXACT as refusal:
+            self._estimate_for(refusal)
+            return
+        at, over = shares(now.T), shares(mean.T)
+        columns = (*at[:4], over.availability, over.p_down)
+        self.columns |= zip(Point._fields[1:], (each.tolist() for each in columns), strict=False)
+
+    def find_reliability(self, *, lives: bool) -> None:
+        try:
+            with progress.stage(0.15):
+                survival = Survival(self.plant, self.root, self.states)
+            if lives:
+                with progress.stage(0.1):
+                    self.lives["mttf_hours"] = survival.mean_time()
+            self.columns["reliability"], self.columns["unreliability"] = survival(
+                self.hours
+            ).tolist()
+            if lives:
+                self.lives["b10_hours"] = survival.quantile(B10, self.lives["mttf_hours"])
+        except NOT_EXACT as refusal:
+            if self.effort.exact or (
+                not self.effort.refuses and can_simulate(self.plant, self.root)
+            ):
+                self._estimate_for(refusal)
+            else:
+                lacking = "B10 life" if "reliability" in self.columns else "reliability"
+                self.notes.append(f"No {lacking}, which needs the full chain: {refusal}")
+
+    def _estimate_for(self, refusal: RbdError) -> None:
+        require_estimable(refusal, self.plant, self.root, self.effort)
+        self.reasons.append(reason_of(refusal))

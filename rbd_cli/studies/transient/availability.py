@@ -6,29 +6,9 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.from_new import FromNew, probabilities_over
-from rbd_cli.errors import InputError
-from rbd_cli.model.components import Probabilities, Rates
-from rbd_cli.model.plant import Plant
+from rbd_cli.compiler.from_new import FromNew, edges_of, probabilities_over
 from rbd_cli.studies.states import measures
 from rbd_cli.studies.transient.quadrature import integrals
-
-
-def require_markov(plant: Plant, root: str) -> None:
-    for component in plant.components_in(root):
-        behaviour = component.behaviour
-        if isinstance(behaviour, Probabilities):
-            raise InputError(
-                f"'{component.name}' has probabilities but no rates, so it has no course in time. "
-                "Give it a failure and a repair rate.",
-                component.place,
-            )
-        if isinstance(behaviour, Rates) and not behaviour.exponential:
-            raise InputError(
-                f"'{component.name}' has a lifetime that is not exponential, and its mean is exact "
-                "only in the long run. Use `rbd simulate --mission`.",
-                component.place,
-            )
 
 
 def measures_over_time(compiled: FromNew, hours: Floats) -> tuple[Floats, Floats]:
@@ -50,7 +30,7 @@ def measures_over_time(compiled: FromNew, hours: Floats) -> tuple[Floats, Floats
     mean = now.copy()
     if (later := hours > 0).any():
         fastest, end = sum(course.fastest for course in courses.values()), float(hours.max())
-        jumps = np.concatenate([[], *(edges(end) for edges in {c.edges for c in courses.values()})])
+        jumps = edges_of(courses, end)
         areas = integrals(curve, hours[later], 1 / fastest if fastest else math.inf, jumps)
         mean[:, later] = areas / hours[later]
     return now, mean

@@ -1,12 +1,15 @@
 """Integrals of smooth, non-negative curves that change on many time scales."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import LimitError
 from rbd_cli.markov.evolution import Curve
+
+LONGEST = 1e290
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _TOLERANCE = 1e-10
@@ -46,6 +49,19 @@ def integrals(curve: Curve, times: Floats, shortest: float, jumps: Floats = _NO_
             halves[:, again],
         )
     return np.cumsum(sums, axis=1)[:, np.searchsorted(edges, times)]
+
+
+def area_under(
+    curve: Curve, usual: float, shortest: float, edges: Callable[[float], Floats]
+) -> float:
+    """The integral over all time of one row that falls to 0, and not long before `usual`."""
+    horizon = usual
+    while True:
+        horizon *= 50
+        end = np.array([horizon])
+        area = float(integrals(curve, end, shortest, edges(horizon))[0, 0])
+        if horizon > LONGEST or curve(end)[0, 0] * horizon <= 1e-14 * area:
+            return area
 
 
 def _gauss(curve: Curve, starts: Floats, ends: Floats) -> Floats:
