@@ -12,6 +12,12 @@ JUMPS = 20_000_000
 DIAGRAM_NODES = 600_000
 """Branches written while building the decision diagram of one module with shared parts."""
 
+BDD_NODES = 16_000_000
+"""Nodes made for the diagram of a module that is a fault tree: all its parts are unrated."""
+
+BDD_VARIABLES = 10_000
+"""Inputs of such a module. The library that builds it recurses once for each."""
+
 DIAGRAM_CELLS = 100_000_000
 """Cells in all the layers of one module's diagram."""
 
@@ -40,3 +46,7 @@ EXPORTED_STATES = 300_000
 def diagram_nodes(max_states: int) -> int:
     """Raising `--max-states` raises the limit on decision diagrams in proportion."""
     return max(DIAGRAM_NODES, DIAGRAM_NODES * max_states // STATES)
+
+
+def bdd_nodes(max_states: int) -> int:
+    return max(BDD_NODES, BDD_NODES * max_states // STATES)

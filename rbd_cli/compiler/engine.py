@@ -210,9 +210,7 @@ class Compiled:
             return folded(module.gate, levels)
         from rbd_cli.compiler.combine.shared import shared_layers
 
-        return shared_layers(
-            module.inner, levels, self._ports, limits.diagram_nodes(self.max_states)
-        )
+        return shared_layers(module.inner, levels, self._ports, self.max_states)
 
     def reduce_simply(self, module: Module) -> bool:
         """Reduce the module in plain floats if it, and all its inputs, are all or nothing."""

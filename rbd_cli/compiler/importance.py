@@ -12,7 +12,7 @@ import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.combine import binary
-from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, require_room, step_down
+from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, require_room
 from rbd_cli.compiler.distribution.ranges import range_sums, tail_sums
 from rbd_cli.compiler.engine import Compiled, needed
 
@@ -54,7 +54,8 @@ def effects(compiled: Compiled, measures: Floats, loss: Floats) -> dict[str, Piv
             chances = [compiled.parts[name].probabilities for name in layers.inputs]
             ordered = [name not in unordered for name in layers.inputs]
             asked = layers, chances, ordered, effect_of(own)
-            inputs = _by_differences(*asked) or _through(*asked)
+            inputs = _by_outcomes(layers, chances, effect_of(own))
+            inputs = inputs or _by_differences(*asked) or _through(*asked)
             found.update(zip(layers.inputs, inputs, strict=True))
             continue
         above, down, open_, up = _pivotal(own)
@@ -91,6 +92,19 @@ def stacked_effects(found: Sequence[Pivotal | Effect]) -> tuple[Floats, Floats]:
     return np.moveaxis(weights, -1, 0) @ given, open_ * critical[:, 0]
 
 
+def _by_outcomes(layers: LayeredMdd, chances: Sequence[Floats], effect: Effect) -> list[Effect]:
+    """For the diagram of a large fault tree; for any other, nothing."""
+    if not layers.is_wide_and_binary():
+        return []
+    from rbd_cli.compiler.diagrams.birnbaum import Outcomes
+
+    outcomes, (given, critical) = Outcomes(layers.tables, chances), effect
+    return [
+        Effect(outcomes.held(depth, reach) @ given, outcomes.critical(depth, reach) * critical[0])
+        for depth, reach in zip(range(len(chances)), layers.reaches(chances), strict=False)
+    ]
+
+
 def _by_differences(
     layers: LayeredMdd, chances: Sequence[Floats], ordered: Sequence[bool], effect: Effect
 ) -> list[Effect] | None:
@@ -98,9 +112,7 @@ def _by_differences(
     difference is far quicker. None if that is not so, or if a difference loses too many digits."""
     if np.count_nonzero(effect.critical) < _MANY_GAPS:
         return None
-    reaches, found = [np.ones(1)], []
-    for table, width, given in zip(layers.tables, layers.widths(), chances, strict=True):
-        reaches.append(step_down(table, width, reaches[-1], given))
+    reaches, found = list(layers.reaches(chances)), []
     means = np.column_stack([effect.given, np.append(tail_sums(effect.critical), 0.0)])
     for depth in reversed(range(len(layers.tables))):
         table, reach = layers.tables[depth].T, reaches[depth]
@@ -118,12 +130,11 @@ def _by_differences(
 def _through(
     layers: LayeredMdd, chances: Sequence[Floats], ordered: Sequence[bool], effect: Effect
 ) -> list[Effect]:
-    reaches, steps, spans = [np.ones(1)], [], _spans(layers, effect.critical)
+    reaches, steps, spans = list(layers.reaches(chances)), [], _spans(layers, effect.critical)
     lower: Ints = np.zeros(0, np.int64)
     upper = lower
-    # Down: the chance of each node, and the pairs of nodes that one step of one input leads to.
-    for depth, (table, width) in enumerate(zip(layers.tables, layers.widths(), strict=True)):
-        reaches.append(step_down(table, width, reaches[-1], chances[depth]))
+    # Down: the pairs of nodes that one step of one input leads to.
+    for depth, table in enumerate(layers.tables):
         lower, upper, *step = _next_pairs(table, lower, upper, spans[depth], split=ordered[depth])
         steps.append(step)
     # Up: the measures that each node leads to, and the chance that each pair straddles the event.

@@ -1,7 +1,7 @@
 """The layered MDD of a module with shared inputs, by way of a reduced, ordered MDD."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -9,30 +9,60 @@ from rbd_cli import limits
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.compiler.blocks.gates import Gates
-from rbd_cli.compiler.combine.variable_order import smallest
+from rbd_cli.compiler.combine.variable_order import DEPTH_FIRST, Built, smallest
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, Tables, require_room
-from rbd_cli.compiler.diagrams.mdd import LEAST, MddManager
+from rbd_cli.compiler.diagrams.mdd import LEAST, MddManager, TooLargeError
 from rbd_cli.compiler.diagrams.ports import Port, with_groups
+from rbd_cli.compiler.modules.boolean import is_boolean
+from rbd_cli.compiler.modules.decompose import Module
+
+_QUICK, _TRIAL = 25_000, limits.DIAGRAM_NODES // 8
 
 
 def shared_layers(
-    gates: Gates, levels: Mapping[str, Floats], ports: Mapping[str, Port], allowance: int
+    gates: Gates, levels: Mapping[str, Floats], ports: Mapping[str, Port], max_states: int
 ) -> LayeredMdd:
     """`gates` are the module's, its top last; `levels` are those of its independent inputs."""
     if used := {name: ports[name] for name in gates if name in ports}:
         others = {name: gate for name, gate in gates.items() if name not in used}
         as_if_free = {**levels, **{name: port.levels for name, port in used.items()}}
-        return with_groups(shared_layers(others, as_if_free, {}, allowance), used)
+        return with_groups(shared_layers(others, as_if_free, {}, max_states), used)
 
-    def build(manager: MddManager, order: list[str]) -> tuple[MddManager, list[str], int]:
+    unrated = {name for name, own in levels.items() if own[-1] == math.inf}
+
+    def build(manager: MddManager, order: Sequence[str]) -> LayeredMdd:
         diagrams = {
             name: manager.variable(i, levels[name].tolist()) for i, name in enumerate(order)
         }
-        unrated = {name for name in order if levels[name][-1] == math.inf}
-        return manager, order, build_diagram(gates, manager, diagrams, unrated)
+        root = build_diagram(gates, manager, diagrams, set(unrated))
+        return _layered(manager, root, order, [len(levels[name]) for name in order])
 
-    manager, order, root = smallest(gates, build, allowance)
-    return _layered(manager, root, order, [len(levels[name]) for name in order])
+    boolean = is_boolean(gates, unrated) and len(levels) <= limits.BDD_VARIABLES
+    if layers := built_in_python(gates, build, max_states, boolean=boolean):
+        return layers
+    from rbd_cli.compiler.combine.boolean import boolean_diagram
+
+    name, top = next(reversed(gates.items()))
+    diagram, order = boolean_diagram([Module(name, top, (), gates)], limits.bdd_nodes(max_states))
+    return diagram.layered(order, [levels[each] for each in order], top.capacity)
+
+
+def built_in_python(
+    gates: Gates,
+    build: Callable[[MddManager, Sequence[str]], Built],
+    max_states: int,
+    *,
+    boolean: bool,
+) -> Built | None:
+    """None for `boolean` gates that would take longer than loading the BDD library does."""
+    orders = (heuristic(gates) for heuristic in DEPTH_FIRST)
+    allowances = [_QUICK] if boolean else [_TRIAL, limits.diagram_nodes(max_states)]
+    try:
+        return smallest(orders, lambda order, most: build(MddManager(most), order), allowances)
+    except TooLargeError:
+        if boolean:
+            return None
+        raise
 
 
 def build_diagram(
@@ -50,7 +80,9 @@ def build_diagram(
     return diagram
 
 
-def _layered(manager: MddManager, root: int, order: list[str], sizes: Sequence[int]) -> LayeredMdd:
+def _layered(
+    manager: MddManager, root: int, order: Sequence[str], sizes: Sequence[int]
+) -> LayeredMdd:
     """Spell out the nodes that a reduced diagram skips, so that every path meets every layer."""
     variables = np.array(manager.variables)
     nodes: Ints = np.array([root])

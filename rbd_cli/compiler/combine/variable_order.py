@@ -1,38 +1,114 @@
-"""Variable ordering heuristics for an MDD, whose size depends on the order by powers of ten.
+"""Variable ordering heuristics for a decision diagram, whose size depends on the order by powers
+of ten.
 
-Each order here walks the gates depth first, so that related inputs stay together; they differ in
-which member goes first. None is best for all plants, so each is tried on a small allowance, and
-the one that got furthest is then given the whole.
+None is best for all plants, so each is tried on a small allowance, and the one that got furthest
+is then given the whole.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from rbd_cli import limits
+import numpy as np
+
 from rbd_cli.compiler.blocks.gates import Gate, Gates
 from rbd_cli.compiler.blocks.network import crossings
-from rbd_cli.compiler.diagrams.mdd import MddManager, TooLargeError
+from rbd_cli.compiler.diagrams.mdd import TooLargeError
 
 Built = TypeVar("Built")
 
-_TRIAL = limits.DIAGRAM_NODES // 8
+_FORCE_ROUNDS = 40
+_MOST_WEIGHINGS = 5_000_000
 
 
 def smallest(
-    gates: Gates, build: Callable[[MddManager, list[str]], Built], allowance: int
+    orders: Iterable[Sequence[str]],
+    build: Callable[[Sequence[str], int], Built],
+    allowances: Sequence[int],
 ) -> Built:
-    walk = _Walk(gates)
-    finished: dict[tuple[str, ...], int] = {}
-    for choose in (walk.fewest_new, walk.largest, walk.listed):
-        if tuple(order := walk.order(choose)) not in finished:
-            manager = MddManager(_TRIAL)
+    """Build with each allowance in turn. The last is for one order, the one before for three."""
+    *trials, whole = allowances
+    for left, allowance in zip(range(len(trials), 0, -1), trials, strict=True):
+        finished: dict[tuple[str, ...], int] = {}
+        for order in map(tuple, orders):
             try:
-                return build(manager, order)
-            except TooLargeError:
-                finished[tuple(order)] = manager.finished
-    furthest = max(finished, key=finished.__getitem__)
-    return build(MddManager(allowance), list(furthest))
+                if order not in finished:
+                    return build(order, allowance)
+            except TooLargeError as error:
+                finished[order] = error.finished
+        orders = sorted(finished, key=lambda order: -finished[order])[: 3 if left == 2 else None]
+    return build(next(iter(orders)), whole)
+
+
+def fewest_new(gates: Gates) -> list[str]:
+    """Depth first, finishing with the shared inputs already met before meeting more."""
+    walk = _Walk(gates)
+    return walk.order(walk.fewest_new)
+
+
+def largest_first(gates: Gates) -> list[str]:
+    """Depth first, beginning with the member that has the most inputs."""
+    walk = _Walk(gates)
+    return walk.order(walk.largest)
+
+
+def as_listed(gates: Gates) -> list[str]:
+    walk = _Walk(gates)
+    return walk.order(walk.listed)
+
+
+def by_weight(gates: Gates) -> list[str]:
+    """Minato's dynamic weight assignment: each gate shares its weight among its members, and the
+    heaviest input is placed and taken out, again and again."""
+    left = {name: list(gate.members) for name, gate in reversed(gates.items())}
+    inputs = as_listed(gates)
+    if len(inputs) * sum(map(len, left.values())) > _MOST_WEIGHINGS:
+        return inputs
+    users: dict[str, list[str]] = {name: [] for name in (*inputs, *gates)}
+    for name, members in left.items():
+        for member in members:
+            users[member].append(name)
+    order = []
+    while inputs:
+        weights = dict.fromkeys(users, 0.0) | {next(iter(left)): 1.0}
+        for name, members in left.items():
+            share = weights[name] / (len(members) or 1)
+            for member in members:
+                weights[member] += share
+        order.append(max(inputs, key=weights.__getitem__))
+        inputs.remove(order[-1])
+        placed = order[-1:]
+        for member in placed:
+            for user in users.pop(member):
+                left[user].remove(member)
+                if not left[user]:
+                    del left[user]
+                    placed.append(user)
+    return order
+
+
+def by_force(gates: Gates) -> list[str]:
+    """FORCE, of Aloul, Markov and Sakallah: all move to the mean of the centres of their gates."""
+    inputs = largest_first(gates)
+    number = {name: i for i, name in enumerate((*inputs, *gates))}
+    places = np.arange(len(number), dtype=float)
+    for name, gate in gates.items():
+        places[number[name]] = places[[number[each] for each in gate.members or [name]]].mean()
+    pins = [(i, number[m]) for i, (n, gate) in enumerate(gates.items()) for m in (n, *gate.members)]
+    groups, points = np.array(pins).T
+    for _ in range(_FORCE_ROUNDS):
+        centres = np.bincount(groups, places[points]) / np.bincount(groups)
+        pulled = np.bincount(points, centres[groups]) / np.bincount(points)
+        places[np.argsort(pulled, kind="stable")] = np.arange(len(places))
+    return sorted(inputs, key=lambda name: places[number[name]])
+
+
+def by_force_reversed(gates: Gates) -> list[str]:
+    return by_force(gates)[::-1]
+
+
+DEPTH_FIRST = (fewest_new, largest_first, as_listed)
+HEURISTICS = (fewest_new, by_force, by_weight, largest_first, by_force_reversed, as_listed)
 
 
 class _Walk:
@@ -74,7 +150,6 @@ class _Walk:
         return iter(sorted(gate.members, key=lambda member: -self.under[member].bit_count()))
 
     def fewest_new(self, gate: Gate) -> Iterator[str]:
-        """Finish with the shared inputs already met before meeting more."""
         waiting: dict[int, list[str]] = {}
         for member in gate.members:
             waiting.setdefault(self.under[member] & self.shared, []).append(member)

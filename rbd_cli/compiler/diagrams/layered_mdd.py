@@ -6,7 +6,7 @@ layers. A jump of one input splits the path in two, and the pair of nodes then f
 until it meets again or ends at two levels; so frequencies too are sums of products.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,18 +18,35 @@ from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState, Reduc
 from rbd_cli.errors import LimitError
 from rbd_cli.markov.chain import totals
 
+_WIDE = 300
+
 
 class LayeredMdd(NamedTuple):
     inputs: tuple[str, ...]
     tables: tuple[Ints, ...]
     levels: Floats
+    monotone: bool = True
+    """False if the levels of some input have no order, as the classes of a group have none."""
 
     def widths(self) -> list[int]:
         """The number of nodes that each layer leads to."""
         return [*map(len, self.tables), len(self.levels)][1:]
 
+    def is_wide_and_binary(self) -> bool:
+        """Whether `birnbaum.Outcomes` applies, and is quicker than following every pair."""
+        wide = sum(map(len, self.tables)) > _WIDE * len(self.tables)
+        return wide and self.monotone and len(self.levels) == 2
+
+    def reaches(self, chances: Sequence[Floats]) -> Iterator[Floats]:
+        """The chance of each node, layer by layer, and last of each level."""
+        yield (reach := np.ones(1))
+        for table, width, given in zip(self.tables, self.widths(), chances, strict=True):
+            yield (reach := step_down(table, width, reach, given))
+
     def reduced(self, inputs: Sequence[ReducedChain], *, frequencies: bool) -> MultiState:
         timed = frequencies and all(part.jumps for part in inputs)
+        if timed and self.is_wide_and_binary():
+            return self._reduced_by_importance(inputs)
         reach = np.ones(1)
         jumps = Jumps(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
         for table, width, part in zip(self.tables, self.widths(), inputs, strict=True):
@@ -37,6 +54,22 @@ class LayeredMdd(NamedTuple):
                 jumps = _next_jumps(table, width, reach, jumps, part)
             reach = step_down(table, width, reach, part.probabilities)
         return MultiState(self.levels, reach, jumps if timed else None)
+
+    def _reduced_by_importance(self, inputs: Sequence[ReducedChain]) -> MultiState:
+        """The block jumps as often as each input does while it decides the outcome."""
+        from rbd_cli.compiler.diagrams.birnbaum import Outcomes, crossing
+
+        chances = [part.probabilities for part in inputs]
+        outcomes, reaches = Outcomes(self.tables, chances), self.reaches(chances)
+        rises = falls = 0.0
+        for depth, part in enumerate(inputs):
+            assert part.jumps
+            sources, targets, frequencies = part.jumps
+            critical = outcomes.critical(depth, next(reaches))
+            rises += frequencies @ crossing(critical, sources, targets)
+            falls += frequencies @ crossing(critical, targets, sources)
+        jumps = Jumps(np.array([0, 1]), np.array([1, 0]), np.array([rises, falls]))
+        return MultiState(self.levels, next(reaches), jumps.merged(2))
 
     def probabilities(self, inputs: Sequence[Floats]) -> Floats:
         """The block's probabilities from its inputs'. All have a row a level, a column a case."""

@@ -42,7 +42,15 @@ PRODUCT = Operation("product", lambda a, b: a * b, absorbing=ZERO)
 
 
 class TooLargeError(LimitError):
-    """The diagrams outgrew their allowance."""
+    """The diagrams outgrew their allowance, after `finished` operations."""
+
+    def __init__(self, allowance: int, unit: str, finished: int = 0) -> None:
+        super().__init__(
+            f"shared components need a decision diagram of more than {allowance:,} {unit}. Move "
+            "what several branches share into series with them, raise --max-states, which raises "
+            "this limit too, or use `rbd simulate`."
+        )
+        self.args, self.finished = (allowance, unit, finished), finished
 
 
 class MddManager:
@@ -159,11 +167,7 @@ class MddManager:
         self.spent += branches
         progress.report("Building a decision diagram", self.spent)
         if self.spent > self.allowance:
-            raise TooLargeError(
-                f"shared components need a decision diagram of more than {self.allowance:,} "
-                "branches. Move what several branches share into series with them, raise "
-                "--max-states, which raises this limit too, or use `rbd simulate`."
-            )
+            raise TooLargeError(self.allowance, "branches", self.finished)
 
     def reached(self, diagram: int) -> list[int]:
         """The nodes of a diagram, children first."""

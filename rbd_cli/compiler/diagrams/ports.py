@@ -46,7 +46,7 @@ def with_groups(layers: LayeredMdd, ports: Mapping[str, Port]) -> LayeredMdd:
         kept, which = distinct_rows(nodes)
         nodes, tables[-1] = nodes[kept], which[tables[-1]].astype(np.int32)
     tables[-1] = nodes[tables[-1], 0]
-    return LayeredMdd(tuple(inputs), tuple(tables), layers.levels)
+    return LayeredMdd(tuple(inputs), tuple(tables), layers.levels, monotone=False)
 
 
 def _futures(layers: LayeredMdd, ports: Mapping[str, Port]) -> dict[str, Ints]:

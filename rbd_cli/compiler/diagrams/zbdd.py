@@ -7,6 +7,9 @@ import heapq
 import math
 from collections.abc import Callable, Generator, Iterator, Sequence
 
+import numpy as np
+
+from rbd_cli.arrays import Ints
 from rbd_cli.compiler.diagrams.mdd import UNLIMITED, ZERO, MddManager
 
 NO_SETS, EMPTY_SET = 0, 1
@@ -31,6 +34,13 @@ class Zbdd:
                 needing = self._run(self._without_supersets, (failed, works), self._without)
                 found[node] = self._node(event.variables[node], needing, works)
         return found[root]
+
+    def adopt(self, variables: Ints, children: Ints, root: int) -> int:
+        """A family that was found elsewhere, as arrays of nodes. It must be the first."""
+        assert len(self.manager.variables) == 2
+        for variable, *pair in np.column_stack([variables, children])[2:].tolist():
+            self.manager.stored(variable, tuple(pair))
+        return root
 
     def up_to(self, family: int, order: int, sizes: Sequence[int]) -> int:
         """The sets whose variables' `sizes` add up to at most `order`."""

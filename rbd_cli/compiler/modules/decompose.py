@@ -4,11 +4,16 @@ A module can be solved alone and then stand as one independent input of the gate
 thus dealt with in the smallest module that encloses it, and costs nothing anywhere else.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from rbd_cli.compiler.blocks.gates import Gate, Gates, modular_gates
+from rbd_cli.compiler.modules.boolean import is_boolean, preprocessed
 from rbd_cli.compiler.modules.simplify import simplified
+
+# A module of so few gates has a small diagram as it is.
+_FEW_GATES = 8
 
 
 class Module(NamedTuple):
@@ -27,7 +32,18 @@ def modules_of(gates: Gates, unrated_leaves: Callable[[], set[str]]) -> list[Mod
     networks = (gate for gate in gates.values() if gate.network)
     if len(used) == len(set(used)) and not any(map(_repeats_a_link, networks)):
         return [Module(name, gate, gate.members) for name, gate in gates.items()]
-    gates = simplified(gates, unrated_leaves())
+    unrated, modules = unrated_leaves(), []
+    for module in _decomposed(simplified(gates, unrated)):
+        gates = module.inner or {module.name: module.gate}
+        boolean = is_boolean(gates, unrated)
+        if boolean and module.gate.capacity == math.inf:
+            unrated.add(module.name)
+        large = boolean and len(gates) > _FEW_GATES
+        modules += _decomposed(preprocessed(gates)) if large else [module]
+    return modules
+
+
+def _decomposed(gates: Gates) -> list[Module]:
     modular = modular_gates(gates)
     position = {name: i for i, name in enumerate(gates)}
     return [_module(name, gates, modular, position) for name in gates if name in modular]

@@ -12,10 +12,10 @@ Key = TypeVar("Key")
 
 
 def simplified(gates: Gates, unrated_leaves: set[str]) -> Gates:
-    return _gathered(_factored(_without_twins(gates), unrated_leaves))
+    return _gathered(_factored(without_twins(gates), unrated_leaves))
 
 
-def _without_twins(gates: Gates) -> Gates:
+def without_twins(gates: Gates) -> Gates:
     """The same gate written out in several places becomes one shared gate."""
     names: dict[Gate, str] = {}
     same: dict[str, str] = {}

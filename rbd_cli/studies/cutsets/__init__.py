@@ -14,9 +14,8 @@ from rbd_cli.compiler import (
     structure_of,
 )
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
-from rbd_cli.compiler.diagrams.zbdd import Zbdd
 from rbd_cli.compiler.distribution.levels import tidy
-from rbd_cli.compiler.event_bdd import Stage, event_diagram
+from rbd_cli.compiler.event_bdd import Stage, minimal_cut_sets
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.chances import Chance, Chances
@@ -50,12 +49,11 @@ def cutsets(
     chances = Chances(plant, parts, effort.states)
     levels = {n: p.levels[0 if chances.can_fail(n) else -1 :].tolist() for n, p in parts.items()}
     needed = ANY_OUTPUT if event == "down" else rated[root]
-    allowance = limits.diagram_nodes(effort.states)
-    diagram, top_node, stages = event_diagram(structure, root, needed, rated, levels, allowance)
+    families, family, stages = minimal_cut_sets(
+        structure, root, needed, rated, levels, effort.states, max_order
+    )
     # A component counts once toward the order of a set, however far it has dropped.
     sizes = [int(stage.level == len(levels[stage.component]) - 2) for stage in stages]
-    families = Zbdd(5 * allowance)
-    family = families.minimal(diagram, top_node)
     if max_order is not None:
         family = families.up_to(family, max_order, sizes)
     costs = [chances.cost(stage) for stage in stages]
