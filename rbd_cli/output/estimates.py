@@ -58,6 +58,8 @@ def within(value: float, low: float, high: float) -> str:
     half = max(high - value, value - low)
     if low == 0 and high > 3 * value:
         return f"< {_rough(high * 1.05)}"
+    if value == high == 1 and low > 0.9:
+        return f"> {_at(low, _place(1 - low), math.floor)}"
     if half < 1e-9 * abs(value) and not 0.99 < value < 1:
         return number(value)
     if min(high - value, value - low) < half / 3 and half > abs(value) / 10:

@@ -59,13 +59,12 @@ def _life(label: str, figure: str, data: Row) -> Fact:
 
 
 def _for_people(table: Table) -> Table:
-    def shown(row: Row) -> Row:
-        return {
-            **row,
-            **{
-                key: estimate_in(row, key) or probability(row[key], row[rest])
-                for key, rest in _COMPLEMENTS.items()
-            },
-        }
+    return with_probabilities_shown(table._replace(rows=[*map(_shown, table.rows)]))
 
-    return with_probabilities_shown(table._replace(rows=[shown(row) for row in table.rows]))
+
+def _shown(row: Row) -> Row:
+    cells = {
+        key: estimate_in(row, key) or probability(row[key], row[rest])
+        for key, rest in _COMPLEMENTS.items()
+    }
+    return {**row, **cells}

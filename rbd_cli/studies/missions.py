@@ -40,7 +40,7 @@ class Survey(Protocol):
 
 def require_estimable(refusal: RbdError, plant: Plant, root: str, effort: Effort) -> None:
     """Raise the refusal of the exact study, unless an estimate may take its place."""
-    if not can_simulate(plant, root):
+    if not isinstance(refusal, NOT_EXACT) or not can_simulate(plant, root):
         raise refusal
     if effort.refuses:
         message, place = refusal.problems[0]
@@ -58,7 +58,7 @@ def can_simulate(plant: Plant, root: str) -> bool:
 
 
 def reason_of(refusal: RbdError) -> str:
-    return refusal.problems[0].message.partition(". ")[0].rstrip(".")
+    return refusal.problems[0].message.partition(". ")[0].partition(", so ")[0].rstrip(".")
 
 
 def survey(surveys: Sequence[Survey], effort: Effort, result: Callable[[], Any]) -> bool:

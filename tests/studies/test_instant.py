@@ -114,3 +114,20 @@ def test_a_time_that_is_none_is_refused(at):
 def test_the_flat_method_refuses_to_make_up_a_course_for_a_probability():
     with pytest.raises(rbd_cli.InputError, match="--method"):
         rbd_cli.solve(rbd_cli.loads("system: {series: [{availability: 0.9}]}"), at=1, method="flat")
+
+
+def test_what_has_no_exact_course_is_estimated():
+    plant = rbd_cli.loads("""
+    capacity_unit: MW
+    blocks: {units: {parallel: [{copies: 2, of: {mttf: 100, repair: {fixed: 80}, capacity: 5}}]}}
+    system: {series: [units]}
+    """)
+    result, down = rbd_cli.solve(plant, at=60, blocks=True, precision=0.02), -math.expm1(-0.6)
+    truth = {"p_down": down**2, "p_full": (1 - down) ** 2, "lost_output_per_year": 87600 * down}
+    for figure, value in truth.items():
+        low, high = result.intervals[figure]
+        assert abs(getattr(result, figure) - value) < high - low < 0.04 * value
+    assert [each.capacity for each in result.levels] == [10, 5, 0]
+    assert (result.blocks[0].p_down, result.outages_per_year) == (close(result.p_down), None)
+    with pytest.raises(rbd_cli.LimitError, match="Without --exact"):
+        rbd_cli.solve(plant, at=60, exact=True)

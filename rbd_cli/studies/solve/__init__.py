@@ -5,7 +5,7 @@ from typing import Literal, Unpack
 
 from rbd_cli.collector import collector_paused
 from rbd_cli.compiler import CapacityTables, Compiled, root_of
-from rbd_cli.errors import InputError
+from rbd_cli.errors import InputError, RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort, Estimating
 from rbd_cli.studies.instant import Time, hours_of, unrepaired_advice
@@ -39,10 +39,15 @@ def solve(
         advice = unrepaired_advice(plant, root_of(plant, block))
         return replace(solution, warnings=(*solution.warnings, *advice))
     from rbd_cli.compiler.from_new import at_time
-    from rbd_cli.studies.solve.instant import of_the_instant
+    from rbd_cli.studies.solve.instant import estimated_instead, of_the_instant
 
     hours = hours_of(at, plant)
-    solution = _solved(plant, block, blocks, method, at_time(hours, compiler), effort)
+    try:
+        solution = _solved(plant, block, blocks, method, at_time(hours, compiler), effort)
+    except RbdError as refusal:
+        if method == "flat":
+            raise
+        return estimated_instead(refusal, plant, block, hours, blocks, effort)
     return of_the_instant(solution, hours)
 
 

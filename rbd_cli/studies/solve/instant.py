@@ -2,6 +2,10 @@
 
 from dataclasses import replace
 
+from rbd_cli.compiler import root_of
+from rbd_cli.errors import RbdError
+from rbd_cli.model.plant import Plant
+from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.solve.results import Solution
 
 _STATES = ("full", "derated", "down")
@@ -42,3 +46,14 @@ def of_the_instant(solution: Solution, hours: float) -> Solution:
         blocks=blocks,
         intervals=intervals,
     )
+
+
+def estimated_instead(
+    refusal: RbdError, plant: Plant, block: str | None, hours: float, blocks: bool, effort: Effort
+) -> Solution:
+    """The `refusal` of the exact solution stands, unless an estimate may take its place."""
+    from rbd_cli.studies.missions import reason_of, require_estimable
+    from rbd_cli.studies.solve.missions import from_missions
+
+    require_estimable(refusal, plant, root_of(plant, block), effort)
+    return from_missions(plant, block, hours, blocks, reason_of(refusal), effort)
