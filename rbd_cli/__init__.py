@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from rbd_cli.studies.adequacy import adequacy as adequacy
     from rbd_cli.studies.compare import compare as compare
     from rbd_cli.studies.cutsets import cutsets as cutsets
+    from rbd_cli.studies.fit import fit as fit
     from rbd_cli.studies.judge import judge as judge
     from rbd_cli.studies.levels import levels as levels
     from rbd_cli.studies.schedule import schedule as schedule

@@ -24,6 +24,10 @@ ARGUMENTS = {
         "plant",
         "years precision max_years watch mission seed jobs scheduler keep_if_interrupted",
     ),
+    "fit": (
+        "path",
+        "from_ to count time_unit columns where without sheet date_order time_zone",
+    ),
     "judge": ("path", ""),
     "schedule": ("plant", "evaluate gap time_limit jobs"),
 }

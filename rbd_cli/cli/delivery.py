@@ -81,16 +81,25 @@ def deliver(document: Document, how: Delivery, standing: Sequence[Requirement] =
         from rbd_cli.output.verdicts import judged
 
         document, verdicts = judged(document, how.requirements, standing)
+    library = how.output if "library" in document.data and _is_yaml(how.output) else None
+    # Beside a library, the result is still shown.
+    how = how._replace(output=None) if library else how
     content = _formatted(document, how)
     for warning in document.warnings:
         say_warning(warning)
     if how.plot:
         _save_chart(document, how.plot)
+    if library:
+        write_whole(library, document.data["library"])
     if isinstance(content, str):
         emit(content, how.output)
     elif how.output:
         write_whole(how.output, content)
     exit_if_missed(verdicts, document.exit_code)
+
+
+def _is_yaml(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() in (".yaml", ".yml")
 
 
 def exit_if_missed(verdicts: Sequence[Verdict], graver: int = 0) -> None:

@@ -23,3 +23,11 @@ def spreadsheet(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running a cell as a formula."""
     shown = visible(text)
     return f"'{shown}" if shown.lstrip().startswith(("=", "+", "-", "@")) else shown
+
+
+def yaml_key(name: str) -> str:
+    import json
+
+    if re.fullmatch(r"[^\W\d][\w.]*", name):
+        return name
+    return json.dumps(name, ensure_ascii=not name.isprintable())

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import json
-import re
 from typing import TYPE_CHECKING
 
 from rbd_cli.output.document import (
@@ -15,6 +13,7 @@ from rbd_cli.output.document import (
     plain,
     words,
 )
+from rbd_cli.output.escaping import yaml_key
 from rbd_cli.output.numbers import number
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ def present(result: Judgement) -> Document:
     given, rates = _entries(result)
     lines = [
         "hazards:",
-        f"  {_key(result.hazard)}:",
+        f"  {yaml_key(result.hazard)}:",
         *(f"    {entry}" for entry in (*given, "rates:")),
         *(f"      {entry}" for entry in rates),
     ]
@@ -73,14 +72,8 @@ def _entries(result: Judgement) -> tuple[list[str], list[str]]:
     for each in result.equipment:
         rate = each.failure_rate_per_year
         rounded = rate if each.name == result.reference else float(f"{rate:.3g}")
-        rates.append(f"{_key(each.name)}: {{failure_rate: {rounded:.10g}/yr}}")
+        rates.append(f"{yaml_key(each.name)}: {{failure_rate: {rounded:.10g}/yr}}")
     return given, rates
-
-
-def _key(name: str) -> str:
-    if re.fullmatch(r"[^\W\d][\w.]*", name):
-        return name
-    return json.dumps(name, ensure_ascii=not name.isprintable())
 
 
 def _share(value: float) -> str:

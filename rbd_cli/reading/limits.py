@@ -39,5 +39,8 @@ PERIODS = 10_000
 PROBLEMS = 200
 """Errors listed from one run; reading stops there."""
 
+LONGEST_RECORD = 1e15
+"""Hours of a lifetime or an outage in field records."""
+
 SMALLEST, GREATEST = 1e-150, 1e150
 """The size of a rate, time, capacity or cost other than 0, so that no ratio of two overflows."""

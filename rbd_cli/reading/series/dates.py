@@ -158,7 +158,7 @@ def _order_shown(dates: dict[str, tuple[int, int, int, bool]], headed: str | Non
     if doubtful and len(dates) > 1:
         raise BadDate(
             f"'{doubtful[0]}' may have the day or the month first, and no date in the file shows "
-            "which. Give date_order: dmy or mdy (--date-order for `rbd levels`).",
+            "which. Give date_order: dmy or mdy (--date-order for `rbd levels` or `fit`).",
             doubtful[0],
         )
     return "dmy"

@@ -10,7 +10,7 @@ from rbd_cli.model.place import Place, Remark, Source
 from rbd_cli.reading.series.body import Body, body_of
 from rbd_cli.reading.tables import checked_rows, first_rows
 from rbd_cli.reading.tables.cells import count_evenly, is_number
-from rbd_cli.reading.tables.header import Column, Header, header_of_series
+from rbd_cli.reading.tables.header import Column, Header, header_of_series, header_of_table
 from rbd_cli.reading.tables.layout import (
     ONE_COLUMN,
     SAMPLE,
@@ -76,6 +76,30 @@ def _mention(names: list[str]) -> re.Pattern[str]:
     return re.compile(rf"(?i)(?<![\w/])(?:{'|'.join(spelt) or '(?!)'})(?![\w/])")
 
 
+def sheet_of_table(source: Source) -> Sheet:
+    """A table of records under a header. It may have no rows."""
+    layout = layout_of(source)
+    sample = first_rows(layout)
+    header = header_of_table(layout, sample)
+    if not any(column.name for column in header.columns):
+        raise InputError(
+            "this table has no header. Add a first line that names each column.",
+            Place(source, sample[0].line),
+        )
+    _check_cells(source, len(header.columns))
+    plain = _plain(layout, header, sample) if header.first < len(sample) else None
+    return Sheet(source, layout, header.columns, *(plain or _rows(layout, header, sample)))
+
+
+def _check_cells(source: Source, width: int) -> None:
+    if (size := source.text.count("\n") * width) > MOST_CELLS:
+        raise LimitError(
+            f"this table has {size:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Delete the columns that are not needed.",
+            Place(source, 1),
+        )
+
+
 def sheet_of(source: Source, wanted: Sequence[str | int]) -> Sheet:
     if (count := source.text.count("\n")) > MOST_SAMPLES:
         raise LimitError(
@@ -92,12 +116,7 @@ def sheet_of(source: Source, wanted: Sequence[str | int]) -> Sheet:
     # A number too large to be a position is a heading, such as a year.
     named = isinstance(column, str) or (column or 0) > max(len(row.cells) for row in sample)
     header = header_of_series(layout, sample, str(column) if named else None)
-    if (size := count * len(header.columns)) > MOST_CELLS:
-        raise LimitError(
-            f"this table has {size:,} cells, and the limit is {MOST_CELLS:,}. "
-            "Delete the columns that are not needed.",
-            Place(source, 1),
-        )
+    _check_cells(source, len(header.columns))
     has_rows = header.first < len(sample)
     plain = _plain(layout, header, sample) if has_rows else None
     cells, lines = plain or _row_by_row(layout, header, sample)
@@ -173,15 +192,20 @@ def _split(layout: Layout, rows: list[str], width: int) -> list[str] | None:
     return sign.join(rows).split(sign) if even else None
 
 
-def _row_by_row(
-    layout: Layout, header: Header, sample: list[Record]
-) -> tuple[list[str], Sequence[int]]:
+def _rows(layout: Layout, header: Header, sample: list[Record]) -> tuple[list[str], list[int]]:
     width = len(header.columns)
     cells: list[str] = []
     lines = []
     for line, _, row in checked_rows(layout, header, sample):
         lines.append(line)
         cells += row if len(row) == width else (row + [""] * width)[:width]
+    return cells, lines
+
+
+def _row_by_row(
+    layout: Layout, header: Header, sample: list[Record]
+) -> tuple[list[str], Sequence[int]]:
+    width, (cells, lines) = len(header.columns), _rows(layout, header, sample)
     # A single column may stand beside empty ones, as it often does in a workbook.
     filled = [i for i in range(width) if any(cells[i::width])]
     if len(filled) != 1:

@@ -38,12 +38,17 @@ def is_number(text: str) -> bool:
     return bool(_NUMBER.fullmatch(text)) and not _WHEN.match(text)
 
 
+def is_time(text: str) -> bool:
+    """Whether it opens with a date or a time of day."""
+    return bool(_WHEN.match(text))
+
+
 def is_datum(text: str) -> bool:
     """A number, perhaps with its unit, or a date or a time: something that no heading would be."""
     number = _NUMBER.match(text)
     if number and (number.end() == len(text) or _UNIT.fullmatch(text, number.end())):
         return not text.startswith("1/")
-    return bool(_WHEN.match(text))
+    return is_time(text)
 
 
 def is_missing(text: str) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rbd_cli.errors import InputError
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.place import Place
-from rbd_cli.reading.tables.cells import is_datum, is_missing, is_number, is_unit
+from rbd_cli.reading.tables.cells import is_datum, is_missing, is_number, is_time, is_unit
 from rbd_cli.reading.tables.layout import Layout, Record
 from rbd_cli.reading.tables.units import NO_UNIT, unclear, units_apart
 
@@ -95,7 +95,7 @@ def _table_header(layout: Layout, sample: Sequence[Record]) -> Header:
         """Judged by its lack of a name, for "A, 1/yr" is equipment."""
         unnamed = NO_UNIT.fullmatch(sample[position].cell(label).strip("()[]"))
         spaced = layout.by_spaces and len(sample[position].cells) < len(sample[at].cells)
-        worded = not any(map(is_number, sample[position].cells))
+        worded = not any(is_number(cell) or is_time(cell) for cell in sample[position].cells)
         return _holds_units(sample[position]) if spaced else bool(unnamed) and worded
 
     return _header_at(layout, sample, at, holds_units)
