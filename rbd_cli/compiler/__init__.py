@@ -9,6 +9,7 @@ import besides, most of which an ordinary solve never loads.
 """
 
 from rbd_cli.compiler.blocks import KINDS
+from rbd_cli.compiler.blocks.claims import with_claims
 from rbd_cli.compiler.blocks.gates import Gate, gate_of, made_up, modular_gates, real_name
 from rbd_cli.compiler.blocks.kind import ANY_OUTPUT
 from rbd_cli.compiler.blocks.structure_function import StructureFunction, rated_outputs, up_or_down

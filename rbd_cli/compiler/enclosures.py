@@ -15,6 +15,7 @@ from rbd_cli.compiler.blocks.gates import Gate, Gates, made_up, modular_gates, r
 from rbd_cli.compiler.blocks.structure_function import rated_outputs
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import Group, group_around
+from rbd_cli.compiler.dependence.rules import stop_on_failure
 from rbd_cli.compiler.to_gates import structure_of
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities, Rates
@@ -157,13 +158,17 @@ def with_stand_ins(plant: Plant, enclosures: Iterable[Enclosure]) -> Plant:
             driven_by=None if each.driven else getattr(top, "driven_by", None),
             named=getattr(top, "named", False),
         )
-    for name in {name for kind, name in gone if kind not in ("crew", "hazard", "common cause")}:
+    for name in {name for kind, name in gone if kind in ("standby", stop_on_failure.KIND)}:
         if isinstance(block := items[name], Block) and (block.standby or block.stop_on_failure):
             items[name] = replace(block, kind="series", standby=None, stop_on_failure=False)
     return replace(
         plant,
         items=stand_ins | items,
         crews=tuple(crew for crew in plant.crews if ("crew", crew.name) not in gone),
+        stocks=tuple(stock for stock in plant.stocks if ("stock", stock.name) not in gone),
+        shared_spares=tuple(
+            spare for spare in plant.shared_spares if ("standby", spare.standbys[0]) not in gone
+        ),
         common_causes=tuple(c for c in plant.common_causes if ("common cause", c.name) not in gone),
         hazards=tuple(
             hazard._replace(exposures=()) if ("hazard", hazard.name) in gone else hazard

@@ -112,6 +112,8 @@ def _why_no_chain(
     share: float,
 ) -> str:
     """A chain that is refused leaves its `share` of the progress to the estimate."""
+    if not exact and (timed := next((tie for tie in group.ties if tie.law), None)):
+        return f"{timed} has a {timed.law} that is not exponential"
     if not exact and (name := _ageing(plant, group)):
         tie = next(tie for tie in group.ties if name in tie.components)
         return f"'{name}' has a time that is not exponential and is tied by {tie}"

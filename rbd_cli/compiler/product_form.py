@@ -24,7 +24,7 @@ from rbd_cli.compiler.distribution.ranges import tail_sums
 from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState, ReducedChain
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import LimitError
-from rbd_cli.model.components import Component, Fixed
+from rbd_cli.model.components import Fixed, Rates
 from rbd_cli.model.dependence import Crew
 from rbd_cli.model.plant import Plant
 
@@ -36,8 +36,10 @@ def crew_with_product_form(plant: Plant, group: Group) -> Crew | None:
     if len(group.ties) != 1 or group.ties[0].kind != "crew":
         return None
     crew = next(crew for crew in plant.crews if crew.name == group.ties[0].name)
-    items = map(plant.items.__getitem__, crew.repairs)
-    failing = [r for item in items if isinstance(item, Component) and (r := rates_of(item)).failure]
+    items = plant.components_in(*crew.repairs)
+    if crew.call_out or not all(isinstance(item.behaviour, Rates) for item in items):
+        return None
+    failing = [rates for rates in map(rates_of, items) if rates.failure]
     # Fixed lives can stay in step for ever.
     if not all(r.repair and not isinstance(r.failure_law, Fixed) for r in failing):
         return None

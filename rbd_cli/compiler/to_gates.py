@@ -28,7 +28,8 @@ class Structure(NamedTuple):
 
 
 def structure_of(plant: Plant, items: Sequence[Item], groups: Sequence[Group]) -> Structure:
-    """`items` are the root, last, and all below it."""
+    """`items` are the root, last, and all below it. Without `groups`, shared spares count only
+    in a plant that has been given `with_claims`."""
     ports: list[tuple[Group, StructureFunction]] = []
     if groups:
         items, ports = _without_groups(plant, items, groups)
@@ -80,7 +81,7 @@ def _gathered(block: Block, home: dict[str, int], gathered: dict[str, Item]) -> 
         (by_home.setdefault(home[member], []) if member in home else members).append(member)
     for number, together in by_home.items():
         name = together[0]
-        if len(together) > 1:
+        if len(together) > 1 or block.standby:
             name = made_up(block.name, f"group {number}")
             gathered[name] = dataclasses.replace(
                 block, name=name, members=tuple(together), driven_by=None

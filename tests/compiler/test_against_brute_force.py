@@ -7,6 +7,7 @@ from rbd_cli.compiler import long_run
 from tests.truth.chain import BruteForce
 from tests.truth.close import assert_solves_to, close
 from tests.truth.plants import dependent_plant, independent_plant, loaded
+from tests.truth.waiting import waiting_plant
 
 
 @pytest.mark.parametrize("rare", [False, True])
@@ -50,10 +51,18 @@ def test_every_mix_of_the_rules_of_dependence_equals_brute_force(seed):
         assert_solves_to(rbd_cli.solve(plant, method=method), *truth)
 
 
-@pytest.mark.parametrize("make", [independent_plant, dependent_plant])
+@pytest.mark.parametrize("seed", range(80))
+def test_every_mix_with_waits_and_shared_spares_equals_brute_force(seed):
+    written, plant = waiting_plant(seed)
+    truth = BruteForce(written).figures()
+    for method in ("auto", "flat"):
+        assert_solves_to(rbd_cli.solve(plant, method=method), *truth)
+
+
+@pytest.mark.parametrize("make", [independent_plant, dependent_plant, waiting_plant])
 @pytest.mark.parametrize("seed", range(12))
 def test_each_block_and_component_alone_equals_brute_force(seed, make):
-    written, plant = make(seed, size=4)
+    written, plant = make(seed, size=3 if make is waiting_plant else 4)
     summaries = {block.name: block for block in rbd_cli.solve(plant, blocks=True).blocks}
     assert summaries.keys() == written["blocks"].keys()
     for name in [*written["blocks"], "c0", "c1"][-8:]:

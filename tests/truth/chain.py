@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tests.truth.structure import components_in, exact, greatest, members, output, rated, running
+from tests.truth.structure import (
+    components_in,
+    exact,
+    greatest,
+    members,
+    output,
+    rated,
+    running,
+    without_members_on_duty,
+)
 
 
 class State(NamedTuple):
@@ -24,7 +33,7 @@ class State(NamedTuple):
 
 class BruteForce:
     def __init__(self, plant, root=None):
-        self.plant, self.root = plant, root or plant["system"]
+        self.plant, self.root = without_members_on_duty(plant), root or plant["system"]
         self.own = [name for name, c in plant["components"].items() if "states" in c]
         self.plain = [name for name in plant["components"] if name not in self.own]
         self.crews = list(plant.get("crews", {}).values())

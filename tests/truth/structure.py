@@ -81,6 +81,20 @@ def running(plant, block, given):
     return working[: block.get("running", 1)]
 
 
+def without_members_on_duty(plant):
+    """What serves one, and runs for a standby whenever it works, is no member of a later one."""
+    blocks, on_duty = dict(plant["blocks"]), set()
+    for name, block in blocks.items():
+        if "standby" in block:
+            listed = [member for member in block["standby"] if member not in on_duty]
+            blocks[name] = block | {"standby": listed}
+            first = listed[: block.get("running", 1)]
+            on_duty |= {
+                m for m in first if (plant["components"] | blocks)[m].get("serves") == "one"
+            }
+    return plant | {"blocks": blocks}
+
+
 def max_flow(network, capacities):
     """By augmenting paths."""
     room = defaultdict(lambda: defaultdict(int))

@@ -16,6 +16,7 @@ KINDS: dict[str, BlockKind] = {
     "network": network.NetworkBlock(),
     "product": auxiliary.Product(),
     "threshold": auxiliary.Threshold(),
+    "unclaimed": auxiliary.Unclaimed(),
     "port": auxiliary.GroupPort(),
 }
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks.gates import Gate
-from rbd_cli.compiler.blocks.kind import BlockKind, Reduction
-from rbd_cli.compiler.diagrams.mdd import PRODUCT, MddManager
+from rbd_cli.compiler.blocks.k_of_n import KOfNBlock
+from rbd_cli.compiler.blocks.kind import ANY_OUTPUT, BlockKind, Reduction
+from rbd_cli.compiler.diagrams.mdd import LEAST, PRODUCT, MddManager
 from rbd_cli.model.units import SAME_LEVEL
 
 
@@ -29,6 +30,21 @@ class Threshold(BlockKind):
 
     def diagram(self, gate: Gate, manager: MddManager, members: list[int], unrated: bool) -> int:
         return manager.at_least(members[0], gate.level)
+
+
+class Unclaimed(BlockKind):
+    """Its first member, a shared spare, while k of the others are up; and else 0."""
+
+    boolean = True
+
+    def output(self, gate: Gate, members: Iterable[Floats]) -> Floats:
+        spare, *ahead = members
+        return np.where(KOfNBlock().output(gate, ahead) > 0, spare, 0.0)
+
+    def diagram(self, gate: Gate, manager: MddManager, members: list[int], unrated: bool) -> int:
+        up = [manager.at_least(member, ANY_OUTPUT) for member in members[1:]]
+        enough = KOfNBlock().diagram(gate, manager, up, unrated=True)
+        return manager.apply(LEAST, members[0], enough)
 
 
 class GroupPort(BlockKind):

@@ -10,7 +10,7 @@ from rbd_cli.model.blocks import Block, Kind, Network
 class Gate(NamedTuple):
     """A block's rule, or one of those in `auxiliary.py`. A standby's `k` members run."""
 
-    kind: Kind | Literal["product", "port", "threshold"]
+    kind: Kind | Literal["product", "port", "threshold", "unclaimed"]
     members: tuple[str, ...]
     capacity: float = math.inf
     k: int = 1

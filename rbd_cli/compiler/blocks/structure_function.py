@@ -9,6 +9,7 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks import KINDS
+from rbd_cli.compiler.blocks.claims import with_claims
 from rbd_cli.compiler.blocks.gates import gate_of
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Item, Plant
@@ -19,7 +20,7 @@ class StructureFunction:
 
     def __init__(self, plant: Plant, names: Iterable[str]) -> None:
         self.names = tuple(names)
-        self.items = plant.below(self.names)
+        self.items = with_claims(plant).below(self.names)
         self.rated = rated_outputs(self.items)
         self._blocks = [(item, gate_of(item)) for item in self.items if isinstance(item, Block)]
         self._uses = Counter([*self.names, *(m for _, gate in self._blocks for m in gate.members)])

@@ -7,6 +7,7 @@ import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.dependence.groups import Group
+from rbd_cli.compiler.dependence.rules import stock
 from rbd_cli.compiler.dependence.rules.alike_trains import AlikeTrains, Trains
 from rbd_cli.compiler.dependence.rules.own_chain import ComponentChain
 from rbd_cli.compiler.dependence.rules.rule import (
@@ -31,15 +32,19 @@ class Dynamics:
         self, plant: Plant, group: Group, units: Sequence[Unit], trains: Sequence[Trains] = ()
     ) -> None:
         self.group, self.trains = group, trains
-        self.layout = StateLayout(plant, units)
-        self.rules: list[Rule] = []
-        builders = dict.fromkeys(tie.build for tie in group.ties)
-        for build in builders:
-            self.rules += build(self.layout, [t.name for t in group.ties if t.build is build])
-        self.own_chains = {
-            item.name: ComponentChain(self.layout, item.name, item.behaviour)
+        chains = {
+            item.name: item.behaviour
             for item in map(plant.items.__getitem__, group.components)
             if isinstance(item, Component) and isinstance(item.behaviour, OwnChain)
+        }
+        self.layout = StateLayout(plant, units, chains)
+        self.rules: list[Rule] = []
+        # An item joins its crew's queue only once it has its part.
+        in_order = sorted(group.ties, key=lambda tie: tie.kind != stock.KIND)
+        for build in dict.fromkeys(tie.build for tie in in_order):
+            self.rules += build(self.layout, [t.name for t in group.ties if t.build is build])
+        self.own_chains = {
+            name: ComponentChain(self.layout.row(name), chain) for name, chain in chains.items()
         }
         self.rules += self.own_chains.values()
         self.rules += [AlikeTrains(self.layout, each, self.rules) for each in trains]
@@ -49,18 +54,17 @@ class Dynamics:
         self.dtype = np.int8 if largest < 127 else np.int32
 
     def output(self, component: str, states: Ints) -> Floats:
-        if component in self.own_chains:
-            return self.own_chains[component].output(states)
         return self.layout.output(component, states)
 
     def effective_rates(self, states: Ints) -> EffectiveRates:
-        rates = [unit.rates for unit in self.layout.units]
+        units, chains = len(self.layout.units), self.layout.chains
+        rates = [self.layout.normal_rates(row) for row in range(units + len(chains))]
         effective = EffectiveRates(
-            failure=[each.failure for each in rates],
-            repair=[each.repair for each in rates],
+            failure=[failure for failure, _ in rates],
+            repair=[repair for _, repair in rates],
             own_share=[1.0] * len(rates),
             duty=[1.0] * len(rates),
-            in_repair=list(states[: len(rates)]),
+            in_repair=[*states[:units], *(self.layout.jobs(row, states) for row in chains)],
         )
         for rule in self.rules:
             rule.adjust(states, effective)
@@ -88,14 +92,15 @@ class Dynamics:
 
     def followed(self, states: Ints, moves: Moves) -> Moves:
         """The moves once the rules have reacted: queues reformed, spares called."""
-        self._settle(moves.states)
+        if self.reacts:
+            self._settle(states[:, moves.origins], moves.states)
         for rule in self.rules:
             moves = rule.branch(states, moves, self._settle)
         return moves
 
-    def _settle(self, states: Ints) -> None:
+    def _settle(self, before: Ints, after: Ints) -> None:
         for rule in self.rules:
-            rule.settle(states)
+            rule.settle(before, after)
 
     def combinations(self) -> int:
         return math.prod(variable.size for variable in self.variables)

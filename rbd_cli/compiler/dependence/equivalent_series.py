@@ -31,14 +31,16 @@ def collapsed(plant: Plant, watched: Collection[str] = ()) -> Collapsed:
         c for tie in all_ties(plant) if tie.kind != stop_on_failure.KIND for c in tie.components
     }
     hidden: set[str] = set()
+    stopped: set[str] = set()
     insides: dict[str, list[Component]] = {}
     replaced: dict[str, list[Item]] = {}
     for series in reversed(stopping):
-        # Inside a larger series that stays, this one is stopped by failures outside itself.
-        if any(block.stop_on_failure for block, _ in plant.uses.get(series.name, ())):
+        # Inside a larger block that stops, this one is stopped by failures outside itself.
+        if series.name in stopped:
             continue
         *inner, _ = plant.below([series.name])
-        if all(
+        stopped.update(item.name for item in inner)
+        if stop_on_failure.stops_as_one(plant, series.name) and all(
             len(plant.uses[item.name]) == 1 and item.name not in tied and item.name not in watched
             for item in inner
         ):

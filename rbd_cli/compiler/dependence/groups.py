@@ -78,11 +78,11 @@ def lumped_units(plant: Plant, group: Group, apart: Collection[str]) -> list[Uni
             traits[name].append(block.name if _symmetric(plant, block, name) else name)
             if block.standby:
                 positions[name].append(position)
-    always_on = plant.roots
+    always_on, serving_one = plant.roots, {spare.name for spare in plant.shared_spares}
     alike: dict[tuple[Rates, Hashable], list[str]] = {}
     for (name,), rates in listed_units(plant, group):
         alone = name if name in apart or name in always_on else None
-        likeness = (plant.items[name].capacity, alone, *traits[name])
+        likeness = (plant.items[name].capacity, alone, name in serving_one, *traits[name])
         alike.setdefault((rates, likeness), []).append(name)
     return [
         Unit(tuple(run), rates)

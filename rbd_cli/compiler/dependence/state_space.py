@@ -83,12 +83,19 @@ def _built(dynamics: Dynamics, max_states: int, ends: Ends | None) -> tuple[Ints
             return _explored(dynamics, keys, min(max_states, _FIRST_LOOK), None)
         except LimitError:
             raise refusal from None
-    if ends or dynamics.combinations() > min(max_states, 4 * likely):
+    sparse = any(rule.keeps_count for rule in dynamics.rules)
+    if ends or sparse or dynamics.combinations() > min(max_states, 4 * likely):
         return _explored(dynamics, keys, max_states, ends)
     return _enumerated(dynamics, keys, max_states)
 
 
 def _require_exponential(dynamics: Dynamics) -> None:
+    for tie in dynamics.group.ties:
+        if tie.law:
+            raise NotMarkovError(
+                f"{tie} has a {tie.law} that is not exponential, so its mean alone does not give "
+                "an exact result. Use `rbd simulate`."
+            )
     for (name, *_), rates in dynamics.layout.units:
         if not rates.exponential and (tie := _tie_on(dynamics, name)):
             raise NotMarkovError(

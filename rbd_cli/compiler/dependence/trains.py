@@ -10,6 +10,9 @@ lists them in order. There, more must hold:
 - Under a priority crew, each has at most one failure at a time, and the crew lists corresponding
   components side by side. Trains that compete for one rank then all have one state.
 - Under a first-come crew, no common cause fails them, as that would queue them in listed order.
+
+Trains are never counted under a stock, a call-out or a crew that does not preempt, or if they hold
+a standby that shares a spare: each of those tells them apart.
 """
 
 import math
@@ -79,6 +82,7 @@ class _Survey:
         self.plant = plant = layout.plant
         self.within = homes_of(list(plant.items.values()), [group])
         self.crews = {crew.name: crew for crew in plant.crews}
+        self.sharing = {name for spare in plant.shared_spares for name in spare.standbys}
         self.causes = {cause.name: cause for cause in plant.common_causes}
         self.ties: dict[str, list[Tie]] = {name: [] for name in group.components}
         self.ranks: dict[str, dict[int, int]] = {}
@@ -103,6 +107,9 @@ class _Survey:
         if not all(isinstance(each.behaviour, Rates) for each in components):
             return None
         blocks = [item for item in own if isinstance(item, Block)]
+        tracked = any(tie.tracks for each in components for tie in self.ties[each.name])
+        if tracked or any(block.name in self.sharing for block in blocks):
+            return None
         series = all(block.kind == "series" for block in blocks)
         rows = self.layout.rows(each.name for each in components)
         combinations = math.prod(self.layout.count(row) + 1 for row in rows)

@@ -20,6 +20,7 @@ from rbd_cli.compiler.partition import SMALL_CHAIN
 from rbd_cli.compiler.product_form import crew_with_product_form
 from rbd_cli.errors import LimitError
 from rbd_cli.model.plant import Plant
+from rbd_cli.model.units import SAME_LEVEL
 
 # The cost of what never happens: more than that of any set that can.
 _NEVER = 1e9
@@ -27,7 +28,8 @@ _NEVER = 1e9
 
 class Chance(NamedTuple):
     """A `known` factor, and the members in each unsolved group, which give the others. The `cost`
-    to sort by takes those members as independent."""
+    to sort by takes those members as independent. None are named if one is only derated, as such
+    a set is not estimated."""
 
     known: float
     unknown: Mapping[int, tuple[str, ...]]
@@ -39,11 +41,12 @@ class Chances:
 
     def __init__(self, plant: Plant, parts: Mapping[str, ReducedChain], max_states: int) -> None:
         self._at_most = {name: part.probabilities.cumsum().tolist() for name, part in parts.items()}
+        self._parts = parts
         self._chains: list[SolvedChain | None] = []
         self._home: dict[str, int] = {}
         self._sizes: list[int] = []
         self.unsolved: dict[int, Group] = {}
-        self._joint = cache(self._all_failed)
+        self._joint = cache(self._all_dropped)
         for group in tied_groups(plant):
             if members := [name for name in group.components if name in parts]:
                 self._home |= dict.fromkeys(members, len(self._chains))
@@ -63,7 +66,7 @@ class Chances:
 
     def can_fail(self, name: str) -> bool:
         if name in self._home:
-            return self._joint((name,)) != 0
+            return self._joint((Stage(name, max(len(self._at_most[name]) - 2, 0)),)) != 0
         return any(self._at_most[name][:-1])
 
     def cost(self, stage: Stage) -> float:
@@ -72,33 +75,40 @@ class Chances:
         m tied members are all failed no more often than the rarest, and so than the geometric mean.
         """
         name, level = stage
-        if name in self._home and (alone := self._joint((name,))) is not None:
-            return -math.log(alone) / self._sizes[self._home[name]] if alone else _NEVER
+        if name in self._home and (alone := self._joint((stage,))) is not None:
+            top = level + 2 == len(self._at_most[name])
+            higher = 1.0 if top else self._joint((Stage(name, level + 1),)) or 1.0
+            return math.log(higher / alone) / self._sizes[self._home[name]] if alone else _NEVER
         here, above = self._at_most[name][level : level + 2]
         return math.log(above / here) if here else _NEVER
 
     def of(self, levels: Mapping[str, int]) -> Chance:
         """That each component is at or below its level."""
-        tied: dict[int, list[str]] = {}
+        tied: dict[int, list[Stage]] = {}
         factors, unknown, guesses = [], {}, []
         for name, level in levels.items():
             if name in self._home:
-                tied.setdefault(self._home[name], []).append(name)
+                tied.setdefault(self._home[name], []).append(Stage(name, level))
             else:
                 factors.append(self._at_most[name][level])
-        for home, names in tied.items():
-            if (joint := self._joint(tuple(names))) is None:
-                unknown[home] = tuple(sorted(names))
-                guesses += [self._at_most[name][0] for name in names]
+        for home, stages in tied.items():
+            if (joint := self._joint(tuple(stages))) is None:
+                out = not any(self._parts[name].levels[level] for name, level in stages)
+                unknown[home] = tuple(sorted(name for name, _ in stages)) if out else ()
+                guesses += [self._at_most[name][level] for name, level in stages]
             else:
                 factors.append(joint)
         cost = sum(-math.log(factor) if factor else _NEVER for factor in (*factors, *guesses))
         return Chance(math.prod(sorted(factors)), unknown, cost)
 
-    def _all_failed(self, names: Sequence[str]) -> float | None:
-        if (solved := self._chains[self._home[names[0]]]) is None:
+    def _all_dropped(self, stages: Sequence[Stage]) -> float | None:
+        if (solved := self._chains[self._home[stages[0].component]]) is None:
             return None
-        rows = solved.space.dynamics.layout.rows(names)
-        return float(
-            np.sum(solved.steady.probabilities, where=solved.space.states[rows].all(axis=0))
-        )
+        layout, states = solved.space.dynamics.layout, solved.space.states
+        dropped = [
+            layout.output(name, states) <= self._parts[name].levels[level] * (1 + SAME_LEVEL)
+            if layout.row(name) in layout.chains
+            else states[layout.row(name)] > 0
+            for name, level in stages
+        ]
+        return float(np.sum(solved.steady.probabilities, where=np.all(dropped, axis=0)))

@@ -44,7 +44,7 @@ def completed(
     exact: dict[Members, Floats] = {}
     sampled: dict[Group, list[Members]] = {}
     for home, group in groups.items():
-        sets = [*dict.fromkeys(each.unknown[home] for each in chances if home in each.unknown)]
+        sets = [*dict.fromkeys(each.unknown[home] for each in chances if each.unknown.get(home))]
         with suppress(LimitError):
             if sets and (crew := crew_with_product_form(plant, group)):
                 found = all_failed(plant, crew, sets)[:, None]

@@ -4,7 +4,7 @@ It ties nothing, and must be the last rule. `dependence.trains` decides where it
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from rbd_cli.arrays import Ints
 from rbd_cli.compiler.dependence.rules.crew import Fifo
-from rbd_cli.compiler.dependence.rules.rule import EffectiveRates, Moves, Rule, StateLayout
+from rbd_cli.compiler.dependence.rules.rule import EffectiveRates, Moves, Rule, Settle, StateLayout
 
 
 class Trains(NamedTuple):
@@ -60,7 +60,7 @@ class AlikeTrains(Rule):
                         amounts[row] - passed,
                     )
 
-    def branch(self, before: Ints, moves: Moves, settle: Callable[[Ints], None]) -> Moves:
+    def branch(self, before: Ints, moves: Moves, settle: Settle) -> Moves:
         states = moves.states
         order = self._keys(states).argsort(axis=0, kind="stable")
         for rows in self.rows.T:
@@ -68,7 +68,7 @@ class AlikeTrains(Rule):
         for queue in self.queues:
             queue.renumber(states, order.argsort(axis=0))
         if self.queues:
-            settle(states)
+            settle(states, states)
         return moves
 
     def _keys(self, states: Ints) -> Ints:

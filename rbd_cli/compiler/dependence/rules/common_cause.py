@@ -25,20 +25,23 @@ class Shock(Rule):
     """With `beta`, the shock is that share of whichever failure rate holds for its first member."""
 
     def __init__(self, layout: StateLayout, cause: CommonCause) -> None:
-        self.cause = cause
-        self.all_failed = {row: layout.count(row) for row in layout.rows(cause.members)}
+        self.layout, self.cause = layout, cause
+        self.rows = layout.rows(cause.members)
         if cause.beta:
             _require_equal_rates(layout.plant, cause)
 
     def adjust(self, states: Ints, effective: EffectiveRates) -> None:
-        for row in self.all_failed:
+        for row in self.rows:
             effective.own_share[row] = max(0.0, effective.own_share[row] - (self.cause.beta or 0.0))
 
     def events(self, states: Ints, effective: EffectiveRates) -> Iterable[Event]:
-        failure = effective.failure[next(iter(self.all_failed))]
+        failure = effective.failure[self.rows[0]]
+        if chain := self.layout.chains.get(self.rows[0]):
+            failure = failure * (chain.failure or 0.0)
         rate = self.cause.beta * failure if self.cause.beta else self.cause.rate or 0.0
-        any_works = np.any([states[row] < count for row, count in self.all_failed.items()], axis=0)
-        yield Event(np.where(any_works, rate, 0.0), self.all_failed)
+        all_failed = {row: self.layout.struck(row, states) for row in self.rows}
+        any_works = np.any([states[row] != failed for row, failed in all_failed.items()], axis=0)
+        yield Event(np.where(any_works, rate, 0.0), all_failed)
 
 
 def _require_equal_rates(plant: Plant, cause: CommonCause) -> None:

@@ -1,4 +1,4 @@
-"""Hazards come and go on their own, and while they last replace the rates of some items."""
+"""Hazards come and go on their own, and while they last change the rates of some items."""
 
 from collections.abc import Iterable, Sequence
 
@@ -42,10 +42,12 @@ class Hazards(Rule):
         for hazard in hazards:
             speed = hazard.onset_rate + hazard.end_rate
             flag = self.rows[hazard.name] = layout.claim(Variable(hazard.name, 2, speed))
-            for component, failure, repair in hazard.exposures:
+            for exposure in hazard.exposures:
+                row = layout.row(exposure.component)
+                failure, repair = exposure.rates(*layout.normal_rates(row))
                 for rates, rate in ((self._failures, failure), (self._repairs, repair)):
                     if rate is not None:
-                        rates.setdefault(layout.row(component), {})[flag] = rate
+                        rates.setdefault(row, {})[flag] = rate
 
     def adjust(self, states: Ints, effective: EffectiveRates) -> None:
         for rates, by_unit, combine, neutral in (

@@ -1,7 +1,8 @@
 """What a rule of dependence is, and what it works on.
 
 Rules see many states at once. `states` has a row for each variable and a column for each state.
-The first rows hold how many members of each unit are failed; a rule may claim more rows for itself.
+The first rows hold how many members of each unit are failed, and the next the state of each
+component with its own chain. A rule may claim more rows for itself.
 """
 
 import math
@@ -13,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
-from rbd_cli.model.components import Rates
+from rbd_cli.model.components import OwnChain, Rates
 from rbd_cli.model.plant import Plant
 
 PerState = Floats | float
+Settle = Callable[[Ints, Ints], None]
 
 
 class Unit(NamedTuple):
@@ -39,9 +41,15 @@ class Variable(NamedTuple):
 
 
 class StateLayout:
-    """The units and the variables of one group."""
+    """The units, the own chains and the variables of one group.
 
-    def __init__(self, plant: Plant, units: Sequence[Unit]) -> None:
+    To a rule, the row of an own chain is like that of a unit of one. `lacking` gives, for each row
+    under a stock, the row that counts the parts that it lacks.
+    """
+
+    def __init__(
+        self, plant: Plant, units: Sequence[Unit], chains: Mapping[str, OwnChain] = {}
+    ) -> None:
         self.plant = plant
         self.units = units
         self.variables = [
@@ -53,6 +61,17 @@ class StateLayout:
             for row, unit in enumerate(units)
             for position, name in enumerate(unit.members)
         }
+        self.chains: dict[int, OwnChain] = {}
+        for name, chain in chains.items():
+            speed = sum(each.rate for each in chain.transitions) / len(chain.states)
+            row = self.claim(Variable(name, len(chain.states), speed, chain.states))
+            self.chains[row], self._seats[name] = chain, (row, 1)
+        self._outputs = {row: np.array(c.capacities, float) for row, c in self.chains.items()}
+        self._repairable = {
+            row: np.isin(np.arange(len(chain.states)), [*chain.repairable]).astype(np.int8)
+            for row, chain in self.chains.items()
+        }
+        self.lacking: dict[int, int] = {}
 
     def claim(self, variable: Variable) -> int:
         self.variables.append(variable)
@@ -65,7 +84,11 @@ class StateLayout:
         return list(dict.fromkeys(map(self.row, components)))
 
     def count(self, row: int) -> int:
-        return len(self.units[row].members)
+        return 1 if row in self.chains else len(self.units[row].members)
+
+    def normal_rates(self, row: int) -> tuple[float, float]:
+        """Of failure and of repair. For an own chain they are factors on its transitions."""
+        return (1.0, 1.0) if row in self.chains else self.units[row].rates[:2]
 
     def one_failure_at_a_time(self, components: Iterable[str]) -> Fraction:
         """The share of these components' combinations in which at most one is failed."""
@@ -78,12 +101,48 @@ class StateLayout:
         return np.asarray(states[row] < from_end)
 
     def output(self, component: str, states: Ints) -> Floats:
+        if (row := self.row(component)) in self.chains:
+            return np.asarray(self._outputs[row][states[row]])
         return np.where(self.works(component, states), self.plant.items[component].capacity, 0.0)
+
+    def working(self, row: int, states: Ints) -> Ints:
+        if row in self.chains:
+            return np.asarray(self._outputs[row][states[row]] > 0, np.int64)
+        return np.asarray(self.count(row) - states[row], np.int64)
+
+    def struck(self, row: int, states: Ints) -> Ints | int:
+        """The row once all that it holds has failed."""
+        if row not in self.chains:
+            return self.count(row)
+        outputs = self._outputs[row]
+        return np.where(outputs[states[row]] > outputs.min(), self.chains[row].worst, states[row])
+
+    def failures(self, row: int, before: Ints, after: Ints) -> Ints:
+        """How many failures the row has had between these states."""
+        if row in self.chains:
+            outputs = self._outputs[row]
+            return np.asarray(outputs[after[row]] < outputs[before[row]], after.dtype)
+        return np.asarray(np.maximum(after[row] - before[row], 0))
+
+    def jobs(self, row: int, states: Ints) -> Ints:
+        """How many of the row's items can be repaired, and have their parts."""
+        lacking = self.lacking.get(row)
+        if row in self.chains:
+            needs = self._repairable[row][states[row]]
+            return np.asarray(needs if lacking is None else needs * (states[lacking] == 0))
+        return np.asarray(states[row] if lacking is None else states[row] - states[lacking])
+
+    def job_ended(self, row: int, before: Ints, after: Ints) -> Flags:
+        """By a repair; or, for an own chain, by a move after which it cannot be repaired."""
+        repaired = self.failures(row, after, before) > 0
+        if row in self.chains:
+            return np.asarray(repaired | (self.jobs(row, before) > self.jobs(row, after)))
+        return repaired
 
 
 @dataclass(slots=True)
 class EffectiveRates:
-    """How fast each unit fails and is repaired in each state. Rules change these lists.
+    """How fast each unit or own chain fails and is repaired in each state. Rules change these.
 
     A unit's members fail at working × `failure` × `own_share` × `duty`, and are repaired at
     `in_repair` × `repair`.
@@ -127,6 +186,9 @@ class Rule:
     restricts = False
     """Whether it may keep the chain out of most combinations of the units."""
 
+    keeps_count = False
+    """Whether its rows must agree with the others, so that most combinations are no states."""
+
     state_factor = Fraction(1)
     """About how many states it allows, as a multiple of all the combinations of the units."""
 
@@ -137,10 +199,10 @@ class Rule:
         """Events of the rule's own."""
         return ()
 
-    def settle(self, states: Ints) -> None:
-        """Bring the rule's own rows up to date, in place, after a move."""
+    def settle(self, before: Ints, after: Ints) -> None:
+        """Bring the rule's own rows of `after` up to date, in place, after a move."""
 
-    def branch(self, before: Ints, moves: Moves, settle: Callable[[Ints], None]) -> Moves:
+    def branch(self, before: Ints, moves: Moves, settle: Settle) -> Moves:
         """Split moves by what may follow from them at once."""
         return moves
 
@@ -150,6 +212,8 @@ class Tie(NamedTuple):
 
     Two components can be counted together only if every tie gives them the same `traits` and, if it
     is `ordered`, lists them side by side. `build` is given all the group's ties of this kind.
+    A tie that `tracks` has rows of its own for each unit. `law` is the key of a time of its own
+    that is not exponential. `noun` stands for the `kind` in messages.
     """
 
     kind: str
@@ -158,9 +222,12 @@ class Tie(NamedTuple):
     build: Callable[[StateLayout, list[str]], Iterable[Rule]]
     ordered: bool = False
     traits: Mapping[str, Hashable] | None = None
+    tracks: bool = False
+    law: str = ""
+    noun: str = ""
 
     def __str__(self) -> str:
-        return f"{self.kind} '{self.name}'"
+        return f"{self.noun or self.kind} '{self.name}'"
 
     def __hash__(self) -> int:
         return hash((self.kind, self.name))

@@ -1,18 +1,20 @@
 """In a standby block the first working members run, and the rest wait and may fail to start."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
+from typing import cast
 
 import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.blocks.claims import with_claims
 from rbd_cli.compiler.blocks.structure_function import StructureFunction
 from rbd_cli.compiler.dependence.rules.rule import (
     EffectiveRates,
     Moves,
     PerState,
     Rule,
+    Settle,
     StateLayout,
     Tie,
 )
@@ -46,8 +48,12 @@ class Dormancy(Rule):
         plant = layout.plant
         self.layout = layout
         self.blocks = [item for item in plant.below(standbys) if isinstance(item, Block)][::-1]
+        claimed = with_claims(plant)
+        self.offered = {
+            b.name: cast(Block, claimed.items[b.name]).members for b in self.blocks if b.standby
+        }
         self.members = StructureFunction(
-            plant, {m: 1 for b in self.blocks if b.standby for m in b.members}
+            claimed, {name: 1 for names in self.offered.values() for name in names}
         )
         inside = {block.name for block in self.blocks}
         roots = plant.roots
@@ -71,15 +77,18 @@ class Dormancy(Rule):
         duties: dict[str, PerState] = dict.fromkeys(self.always_on, 1.0)
         for block in self.blocks:
             own, ahead = duties.pop(block.name), np.zeros(states.shape[1], np.int32)
-            for member in block.members:
+            for position, member in enumerate(block.members):
                 duty = own
                 if block.standby:
-                    works = outputs[member] > 0
+                    works = outputs[self.offered[block.name][position]] > 0
                     runs = works & (ahead < block.standby.running)
                     duty = own * np.where(runs, 1.0, block.standby.dormant_factor)
                     ahead += works
                 duties[member] = np.maximum(duty, duties[member]) if member in duties else duty
         for row in self.layout.rows(duties):
+            if row in self.layout.chains:
+                effective.duty[row] = effective.duty[row] * duties[self.layout.variables[row].name]
+                continue
             members = self.layout.units[row].members
             total = sum(duties[name] * self.layout.works(name, states) for name in members)
             effective.duty[row] = (
@@ -94,14 +103,14 @@ class StartFailure(Rule):
 
     def __init__(self, layout: StateLayout, block: Block) -> None:
         assert block.standby
-        self.standby = block.standby
-        counts = Counter(map(layout.row, block.members))
-        self.rows = list(counts)
-        self.counts = np.array(list(counts.values()))[:, None]
+        self.layout, self.standby = layout, block.standby
+        self.rows = layout.rows(block.members)
 
-    def branch(self, before: Ints, moves: Moves, settle: Callable[[Ints], None]) -> Moves:
-        worked = self.counts - before[self.rows][:, moves.origins]
-        works = self.counts - moves.states[self.rows]
+    def _working(self, states: Ints) -> Ints:
+        return np.array([self.layout.working(row, states) for row in self.rows])
+
+    def branch(self, before: Ints, moves: Moves, settle: Settle) -> Moves:
+        worked, works = self._working(before)[:, moves.origins], self._working(moves.states)
         ran = np.clip(self.standby.running - (np.cumsum(worked, axis=0) - worked), 0, worked)
         lost = np.where(works == 0, ran, 0)
         # When one of several alike members fails, it may have been running or waiting.
@@ -117,9 +126,7 @@ class StartFailure(Rule):
             )
         return Moves.joined(outcomes)
 
-    def _call(
-        self, moves: Moves, calls: Ints, spares: Ints, settle: Callable[[Ints], None]
-    ) -> list[Moves]:
+    def _call(self, moves: Moves, calls: Ints, spares: Ints, settle: Settle) -> list[Moves]:
         """Try spares in order, one a round, until every call is answered or none is left."""
         finished = []
         while True:
@@ -132,7 +139,11 @@ class StartFailure(Rule):
             spares[called, columns] -= 1
             started = moves.at(open_, 1 - self.standby.start_failure)
             failed = moves.at(open_, self.standby.start_failure)
-            failed.states[np.array(self.rows)[called], columns] += 1
-            settle(failed.states)
+            for position, row in enumerate(self.rows):
+                chain, values = self.layout.chains.get(row), failed.states[row]
+                values[:] = np.where(
+                    called == position, chain.worst if chain else values + 1, values
+                )
+            settle(started.states, failed.states)
             moves = Moves.joined([started, failed])
             calls, spares = np.concatenate([calls - 1, calls]), np.tile(spares, 2)
