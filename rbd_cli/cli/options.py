@@ -47,6 +47,13 @@ event_option = click.option(
     show_default=True,
     help="What counts as the plant failing.",
 )
+loss_option = click.option(
+    "--event",
+    type=click.Choice(["down", "below-full", "lost-output"]),
+    default="down",
+    show_default=True,
+    help="What to rank by: the time down, the time below full, or the output lost.",
+)
 
 
 def state_limit(default: int) -> Callable[[Any], Any]:

@@ -10,7 +10,7 @@ import click
 from rbd_cli.cli.analysis import analysis
 from rbd_cli.cli.estimating import estimating, estimating_options
 from rbd_cli.cli.flag_values import numbers_from
-from rbd_cli.cli.options import event_option
+from rbd_cli.cli.options import loss_option
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
@@ -38,13 +38,22 @@ if TYPE_CHECKING:
 @click.option(
     "--values", metavar="LIST", help="Absolute rates, or mean times: 1/yr,2/yr or 8h,24h."
 )
-@event_option
+@loss_option
+@click.option(
+    "--by",
+    type=click.Choice(["part", "type", "block"]),
+    default="part",
+    show_default=True,
+    help="A row for each part, each type, or each member of the system.",
+)
+@click.option("--block", metavar="NAME", help="Study this block instead of the system.")
 @click.option(
     "--sort",
     metavar="MEASURE",
     default="criticality",
     show_default=True,
-    help="Or lambda_over_mu, birnbaum, raw, rrw, elasticity_failure, elasticity_repair, name.",
+    help="Or contribution, birnbaum, fussell_vesely, raw, rrw, elasticity_failure, "
+    "elasticity_repair, lambda_over_mu, name.",
 )
 @click.option("--top", type=click.IntRange(min=1), metavar="N", help="Keep the first N parts.")
 @click.option(
@@ -54,14 +63,15 @@ if TYPE_CHECKING:
 def command(
     plant: Plant, factors: str | None, values: str | None, sort: str, **options: Any
 ) -> Document:
-    """Rank the parts by importance, and sweep each failure rate λ and repair rate μ.
+    """Rank the parts, share the loss among them, and sweep each failure rate λ and repair rate μ.
 
-    FILE defaults to plant.yaml; - is standard input. Tables: ranking, sweeps, shared_causes,
-    targets.
+    FILE defaults to plant.yaml; - is standard input. Tables: ranking, contributions, sweeps,
+    shared_causes, targets.
 
     \b
     Example:
       rbd example foyers > plant.yaml
+      rbd sensitivity --event lost-output --by type
       rbd sensitivity --target 'availability>=0.98'
       rbd sensitivity --vary switch --rate failure --factors 0.1:10:5
     """
@@ -73,7 +83,8 @@ def command(
         options["factors"] = numbers_from("--factors", factors, parse_number)
     if values is not None:
         options["values"] = numbers_from("--values", values, partial(_rate, plant.time_unit))
-    options |= estimating(options, present, plant.requirements)
+    standing = plant.requirements if options["block"] in (None, "system", plant.system) else ()
+    options |= estimating(options, present, standing)
     result = sensitivity(plant, sort=sort.lower().replace("-", "_"), **options)
     return present(result, shown=options["top"])
 

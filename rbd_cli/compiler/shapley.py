@@ -7,6 +7,7 @@ Gauss–Legendre quadrature over a few passes back gives it exactly.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
@@ -70,7 +71,7 @@ class Thinning:
 
             group = ThinnedGroup(base, _NEGLIGIBLE_STATES * loss)
             part = compiled.parts[base.leaf] if group.solved is base else group.solved.part()
-            self.dependent[base.leaf] = _Chained(part, group.thinned, group.gains)
+            self.dependent[base.leaf] = _Chained(part, cache(group.thinned), group.gains)
             wider[base.leaf] = part
             ports |= {} if group.solved is base else group.solved.several_ports()
         wider = {leaf: part for leaf, part in wider.items() if part is not compiled.parts[leaf]}

@@ -171,6 +171,8 @@ def plain(result: Any) -> Any:
     if hasattr(result, "_fields"):
         cells = (value if type(value) in _SCALARS else plain(value) for value in result)
         row = dict(zip(_keys(result._fields), cells, strict=True))
+        for name in getattr(result, "beside", ()):
+            row[name] = getattr(result, name)
         intervals = getattr(result, "intervals", None)
         return row | {"intervals": plain(intervals)} if intervals else row
     if hasattr(result, "tolist"):

@@ -1,61 +1,92 @@
-"""The charts of `sensitivity`: the tornado, and the plant's probabilities against λ and μ."""
+"""The charts of `sensitivity`: the Pareto chart, the tornado, and the figures against λ and μ."""
+
+from collections.abc import Callable, Sequence
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from rbd_cli.output.charts import COLOURS, label, line_styles, new_figure
-from rbd_cli.output.numbers import brief
+from rbd_cli.output.document import Row
+from rbd_cli.output.estimates import estimate_in
+from rbd_cli.output.numbers import brief, percent
+from rbd_cli.output.pareto import causes, whole_of
 from rbd_cli.output.solve import title_of
-from rbd_cli.output.tornado import outcome, swings
+from rbd_cli.output.tornado import capitalised, courses, outcome, swings
 from rbd_cli.studies.sensitivity.results import Sensitivity, SweepPoint
 
-_BARS, _LINES = 12, 7
+_BARS, _CAUSES, _LINES = 12, 10, 7
 _RATES = {"failure": "failure rate λ", "repair": "repair rate μ"}
-_FIGURES = {"p_full": "P(full)", "p_derated": "P(derated)", "p_down": "P(down)"}
+_STATES = {"p_full": "P(full)", "p_derated": "P(derated)", "p_down": "P(down)"}
+_FIGURES = _STATES | {"equivalent_availability": "Equivalent availability"}
 
 Lines = dict[str, list[SweepPoint]]
 
 
 def sweep_charts(result: Sensitivity) -> Figure:
-    lines = _leading(result)
+    lines = courses(result, _LINES)
     rates = [r for r in _RATES if any(p.rate == r for points in lines.values() for p in points)]
-    # A state that the plant is never in has nothing to show, so the next one takes its place.
-    figures = ([key for key in _FIGURES if getattr(result.base, key)] + [*_FIGURES][2:])[:2]
-    bars = min(_BARS, len(result.ranking))
-    heights = (1.3 + 0.25 * bars, 0.8 + 3 * len(rates))
+    shares = causes(result, _CAUSES) if result.by and len(result._folded.contributions) > 1 else []
+    panels: list[tuple[float, Callable[[SubFigure], None]]] = []
+    if shares:
+        panels.append((_height(len(shares)), lambda part: _pareto(part.subplots(), result, shares)))
+    if rates or not shares:
+        bars = min(_BARS, len(result._folded.first))
+        panels.append((_height(bars), lambda part: _tornado(part.subplots(), result)))
+    if rates:
+        panels.append((0.8 + 3 * len(rates), lambda part: _sweeps(part, result, lines, rates)))
+    heights = [height for height, _ in panels]
     figure = new_figure(10, sum(heights))
     figure.suptitle(
         label(f"{title_of(result.name)}: sensitivity", 90), x=0.01, ha="left", fontweight="bold"
     )
-    upper, lower = figure.subfigures(2, 1, height_ratios=heights, squeeze=False)[:, 0]
-    _tornado(upper.subplots(), result)
-    if rates:
-        grid = lower.subplots(len(rates), 2, squeeze=False)
-        for row, rate in zip(grid, rates, strict=True):
-            for axes, key in zip(row, figures, strict=True):
-                _sweep(axes, lines, rate, key)
-        lower.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    parts = figure.subfigures(len(panels), 1, height_ratios=heights, squeeze=False)[:, 0]
+    for part, (_, draw) in zip(parts, panels, strict=True):
+        draw(part)
     return figure
 
 
-def _leading(result: Sensitivity) -> Lines:
-    """The first parts of the ranking. Twins would hide each other, so they share a line."""
-    by_name: Lines = {}
-    for point in result.sweeps:
-        if point.name not in by_name and len(by_name) == 200:
-            break
-        by_name.setdefault(point.name, []).append(point)
-    twins: dict[str, list[str]] = {}
-    for name, points in by_name.items():
-        course = " ".join(f"{p.factor:.6g} {p.p_full:.10g} {p.p_down:.10g}" for p in points)
-        twins.setdefault(course, []).append(name)
-    return {
-        ", ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} alike": by_name[
-            names[0]
-        ]
-        for names in list(twins.values())[:_LINES]
-    }
+def pareto_chart(result: Sensitivity, count: int = _CAUSES) -> Figure:
+    shares = causes(result, count)
+    figure = new_figure(10, _height(len(shares)))
+    _pareto(figure.subplots(), result, shares)
+    return figure
+
+
+def _height(bars: int) -> float:
+    return 1.3 + 0.25 * bars
+
+
+def _pareto(axes: Axes, result: Sensitivity, shares: Sequence[Row]) -> None:
+    rows = range(len(shares))
+    colours = [COLOURS[-1] if each.get("rest") else COLOURS[0] for each in shares]
+    axes.barh(rows, [each["contribution"] for each in shares], color=colours, label="share")
+    sums = [each["cumulative"] for each in shares]
+    axes.plot(sums, rows, color=COLOURS[1], marker="o", markersize=4, label="running sum")
+    for row, each in enumerate(shares):
+        end = each["contribution"]
+        if ends := each.get("intervals", {}).get("contribution"):
+            axes.plot([ends["low"], end := ends["high"]], [row, row], "k|-", linewidth=1)
+        text = estimate_in(each, "contribution", 100) or percent(each["contribution"])
+        axes.annotate(text, (end, row), (6, 0), textcoords="offset points", va="center", size=9)
+    axes.set_yticks(rows, [label(each["name"], 36) for each in shares])
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda share, _: percent(share)))
+    axes.set(title=f"Shares of the {whole_of(result)}", xlim=(0, 1.04))
+    axes.legend(loc="lower center")
+
+
+def _sweeps(part: SubFigure, result: Sensitivity, lines: Lines, rates: Sequence[str]) -> None:
+    # A state that the plant is never in has nothing to show, so the next one takes its place.
+    figures = ([key for key in _STATES if getattr(result.base, key)] + ["p_down"])[:2]
+    if result.event == "lost-output":
+        figures = ["equivalent_availability", "p_down"]
+    grid = part.subplots(len(rates), 2, squeeze=False)
+    for row, rate in zip(grid, rates, strict=True):
+        for axes, key in zip(row, figures, strict=True):
+            _sweep(axes, lines, rate, key)
+    part.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
 
 
 def _tornado(axes: Axes, result: Sensitivity) -> None:
@@ -75,7 +106,8 @@ def _tornado(axes: Axes, result: Sensitivity) -> None:
     axes.grid(axis="y", visible=False)
     factors = [point.factor for point in result.sweeps] or [1.0]
     span = f"one rate at a time from × {brief(min(factors))} to × {brief(max(factors))}"
-    axes.set(title=f"{outcome(result)}, with {span}", xlabel=outcome(result))
+    name = capitalised(outcome(result))
+    axes.set(title=f"{name}, with {span}", xlabel=name)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
 
 

@@ -1,5 +1,6 @@
-"""A tornado: how far each part's sweep moves the event's probability, widest first."""
+"""A tornado: how far each part's sweep moves the loss, widest first."""
 
+from itertools import islice
 from typing import NamedTuple
 
 from rbd_cli.studies.estimating import Interval, Intervals
@@ -7,6 +8,7 @@ from rbd_cli.studies.sensitivity.results import Sensitivity, SweepPoint
 
 _BAR_CELLS = 36
 _EIGHTHS = " ▏▎▍▌▋▊▉"
+_OUTCOMES = {"down": "P(down)", "below-full": "P(below full)", "lost-output": "lost output"}
 
 
 class Swing(NamedTuple):
@@ -17,21 +19,32 @@ class Swing(NamedTuple):
 
 
 def outcome(result: Sensitivity) -> str:
-    return "P(down)" if result.event == "down" else "P(below full)"
+    return _OUTCOMES[result.event]
+
+
+def capitalised(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def event_at(result: Sensitivity, point: SweepPoint) -> float:
+    if result.event == "lost-output":
+        # 1 − output rounds to 0 for a very good plant, which still loses what it is down.
+        return max(1 - point.equivalent_availability, point.p_down)
     return point.p_down if result.event == "down" else point.p_derated + point.p_down
 
 
-def swings(result: Sensitivity, count: int) -> list[Swing]:
-    """Of the first `count` parts of the ranking."""
-    reached: dict[str, list[SweepPoint]] = {row.name: [] for row in result.ranking[:count]}
+def courses(result: Sensitivity, count: int) -> dict[str, list[SweepPoint]]:
+    """The sweeps of the first `count` rows of the ranking. One of alike parts stands for all."""
+    names = {first: name for name, first in islice(result._folded.first.items(), count)}
+    found: dict[str, list[SweepPoint]] = {name: [] for name in names.values()}
     for point in result.sweeps:
-        if point.name not in reached:
-            break
-        reached[point.name].append(point)
-    found = [_swing(result, name, points) for name, points in reached.items() if points]
+        if point.name in names:
+            found[names[point.name]].append(point)
+    return {name: points for name, points in found.items() if points}
+
+
+def swings(result: Sensitivity, count: int) -> list[Swing]:
+    found = [_swing(result, *each) for each in courses(result, count).items()]
     return sorted(found, key=lambda swing: float(f"{swing.low - swing.high:.9e}"))
 
 
@@ -46,8 +59,8 @@ def _interval(result: Sensitivity, point: SweepPoint) -> Interval | None:
     intervals = point.intervals or {}
     if result.event == "down":
         return intervals.get("p_down")
-    full = intervals.get("p_full")
-    return full and Interval(1 - full.high, 1 - full.low)
+    rest = intervals.get("p_full" if result.event == "below-full" else "equivalent_availability")
+    return rest and Interval(1 - rest.high, 1 - rest.low)
 
 
 def text_bars(bars: list[Swing], base: float) -> list[tuple[str, str]]:
@@ -56,12 +69,14 @@ def text_bars(bars: list[Swing], base: float) -> list[tuple[str, str]]:
     span = sum(map(max, zip(*lengths, strict=True)))
     # Intervals take the room of half the cells.
     cells = _BAR_CELLS // (2 if any(bar.intervals for bar in bars) else 1)
-    scale = 8 * cells / span if span > 1e-12 * base else 0.0
-    drawn = []
-    for better, worse in lengths:
-        (left, half), (right, eighths) = (
-            divmod(round(better * scale / 4), 2),
-            divmod(round(worse * scale), 8),
-        )
-        drawn.append(("▐" * half + "█" * left, ("█" * right + _EIGHTHS[eighths]).rstrip()))
-    return drawn
+    scale = cells / span if span > 1e-12 * base else 0.0
+    halves = [round(2 * scale * better) for better, _ in lengths]
+    return [
+        ("▐" * (left % 2) + "█" * (left // 2), text_bar(scale * worse))
+        for left, (_, worse) in zip(halves, lengths, strict=True)
+    ]
+
+
+def text_bar(cells: float) -> str:
+    whole, eighths = divmod(round(8 * cells), 8)
+    return ("█" * whole + _EIGHTHS[eighths]).rstrip()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import Any
 
 from rbd_cli.errors import LimitError
 from rbd_cli.studies.estimating import Interval, Row
@@ -43,4 +43,4 @@ def between(down: Row, up: Row, figures: Sequence[str]) -> Row:
 
 
 def at_middles(row: Row, intervals: Mapping[str, Interval]) -> Row:
-    return cast("Row", cast("Any", row)._replace(**middles(intervals))).with_intervals(intervals)
+    return row.replaced(**middles(intervals)).with_intervals(intervals)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from operator import attrgetter
-from typing import Any, Literal, NamedTuple, Self, TypedDict, TypeVar
+from typing import Any, ClassVar, Literal, NamedTuple, Self, TypedDict, TypeVar, cast
 
 import numpy as np
 
@@ -28,8 +28,12 @@ Intervals = Mapping[str, Interval]
 
 
 class Estimable:
-    """A row whose `intervals` stand beside its fields, so that it always unpacks to just those."""
+    """A row whose `intervals` stand beside its fields, so that it always unpacks to just those.
 
+    So do the attributes named in `beside`, which JSON has like fields.
+    """
+
+    beside: ClassVar[tuple[str, ...]] = ()
     intervals: Intervals | None = None
 
     def with_intervals(self, intervals: Intervals | None) -> Self:
@@ -37,6 +41,13 @@ class Estimable:
             return self
         row = copy(self)
         row.intervals = intervals
+        return row
+
+    def replaced(self, **changes: Any) -> Self:
+        """With other values for some fields, or for what is beside them."""
+        own = {name: changes.pop(name) for name in self.beside if name in changes}
+        row: Self = cast("Any", self)._replace(**changes)
+        vars(row).update(vars(self), **own)
         return row
 
 
@@ -149,7 +160,7 @@ def within_range(name: str, low: float, high: float) -> Interval:
     if name.startswith(("elasticity", "delta_")):
         return Interval(low, high)
     share = name.startswith(("p_", "share_")) or name.endswith(
-        ("availability", "probability", "birnbaum", "criticality")
+        ("availability", "probability", "birnbaum", "criticality", "vesely", "contribution")
     )
     least, most = float(name in ("raw", "rrw")), 1.0 if share else math.inf
     return Interval(min(max(low, least), most), max(min(high, most), least))

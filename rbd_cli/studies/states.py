@@ -35,12 +35,6 @@ def measures(levels: Floats, rated: float) -> Floats:
     return np.column_stack([full, ~full & ~down, down, share])
 
 
-def event_weights(event: str) -> Floats:
-    """Which of the `measures` add up to the probability of the event."""
-    require_event(event)
-    return np.array([0.0, event == "below-full", 1.0, 0.0])
-
-
 class Shares(NamedTuple):
     """The figures that follow from probabilities alone, for one case or for an array of cases."""
 

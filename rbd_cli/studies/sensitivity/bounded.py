@@ -17,17 +17,20 @@ from rbd_cli.studies.bounding import (
 )
 from rbd_cli.studies.estimating import BOUNDED, Interval
 from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.sensitivity.losses import LOST
 from rbd_cli.studies.sensitivity.response import Response, reduced
 from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.results import Base, Importance, Sensitivity
 from rbd_cli.studies.sensitivity.subjects import Subject
 from rbd_cli.studies.sensitivity.targets import Target
+from rbd_cli.studies.states import DERATED, DOWN, FULL
 
 Study = Callable[[Responses, Collection[str]], tuple[Sensitivity, Sequence[Subject]]]
 """Gives the result, for just the named subjects if any are, and all that it could have ranked."""
 
 _FIGURES = Base._fields
 _SURE = "The factors for the target are those that are sure to reach it, in spite of the rounding."
+_SIMULATED = " The contributions are simulated, and have 95 % intervals."
 
 
 def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None) -> Sensitivity:
@@ -36,13 +39,17 @@ def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None
         each.result = reduced(each.compiled())
     both = [Responses(each, event) for each in runs]
     responses = [each.first for each in both]
+    lower, upper = (each.base for each in responses)
+    require_same(lower[DOWN], upper[DOWN])
+    compared = {"down": [DOWN], "below-full": [FULL, DERATED], "lost-output": [LOST]}[event]
+    moved = both[0].rounding_matters = not all(map(same, lower[compared], upper[compared]))
+    if moved and event == "lost-output":
+        raise LimitError("rounding would move the lost output by more than one part does.")
     down, subjects = study(both[0], ())
     if both[0].simulated:
         raise LimitError("an estimate cannot be bounded.")
     up, _ = study(both[1], {row.name for row in down.ranking})
-    require_same(down.base.p_down, up.base.p_down)
-    kept = same(down.base.p_full, up.base.p_full) and same(down.base.p_derated, up.base.p_derated)
-    if event != "down" and not kept:
+    if moved:
         down = _with_bounded_ranking(down, up, responses[0], subjects)
     points = {point[:3]: point for point in up.sweeps}
     base = between(down.base, up.base, _FIGURES)
@@ -56,7 +63,7 @@ def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None
         intervals={**(base.intervals or {}), **chance},
         sweeps=tuple(between(point, points[point[:3]], _FIGURES) for point in down.sweeps),
         accuracy="estimate",
-        accuracy_note=BOUNDED,
+        accuracy_note=BOUNDED + _SIMULATED * bool(both[0].why),
         warnings=(*down.warnings, *[TOO_WIDE] * wide),
     )
     if aim is None or same(*(float(each.base @ aim.weights) for each in responses)):
@@ -77,15 +84,18 @@ def _with_bounded_ranking(
     """Rounding has moved the event itself, and makes it likeliest when output is rounded down."""
     nodes = {subject.name: response.simple_node(subject) or "" for subject in subjects}
     untied = response.simple - response.tied
-    if down.shared_causes or not untied.issuperset(nodes[row.name] for row in down.ranking):
+    rows = {row.name: row for row in down.ranking}
+    varied = {name: nodes[name] for name in rows if name in nodes}
+    if down.shared_causes or not untied.issuperset(varied.values()):
         raise LimitError("only the importance of an independent two-state part can be bounded.")
-    chance, others = Interval(up.p_event, down.p_event), {row.name: row for row in up.ranking}
-    parts = (response.parts[nodes[row.name]] for row in down.ranking)
-    rows = (
-        _bounded_row(others[row.name], row, chance, *part.probabilities.tolist())
-        for row, part in zip(down.ranking, parts, strict=True)
+    chance = Interval(up.p_event, down.p_event)
+    for low in up.ranking:
+        chances = response.parts[varied[low.name]].probabilities.tolist()
+        rows[low.name] = _bounded_row(low, rows[low.name], chance, *chances)
+    folded = (rows[first].replaced(name=name) for name, first in down._folded.first.items())
+    return replace(
+        down, ranking=tuple(rows.values()), _folded=down._folded._replace(ranking=tuple(folded))
     )
-    return replace(down, ranking=tuple(rows))
 
 
 def _bounded_row(
@@ -106,6 +116,8 @@ def _bounded_row(
             "rrw": max(1.0, chance[end] / working[1 - end]) if working[1 - end] else math.inf,
             "elasticity_failure": criticality * p,
             "elasticity_repair": -criticality * p,
+            "fussell_vesely": min(1.0, q * failed[end] / other),
         }
 
-    return at_middles(high, bounds_of(measures(0), measures(1)))
+    found = at_middles(high, bounds_of(measures(0), measures(1)))
+    return found.with_intervals({**(high.intervals or {}), **(found.intervals or {})})

@@ -9,9 +9,10 @@ from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.studies.estimating import intervals_by_row
 from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.results import Importance
-from rbd_cli.studies.sensitivity.subjects import Subject, odds
+from rbd_cli.studies.sensitivity.subjects import Subject, chance_of_down, odds
 
-SORTS = Importance._fields
+SORTS = (*Importance._fields, *Importance.beside)
+MEASURES = SORTS[1:]
 
 
 def check_sort(sort: str) -> None:
@@ -22,33 +23,34 @@ def check_sort(sort: str) -> None:
 
 
 def measured(responses: Responses, subjects: Sequence[Subject]) -> Floats:
-    """By replicate, by measure and by subject."""
-    chance = (responses.base @ responses.first.event)[:, None]
+    """By replicate, by measure and by subject. The last measure, the contribution, is left NaN."""
+    chance, parts = (responses.base @ responses.first.event)[:, None], responses.first.parts
     found = responses.importances(subjects)
     birnbaum, excess, failed, working, by_failure, by_repair = np.moveaxis(found, 1, 0)
-    ratios = np.array([odds(subject, responses.first.parts) for subject in subjects])
+    ratios = np.array([odds(subject, parts) for subject in subjects])
+    down = np.array([chance_of_down(subject, parts) for subject in subjects])
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         importance = (excess / chance, failed / chance, chance / working)
-        rows = ratios, birnbaum, *importance, by_failure / chance, by_repair / chance
+        elasticities = by_failure / chance, by_repair / chance
+        diagnosis = np.minimum(down * failed / chance, 1.0)
+    rows = ratios, birnbaum, *importance, *elasticities, diagnosis, np.nan
     return np.stack(np.broadcast_arrays(*rows), axis=1)
 
 
-def ranked(
-    subjects: Sequence[Subject], table: Floats, sort: str, top: int | None = None
-) -> tuple[list[Subject], tuple[Importance, ...]]:
-    """The `top` subjects, most important first, and their measures."""
-    order = _order(subjects, table[0], sort)[:top]
-    subjects, table = [subjects[position] for position in order], table[:, :, order]
+def rows_of(names: Sequence[str], table: Floats) -> tuple[Importance, ...]:
     cells = np.where(np.isnan(table[0]), np.array(None), table[0]).tolist()
-    intervals = intervals_by_row(SORTS[1:], table.transpose(0, 2, 1))
-    rows = map(Importance, (each.name for each in subjects), *cells)
-    return subjects, tuple(map(Importance.with_intervals, rows, intervals))
+    rows = tuple(map(Importance, names, *cells[:-2]))
+    intervals = intervals_by_row(MEASURES, table.transpose(0, 2, 1))
+    for row, *more in zip(rows, *cells[-2:], intervals, strict=True):
+        row.fussell_vesely, row.contribution, row.intervals = more
+    return rows
 
 
-def _order(subjects: Sequence[Subject], table: Floats, sort: str) -> list[int]:
+def order_of(names: Sequence[str], table: Floats, sort: str) -> list[int]:
+    """The most important first, by the first replicate of the table."""
     if sort == "name":
-        return sorted(range(len(subjects)), key=lambda position: subjects[position].name)
-    columns = dict(zip(SORTS[1:], table, strict=True))
+        return sorted(range(len(names)), key=names.__getitem__)
+    columns = dict(zip(MEASURES, table[0], strict=True))
     weights = columns[sort]
     if sort == "criticality":
         # For an independent part these differ only by its availability, so they rank alike.
@@ -56,7 +58,10 @@ def _order(subjects: Sequence[Subject], table: Floats, sort: str) -> list[int]:
             np.abs(columns["elasticity_failure"]), np.abs(columns["elasticity_repair"])
         )
         weights = np.where(np.isnan(weights), elasticity, weights)
-    # Rounded, so that twins keep the order of the file.
-    mantissas, exponents = np.frexp(np.abs(weights))
-    rounded = np.ldexp(mantissas.round(11), exponents)
-    return list(np.argsort(-rounded, kind="stable").tolist())
+    return greatest_first(np.abs(weights))
+
+
+def greatest_first(weights: Floats) -> list[int]:
+    """Rounded, so that twins keep the order of the file."""
+    mantissas, exponents = np.frexp(weights)
+    return list(np.argsort(-np.ldexp(mantissas.round(11), exponents), kind="stable").tolist())

@@ -28,9 +28,9 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import SAME_LEVEL
 from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.sensitivity.losses import loss_weights, with_lost_output
 from rbd_cli.studies.sensitivity.scaling import scaled_component, scaled_plant
 from rbd_cli.studies.sensitivity.subjects import Rate, Subject
-from rbd_cli.studies.states import event_weights, measures
 
 if TYPE_CHECKING:
     from rbd_cli.compiler.partition import Solved
@@ -57,7 +57,7 @@ class Response:
     ) -> None:
         compiled.reduce_all()
         self.plant, self.compiled = plant, compiled
-        self.event = event_weights(event)
+        self.event = loss_weights(event)
         self.measures = _measures(compiled)
         self.base: Floats = compiled.parts[compiled.root].probabilities @ self.measures
         self.effects = effects(compiled, self.measures, self.measures @ self.event)
@@ -122,6 +122,8 @@ class Response:
     def can_be_held(self, subject: Subject) -> bool:
         """Whether it is tied to nothing, shares no part, and has no resource inside it."""
         plant = self.compiled.plant
+        if subject.node not in plant.items:
+            return subject.node in self.wholes
         *inner, top = plant.below([subject.node or ""])
         blocks = {item.name: item for item in (*inner, top) if isinstance(item, Block)}
         outside = {user.name for item in inner for user, _ in plant.uses[item.name]} - {*blocks}
@@ -131,6 +133,21 @@ class Response:
             or any(leaf in self.groups for leaf in self.leaves(subject))
             or any(item.name in self.compiled.stand_ins for item in inner)
         )
+
+    def held_together(self, subject: Subject) -> Floats | None:
+        """The loss with all its components at their lowest, as they are, and at their best. None
+        unless each is independent."""
+        leaves, changed = self.leaves(subject), {}
+        stood_in = self.compiled.stand_ins.keys() | self.groups.keys()
+        if not self._leaf_of.keys() >= set(subject.components) or not stood_in.isdisjoint(leaves):
+            return None
+        for leaf in leaves:
+            now = self.parts[leaf].probabilities
+            lowest, *_, best = np.eye(len(now))[[0, -1]]
+            if leaf in self.insides and leaf in self.simple and self._shares(leaf, subject)[1]:
+                best = self._two_states(leaf, subject, "failure", [0.0])[:, 0]
+            changed[leaf] = np.column_stack([lowest, now, best])
+        return self.expected_with(changed) @ self.event
 
     def leaves(self, subject: Subject) -> list[str]:
         """Those that it changes, apart from any that are estimated."""
@@ -295,4 +312,4 @@ def _two_state(compiled: Compiled) -> set[str]:
 
 
 def _measures(compiled: Compiled) -> Floats:
-    return measures(compiled.parts[compiled.root].levels, compiled.rated_output())
+    return with_lost_output(compiled.parts[compiled.root].levels, compiled.rated_output())

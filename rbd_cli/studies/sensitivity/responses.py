@@ -6,7 +6,7 @@ Arrays here have the jackknife's replicates along their first axis, or one row i
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler import Compiled, root_of
+from rbd_cli.compiler import Compiled
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.long_run import LongRun
@@ -23,6 +23,8 @@ from rbd_cli.studies.sensitivity.subjects import RATES, Rate, Subject, all_parts
 
 if TYPE_CHECKING:
     from rbd_cli.compiler.dependence.solved_group import Chains, SolvedGroup
+    from rbd_cli.simulation.sampling.sampler import Sampler
+    from rbd_cli.simulation.sampling.totals import Totals
     from rbd_cli.studies.sensitivity.simulated import Simulated
 
 # What solving one chain again and again may take, on a scale of about a second, before its results
@@ -32,6 +34,7 @@ _SECONDS_A_SOLVE, _SECONDS_A_TRANSITION = 2e-3, 2e-7
 _RECOUNTING = 100
 """A varied train is no longer alike, so a larger chain is built afresh for each variant."""
 _SMALL_CHAIN = 20_000
+_ROUNDING = 1e-13
 
 
 class Request(NamedTuple):
@@ -40,10 +43,9 @@ class Request(NamedTuple):
     factors: Sequence[float] = ()
 
 
-def long_run_of(plant: Plant, effort: Effort, **options: Any) -> LongRun[Compiled]:
+def long_run_of(plant: Plant, root: str, effort: Effort, **options: Any) -> LongRun[Compiled]:
     with progress.stage(0.1):
-        root, fifo_form = root_of(plant), not effort.refuses
-        return LongRun(plant, root, effort, reduced, fifo_form=fifo_form, **options)
+        return LongRun(plant, root, effort, reduced, fifo_form=not effort.refuses, **options)
 
 
 class Responses:
@@ -53,11 +55,15 @@ class Responses:
     holds those that would cost too much, and `why` says so.
     """
 
+    rounding_matters = False
+    """True if the plant is rounded to a grid, and that has changed its loss."""
+
     def __init__(self, run: LongRun[Compiled], event: str) -> None:
         self.run, self.plant, self.event, self.effort = run, run.plant, event, run.effort
         self.simulated: Simulated | None = None
         self.why: dict[str, None] = {}
         self.worst: Response | None = None
+        self.in_time = True
         if not run.estimated:
             self.each = [Response(run.plant, event, run.result, run.solved)]
             return
@@ -70,12 +76,13 @@ class Responses:
         self.each, self.worst = self.simulated.settle()
 
     def _long_run(self, estimate: Sequence[str], chains: Chains) -> LongRun[Compiled]:
-        return long_run_of(self.plant, self.effort, estimate=set(estimate), chains=chains)
+        root = self.run.root
+        return long_run_of(self.plant, root, self.effort, estimate=set(estimate), chains=chains)
 
     def _simulate(self, run: LongRun[Compiled]) -> Simulated:
         from rbd_cli.studies.sensitivity.simulated import Simulated
 
-        return Simulated(run, self.event)
+        return Simulated(run, self.event, self.run_until)
 
     @property
     def first(self) -> Response:
@@ -86,6 +93,26 @@ class Responses:
         return np.array([response.base for response in self.each])
 
     @property
+    def estimates(self) -> bool:
+        return bool(self.simulated or self.why)
+
+    def run_until(
+        self,
+        samplers: Sequence[Sampler],
+        shortfall: Callable[[list[Totals]], float],
+        purpose: str,
+        share: float,
+    ) -> list[Totals]:
+        """Sample for at most this `share` of the time that is left."""
+        from rbd_cli.studies.sampled import run_until
+
+        if not samplers:
+            return []
+        totals, in_time = run_until(samplers, self.effort, shortfall, purpose, share)
+        self.in_time &= in_time
+        return totals
+
+    @property
     def note(self) -> str:
         if not self.why:
             return self.run.note
@@ -94,8 +121,9 @@ class Responses:
     @property
     def warnings(self) -> tuple[str, ...]:
         found = [*self.first.compiled.caveats()]
-        if simulated := self.simulated:
-            found += [*simulated.warnings, *self.effort.warnings(in_time=simulated.in_time)]
+        if self.estimates:
+            found += self.simulated.warnings if self.simulated else ()
+            found += self.effort.warnings(in_time=self.in_time)
         return tuple(dict.fromkeys(found))
 
     def parts(self) -> list[Subject]:
@@ -196,7 +224,7 @@ class Responses:
                 continue
             changed, shape = (
                 self.first.changed(*requests[position]),
-                (len(requests[position].factors), 4),
+                (len(requests[position].factors), self.base.shape[1]),
             )
             found[position] = np.array(
                 [np.broadcast_to(r.expected_with(changed), shape) for r in self.each]
@@ -247,8 +275,17 @@ def _held(response: Response, subject: Subject) -> tuple[float, ...]:
     """
     if subject.node and not response.leaves(subject):
         return 0.0, 0.0, *[float(response.base @ response.event)] * 2
-    if subject.node not in response.effects or not response.can_be_held(subject):
+    if subject.node and not response.can_be_held(subject):
         return (math.nan,) * 4
+    if subject.node not in response.effects:
+        losses = response.held_together(subject) if subject.components else None
+        failed, now, working = (math.nan,) * 3 if losses is None else losses.tolist()
+        return _difference(failed, working), _difference(now, working), failed, working
     given, critical = response.effect(subject.node)
     excess = critical @ response.compiled.parts[subject.node].probabilities.cumsum()[:-1]
     return float(critical.sum()), float(excess), *(given[[0, -1]] @ response.event)
+
+
+def _difference(greater: float, less: float) -> float:
+    """0 where it is all rounding."""
+    return 0.0 if greater - less < _ROUNDING * greater else greater - less

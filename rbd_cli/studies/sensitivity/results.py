@@ -3,7 +3,8 @@
 What is estimated has its 95 % interval in `intervals`, by its name.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from rbd_cli.studies.estimating import Accuracy, Estimable, Intervals
@@ -34,6 +35,30 @@ class _Importance(NamedTuple):
 
 class Importance(_Importance, Estimable):
     """`rrw` is infinite where the event cannot happen while the part works."""
+
+    beside = ("fussell_vesely", "contribution")
+    fussell_vesely: float | None = None
+    contribution: float | None = None
+
+
+class _Contribution(NamedTuple):
+    name: str
+    contribution: float
+    hours_per_year: float
+    lost_output_per_year: float | None
+
+
+class Contribution(_Contribution, Estimable):
+    """A share of the loss, and what it comes to. Lost output is in hours at the rated output."""
+
+
+class Folded(NamedTuple):
+    """The rows as people are shown them, with alike parts as one: the mean of their measures, and
+    the sum of their contributions. `first` names the leading part of each row of the ranking."""
+
+    ranking: tuple[Importance, ...]
+    contributions: tuple[Contribution, ...]
+    first: Mapping[str, str]
 
 
 class _SweepPoint(NamedTuple):
@@ -66,7 +91,8 @@ class Remedy(_Remedy, Estimable):
 class Sensitivity:
     """`sweeps` and `targets` are in the order of the ranking.
 
-    When every part is varied, `shared_causes` ranks the common causes and hazards beside them.
+    When every part is varied, `shared_causes` ranks the common causes and hazards beside them, and
+    the `contributions`, which are greatest first and never cut short, add up to 1.
     """
 
     name: str
@@ -84,3 +110,8 @@ class Sensitivity:
     accuracy: Accuracy = "exact"
     accuracy_note: str = ""
     intervals: Intervals | None = None
+    by: str | None = "part"
+    block: str | None = None
+    contributions: tuple[Contribution, ...] = ()
+    lost_output_unit: str = ""
+    _folded: Folded = field(default=Folded((), (), {}), compare=False, repr=False)

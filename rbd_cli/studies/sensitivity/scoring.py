@@ -57,7 +57,7 @@ class Scoring:
             sampler,
             sampler.model,
             seed,
-            response.event,
+            losses_of(response.event),
         )
         self.insides = enclosure.inner(plant)[1]
         self.components = {
@@ -162,14 +162,14 @@ class Scoring:
         scores[:, ::2] -= rates[:, None] * exposure[:, None]
         time, event = (
             (totals.table("cycles") + whole[:, 0])[:, None],
-            np.append(0.0, self.event[1:]),
+            np.append(0.0, self.event),
         )
         added = (whole @ event)[:, None] / time
         slopes = (scores @ event - added * scores[..., 0]) / time
         chance = self.idle @ event[1:] + added
         slopes = np.divide(slopes, chance, out=np.zeros(slopes.shape), where=chance > 0)
         found = np.column_stack([slopes[:, [*row]] @ np.array([*row.values()]) for row in weights])
-        worth = self._worth(totals)[1 if self.event[1] == 0 else 2]
+        worth = self._worth(totals)[1 if self.event[0] == self.event[2] == 0 else 2]
         return np.asarray(found + spread(2 * worth * np.array([*map(bool, weights)])))
 
     def _worth(self, totals: Totals) -> Floats:

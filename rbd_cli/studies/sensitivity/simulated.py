@@ -19,7 +19,7 @@ from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Levels, Totals
 from rbd_cli.studies.estimating import Interval, bounds
 from rbd_cli.studies.long_run import LongRun
-from rbd_cli.studies.sampled import Sampled, headline_shortfall, run_until
+from rbd_cli.studies.sampled import Sampled, headline_shortfall
 from rbd_cli.studies.sensitivity.losses import from_losses, losses_of, ratio
 from rbd_cli.studies.sensitivity.response import Response
 from rbd_cli.studies.sensitivity.responses import Request
@@ -38,12 +38,14 @@ _MOST_RATIO = 3.0
 # In ln(rate). A power of the rate is differenced exactly, and the rest errs by about 0.1 %.
 _STEP = 0.15
 
+RunUntil = Callable[[Sequence[Sampler], Callable[[list[Totals]], float], str, float], list[Totals]]
+
 
 class Simulated:
-    def __init__(self, run: LongRun[Compiled], event: str) -> None:
+    def __init__(self, run: LongRun[Compiled], event: str, run_until: RunUntil) -> None:
         self.sampled = Sampled(run)
         self.effort, self.respond = run.effort, partial(Response, run.plant, event)
-        self.in_time = True
+        self._run = run_until
 
     def settle(self, *, roughly: bool = False) -> tuple[list[Response], Response | None]:
         """Estimate the plant as it stands, just as `solve` does."""
@@ -63,19 +65,6 @@ class Simulated:
             for enclosure, sampler in zip(sampled.enclosures, sampled.samplers, strict=True)
         ]
         return found.results, found.worst
-
-    def _run(
-        self,
-        samplers: Sequence[Sampler],
-        shortfall: Callable[[list[Totals]], float],
-        purpose: str,
-        share: float,
-    ) -> list[Totals]:
-        if not samplers:
-            return []
-        totals, in_time = run_until(samplers, self.effort, shortfall, purpose, share)
-        self.in_time &= in_time
-        return totals
 
     @cached_property
     def _inside(self) -> set[str]:
@@ -110,7 +99,7 @@ class Simulated:
                 scoring.elasticities(sums, rows)
                 for (scoring, rows), sums in zip(scorings, totals, strict=False)
             )
-            event = self.each[0].event[1:]
+            event = losses_of(self.each[0].event)
             pairs = variants.losses(totals[len(scorings) :], self.totals, self.respond)
             for column, (own, paired) in zip(np.flatnonzero(~scored), pairs, strict=True):
                 table[:, column] = _log_slope(ratio(own @ event, paired @ event))
@@ -225,7 +214,7 @@ class Simulated:
     def _shortfall(self, ratios: Floats, bases: Floats, slack: float) -> float:
         """Of the event's ratios at nine points in ten, and of the plant's own time down and lost
         output in the same run, which show that it has seen enough."""
-        counted = self.each[0].event[1:] > 0
+        counted = losses_of(self.each[0].event) > 0
         ratios, bases = ratios[:, ~np.isnan(ratios[0, :, 0])][..., counted], bases[..., 1:]
         (lows, highs), (low, high) = bounds(ratios), bounds(bases)
         widths = ((highs - lows) / np.maximum(ratios[0], 1.0)).max(axis=1)

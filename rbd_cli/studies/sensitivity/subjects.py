@@ -30,7 +30,8 @@ _MOST_SINGLED_OUT = 12
 
 class Subject(NamedTuple):
     """`node` is its name in the compiled plant, if it is one thing. `rates` are its present rates,
-    if it has just one pair; a hazard's are its onset and its end."""
+    if it has just one pair; a hazard's are its onset and its end. One that is `fixed`, such as a
+    resource, has no rate to vary."""
 
     name: str
     components: tuple[str, ...] = ()
@@ -38,9 +39,10 @@ class Subject(NamedTuple):
     node: str | None = None
     hazard: str | None = None
     cause: str | None = None
+    fixed: bool = False
 
     def has(self, rate: Rate) -> bool:
-        return rate == "failure" or not self.cause
+        return not self.fixed and (rate == "failure" or not self.cause)
 
     def acts_on(self, group: Group) -> bool:
         own = ("hazard", self.hazard) if self.hazard else ("common cause", self.cause)
@@ -84,7 +86,7 @@ def _tied(plant: Plant, units: Iterable[Unit]) -> Iterable[Subject]:
         if len(wholes) > _MOST_SINGLED_OUT:
             tied[members[0]] = Subject(f"{members[0]} … {members[-1]}", members, rates)
         else:
-            tied |= {name: _item(plant, name)._replace(node=None) for name in wholes}
+            tied |= {name: item_subject(plant, name)._replace(node=None) for name in wholes}
     return tied.values()
 
 
@@ -115,9 +117,9 @@ def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> li
             if name in leading:
                 chosen[name] = leading[name]
             elif name in plant.items:
-                chosen[name] = _item(plant, name)
+                chosen[name] = item_subject(plant, name)
             else:
-                chosen[name] = _together(plant, name, types[name])
+                chosen[name] = together(plant, name, types[name])
     return list(chosen.values())
 
 
@@ -138,11 +140,11 @@ def _matches(pattern: str, leading: list[str], others: list[str]) -> list[str]:
     raise InputError(f"--vary '{pattern}' matches no part, type, block, hazard or cause.{mend}")
 
 
-def _item(plant: Plant, name: str) -> Subject:
-    return _together(plant, name, [name])._replace(node=name)
+def item_subject(plant: Plant, name: str) -> Subject:
+    return together(plant, name, [name])._replace(node=name)
 
 
-def _together(plant: Plant, name: str, items: Sequence[str]) -> Subject:
+def together(plant: Plant, name: str, items: Sequence[str]) -> Subject:
     components = [c for c in plant.components_in(*items) if can_vary(c)]
     if not components:
         raise InputError(
@@ -179,3 +181,11 @@ def odds(subject: Subject, parts: Mapping[str, ReducedChain]) -> float:
     else:
         return math.nan
     return down / up if up else math.inf if down else 0.0
+
+
+def chance_of_down(subject: Subject, parts: Mapping[str, ReducedChain]) -> float:
+    """NaN unless it is one thing with two states."""
+    if isinstance(part := parts.get(subject.node or ""), TwoState):
+        return part.down
+    alone = subject.components == (subject.node,) and subject.node not in parts
+    return 1 / (1 + 1 / ratio) if alone and (ratio := odds(subject, parts)) else math.nan

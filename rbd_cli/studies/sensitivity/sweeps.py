@@ -9,10 +9,11 @@ from rbd_cli import limits
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.studies.estimating import intervals_by_row
+from rbd_cli.studies.sensitivity.losses import shares_of
 from rbd_cli.studies.sensitivity.responses import Request
 from rbd_cli.studies.sensitivity.results import SweepPoint
 from rbd_cli.studies.sensitivity.subjects import Rate, Subject
-from rbd_cli.studies.states import Shares, shares
+from rbd_cli.studies.states import Shares
 
 DEFAULT_FACTORS = (0.25, 0.5, 1.0, 2.0, 4.0)
 
@@ -66,8 +67,8 @@ def swept(
     if (replicates := max(map(len, expected))) > 1:
         expected = [np.broadcast_to(each, (replicates, *each.shape[1:])) for each in expected]
     measures = np.concatenate(expected, axis=1)
-    figures = np.stack(shares(measures), axis=-1)
-    worst = None if unseen is None else np.stack(shares(measures[0] + unseen), axis=-1)
+    figures = np.stack(shares_of(measures), axis=-1)
+    worst = None if unseen is None else np.stack(shares_of(measures[0] + unseen), axis=-1)
     intervals = intervals_by_row(Shares._fields, figures, worst)
     return tuple(
         SweepPoint._make((*head, *row)).with_intervals(bounds)

@@ -19,15 +19,16 @@ from rbd_cli.studies.sensitivity.results import Remedy
 from rbd_cli.studies.sensitivity.subjects import RATES, Rate, Subject
 from rbd_cli.studies.states import DERATED, DOWN
 
-# Each figure as weights on the measures (full, derated, down, output), and whether the figure is 1
-# less that. An availability is worked with as its small complement, which keeps its digits.
+# Each figure as weights on the measures (full, derated, down, output, lost), and whether the figure
+# is 1 less that. An availability is worked with as its small complement, which keeps its digits.
 _FIGURES = {
-    "availability": ((0, 0, 1, 0), True),
-    "p_full": ((0, 1, 1, 0), True),
-    "p_derated": ((0, 1, 0, 0), False),
-    "p_down": ((0, 0, 1, 0), False),
-    "equivalent_availability": ((0, 0, 0, 1), False),
-    "downtime_hours_per_year": ((0, 0, HOURS_PER_YEAR, 0), False),
+    "availability": ((0, 0, 1, 0, 0), True),
+    "p_full": ((0, 1, 1, 0, 0), True),
+    "p_derated": ((0, 1, 0, 0, 0), False),
+    "p_down": ((0, 0, 1, 0, 0), False),
+    "equivalent_availability": ((0, 0, 0, 0, 1), True),
+    "downtime_hours_per_year": ((0, 0, HOURS_PER_YEAR, 0, 0), False),
+    "lost_output_per_year": ((0, 0, 0, 0, 1), False),
 }
 
 # Where no formula gives the factor, it is sought out to a millionth and a million.
@@ -56,7 +57,8 @@ class Target(NamedTuple):
         return expected @ self.weights - self.bound
 
 
-def target_from(text: str) -> Target:
+def target_from(text: str, yearly: Callable[[], float | None]) -> Target:
+    """`yearly` gives the rated output of a year, if the plant has a unit."""
     try:
         requirement = parse_requirement(text)
     except ValueError as error:
@@ -71,7 +73,13 @@ def target_from(text: str) -> Target:
     if complement:
         bound = float(1 - Decimal(repr(bound)))
     sign = 1 if (comparison[0] == "<") != complement else -1
-    return Target(str(requirement), sign * np.array(weights, float), sign * bound)
+    scale = yearly() if figure == "lost_output_per_year" else 1.0
+    if scale is None:
+        raise InputError(
+            f"--target '{text}' needs a plant with capacities and a `capacity_unit`. Give it "
+            "those, or use equivalent_availability."
+        )
+    return Target(str(requirement), sign * scale * np.array(weights, float), sign * bound)
 
 
 def target_requests(
@@ -102,7 +110,7 @@ def remedies(
 ) -> tuple[Remedy, ...]:
     curves = {(request.subject.name, request.rate): expected for request, expected in tried}
     found: list[Remedy] = []
-    for subject in progress.steps("Seeking the target", subjects):
+    for subject in progress.steps("Seeking the target", [s for s in subjects if not s.fixed]):
         factors: list[list[float | None]] = []
         for rate in RATES:
             if (curve := curves.get((subject.name, rate))) is not None:

@@ -1,0 +1,171 @@
+"""Each item's share of the loss: its mean Shapley value, over the whole."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from copy import copy
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rbd_cli.arrays import Floats
+from rbd_cli.compiler import KINDS, Compiled, real_name
+from rbd_cli.compiler.dependence.equivalent_series import rates_of
+from rbd_cli.compiler.shapley import Thinning, UnderProductForm
+from rbd_cli.errors import LimitError
+from rbd_cli.model.blocks import Block
+from rbd_cli.model.components import Component
+from rbd_cli.studies.estimating import Interval, bounds
+from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.sensitivity.losses import loss_weights, with_lost_output
+from rbd_cli.studies.sensitivity.responses import Responses
+from rbd_cli.studies.sensitivity.subjects import Subject
+
+if TYPE_CHECKING:
+    from rbd_cli.simulation.sampling.totals import Totals
+    from rbd_cli.studies.sampled import Sampled
+
+_SLACK = 2
+"""The loss that is shared out is found to twice the precision. A share then has about half that
+error, in points of the whole."""
+
+
+class Shares(NamedTuple):
+    """`table` is by replicate and by item. The share of one that is `sampled` may be off by
+    `unseen` without the replicates showing it."""
+
+    items: Sequence[str]
+    table: Floats
+    sampled: frozenset[str] = frozenset()
+    unseen: float = 0.0
+
+    def summed(self, rows: Sequence[Sequence[str]]) -> Floats:
+        """By replicate, for each row of items."""
+        columns = {name: column for column, name in enumerate(self.items)}
+        pairs = [(row, columns[n]) for row, names in enumerate(rows) for n in names if n in columns]
+        targets, sources = np.array(pairs, int).reshape(-1, 2).T
+        sums = np.array([np.bincount(targets, each[sources], len(rows)) for each in self.table])
+        if self.sampled:
+            from rbd_cli.simulation.sampling.jackknife import spread
+
+            doubted = np.array([not self.sampled.isdisjoint(names) for names in rows], float)
+            sums = sums + spread(self.unseen * doubted)
+        return np.minimum(sums, 1.0) if len(sums) == 1 else sums
+
+    def others(
+        self, subjects: Sequence[Subject], owners: Mapping[str, str]
+    ) -> dict[str, list[str]]:
+        """The items that have a share but are in none of the subjects, by the name of their row."""
+        taken = {name for subject in subjects for name in subject.components}
+        found: dict[str, list[str]] = {}
+        for item, share in zip(self.items, self.table[0].tolist(), strict=True):
+            if share > 0 and item not in taken:
+                name, _, kind = item.partition("\0")
+                own = f"{name} ({kind})" if kind else real_name(item)
+                found.setdefault(owners.get(item, own), []).append(item)
+        return found
+
+
+def shares_of_loss(responses: Responses) -> Shares | None:
+    """None where there is no loss, or where they could only be estimated and that is refused."""
+    run, first = responses.run, responses.first
+    if not (loss := float(first.base @ first.event)):
+        return None
+    if run.estimated:
+        assert responses.simulated
+        return _estimated(responses, responses.simulated.sampled, loss)
+    try:
+        if responses.rounding_matters:
+            raise LimitError("the plant has too many output levels")
+        forms = {each.enclosure.leaf: UnderProductForm(each.form, loss) for each in run.solved}
+        values = _values(Thinning(first.compiled, loss, forms), responses.event)
+        return _shares([values], first.insides)
+    except LimitError:
+        if run.effort.refuses:
+            return None
+    from rbd_cli.studies.sampled import Sampled
+
+    whole = copy(run)
+    whole.compiler = Compiled
+    whole.estimate_whole("")
+    responses.why["the contributions take too many states, and are simulated"] = None
+    return _estimated(responses, Sampled(whole), loss)
+
+
+def _values(thinning: Thinning, event: str) -> dict[str, float]:
+    rated, weights = thinning.compiled.rated_output(), loss_weights(event)
+    return thinning.values(lambda levels: with_lost_output(levels, rated) @ weights)
+
+
+def _shares(
+    replicates: Sequence[Mapping[str, float]], insides: Mapping[str, list[Component]]
+) -> Shares | None:
+    values = np.maximum([list(each.values()) for each in replicates], 0.0)
+    if not values.sum(axis=1).all():
+        return None
+    within = [_within(insides[n]) if n in insides else {n: 1.0} for n in replicates[0]]
+    columns = [column for column, each in enumerate(within) for _ in each]
+    table = values[:, columns] * [share for each in within for share in each.values()]
+    return Shares([name for each in within for name in each], table / values.sum(axis=1)[:, None])
+
+
+def _within(series: Sequence[Component]) -> dict[str, float]:
+    """A series that stops on failure has one member down at a time, each for its share of λ/μ."""
+    rates = {component.name: rates_of(component) for component in series}
+    lasting = any(each.failure and not each.repair for each in rates.values())
+    odds = {
+        name: each.failure * (not each.repair) if lasting else each.failure / (each.repair or 1.0)
+        for name, each in rates.items()
+    }
+    total = math.fsum(odds.values()) or 1.0
+    return {name: each / total for name, each in odds.items()}
+
+
+def _estimated(responses: Responses, sampled: Sampled, loss: float) -> Shares | None:
+    from rbd_cli.simulation.sampling.jackknife import GROUPS
+    from rbd_cli.studies.sensitivity.sampled_states import SampledStates, with_snapshots
+
+    run, event, effort = sampled.run, responses.event, responses.effort
+    compiled = run.compiled()
+    leaves = [enclosure.leaf for enclosure in sampled.enclosures]
+    only_down = event == "down" and not _asks_how_much(run, leaves)
+    samplers = [with_snapshots(s, effort.seed, only_down=only_down) for s in sampled.samplers]
+    found: list[dict[str, float]] = []
+    error = math.inf
+
+    def shortfall(totals: list[Totals]) -> float:
+        nonlocal found, error
+        states = [SampledStates(each, effort.seed, only_down=only_down) for each in totals]
+        thinning = Thinning(compiled, loss, dict(zip(leaves, states, strict=True)))
+        found = []
+        for number in range(GROUPS + 1):
+            thinning.dependent |= {
+                x: s.replicate(number) for x, s in zip(leaves, states, strict=True)
+            }
+            found.append(_values(thinning, event))
+        losses = np.array([math.fsum(each.values()) for each in found])
+        low, high = map(float, bounds(losses))
+        # What the plant's own run saw in an enclosure that this one has not, is still to be found.
+        missed = abs(losses[0] - loss) if not any(map(SampledStates.saw_loss, states)) else 0.0
+        error = ((high - low) / 2 + missed) / loss
+        return effort.shortfall([1.0], [Interval(-error, error)], _SLACK)
+
+    totals = responses.run_until(samplers, shortfall, "contributions", 0.3)
+    insides = dict(compiled.insides)
+    for enclosure in sampled.enclosures:
+        insides |= enclosure.inner(run.plant)[1]
+    if not (shares := _shares(found, insides)):
+        return None
+    inside = {name for each in samplers for name in each.model.processes}
+    inside |= {inner.name for name in inside for inner in insides.get(name, ())}
+    # About three of the run's effective samples could have been missed, and an unseen outage.
+    unseen = 3 * (error / 2) ** 2 + sum(each.unseen_downtime() for each in totals) / loss
+    return shares._replace(sampled=frozenset(inside), unseen=min(unseen, 1.0))
+
+
+def _asks_how_much(run: LongRun[Compiled], leaves: Sequence[str]) -> bool:
+    """Whether a block above the enclosures can be down for their giving too little."""
+    blocks = (item for item in run.outer.below([run.root]) if isinstance(item, Block))
+    members = (name for block in blocks if not KINDS[block.kind].boolean for name in block.members)
+    return any(item.name in leaves for item in run.outer.below(members))
