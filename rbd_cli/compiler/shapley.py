@@ -20,6 +20,7 @@ from rbd_cli.compiler.gradients import Gradients
 from rbd_cli.errors import LimitError
 
 if TYPE_CHECKING:
+    from rbd_cli.compiler.diagrams.ports import Port
     from rbd_cli.compiler.product_form import ProductForm
 
 _NODES = (8, 16, 32, 64, 128, 256)
@@ -65,7 +66,7 @@ class Thinning:
         self.loss, self.dependent = loss, dict(dependent)
         wider = {leaf: each.part for leaf, each in dependent.items()}
         wider |= {leaf: _up_to_one(compiled.parts[leaf]) for leaf in compiled.resources}
-        ports = {}
+        ports: dict[str, Port] = {}
         for base in compiled.groups:
             from rbd_cli.compiler.dependence.thinned_group import ThinnedGroup
 

@@ -42,7 +42,7 @@ def test_sensitivity_json_has_the_promised_names(rbd):
     assert (len(result["ranking"]), len(result["sweeps"])) == (12, 120)
     assert [*result["ranking"][0]] == [
         *("name", "lambda_over_mu", "birnbaum", "criticality", "raw", "rrw"),
-        *("elasticity_failure", "elasticity_repair"),
+        *("elasticity_failure", "elasticity_repair", "fussell_vesely", "contribution"),
     ]
     assert result["sweeps"][0].keys() >= {"name", "rate", "factor", *result["base"]}
 

@@ -85,7 +85,7 @@ def coarsely(monkeypatch):
             for budget in ("_TABLES", "_LAYERS", "_LAYERS_WITH_JUMPS"):
                 patch.setattr(rounded, budget, (50, 50, 1))
             result = study(plant, **options)
-        assert (result.accuracy, result.accuracy_note) == ("estimate", BOUNDED)
+        assert result.accuracy == "estimate" and result.accuracy_note.startswith(BOUNDED)
         return result
 
     return run

@@ -32,7 +32,8 @@ class _Count(NamedTuple):
     state: int | None = None
 
     def of(self, states: Ints) -> Ints:
-        return states[self.row] if self.state is None else 1 * (states[self.row] == self.state)
+        row: Ints = states[self.row]
+        return row if self.state is None else (row == self.state).astype(np.int8)
 
 
 class ThinnedGroup:
@@ -105,7 +106,8 @@ class ThinnedGroup:
             chances[sources] *= (kept ** np.arange(size))[counts]
             for back in range(1, 1 if kept == 1 else int(counts.max(initial=0)) + 1):
                 if back > 1:
-                    targets, before, counts = (x[counts >= back] for x in (targets, before, counts))
+                    enough = counts >= back
+                    targets, before, counts = targets[enough], before[enough], counts[enough]
                 left = np.arange(size - back)
                 ways = logs[back:] - logs[left] - logs[back]
                 binomial = np.exp(ways + left * math.log(kept) + back * math.log1p(-kept))

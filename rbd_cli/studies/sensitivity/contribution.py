@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from rbd_cli.simulation.sampling.totals import Totals
     from rbd_cli.studies.sampled import Sampled
 
+_LEFT_OUT = "the contributions are left out, as the loss is spread over too many states."
 _SLACK = 2
 """The loss that is shared out is found to twice the precision. A share then has about half that
 error, in points of the whole."""
@@ -68,29 +69,40 @@ class Shares(NamedTuple):
 
 
 def shares_of_loss(responses: Responses) -> Shares | None:
-    """None where there is no loss, or where they could only be estimated and that is refused."""
+    """None where there is no loss, or with a warning where it cannot be shared out."""
     run, first = responses.run, responses.first
     if not (loss := float(first.base @ first.event)):
         return None
-    if run.estimated:
-        assert responses.simulated
-        return _estimated(responses, responses.simulated.sampled, loss)
     try:
-        if responses.rounding_matters:
-            raise LimitError("the plant has too many output levels")
-        forms = {each.enclosure.leaf: UnderProductForm(each.form, loss) for each in run.solved}
-        values = _values(Thinning(first.compiled, loss, forms), responses.event)
-        return _shares([values], first.insides)
+        if run.estimated and responses.simulated:
+            return _estimated(responses, responses.simulated.sampled, loss)
+        if not responses.rounding_matters:
+            try:
+                return _exact(responses, loss)
+            except LimitError:
+                if run.effort.refuses:
+                    raise
+        found = _estimated(responses, _sampled_whole(run), loss)
     except LimitError:
-        if run.effort.refuses:
-            return None
+        responses.remarks.append(_LEFT_OUT)
+        return None
+    responses.why["the contributions take too many states, and are simulated"] = None
+    return found
+
+
+def _exact(responses: Responses, loss: float) -> Shares | None:
+    first, solved = responses.first, responses.run.solved
+    forms = {each.enclosure.leaf: UnderProductForm(each.form, loss) for each in solved}
+    return _shares([_values(Thinning(first.compiled, loss, forms), responses.event)], first.insides)
+
+
+def _sampled_whole(run: LongRun[Compiled]) -> Sampled:
     from rbd_cli.studies.sampled import Sampled
 
     whole = copy(run)
     whole.compiler = Compiled
     whole.estimate_whole("")
-    responses.why["the contributions take too many states, and are simulated"] = None
-    return _estimated(responses, Sampled(whole), loss)
+    return Sampled(whole)
 
 
 def _values(thinning: Thinning, event: str) -> dict[str, float]:

@@ -63,7 +63,7 @@ class Responses:
         self.simulated: Simulated | None = None
         self.why: dict[str, None] = {}
         self.worst: Response | None = None
-        self.in_time = True
+        self.in_time, self.remarks = True, list[str]()
         if not run.estimated:
             self.each = [Response(run.plant, event, run.result, run.solved)]
             return
@@ -120,7 +120,7 @@ class Responses:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = [*self.first.compiled.caveats()]
+        found = [*self.first.compiled.caveats(), *self.remarks]
         if self.estimates:
             found += self.simulated.warnings if self.simulated else ()
             found += self.effort.warnings(in_time=self.in_time)
