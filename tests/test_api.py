@@ -15,7 +15,7 @@ ARGUMENTS = {
     "loads": ("text", "name directory overrides"),
     "solve": ("plant", "block blocks method at max_states"),
     "sensitivity": ("plant", "vary rate factors values event sort top target max_states"),
-    "cutsets": ("plant", "event max_order top max_states"),
+    "cutsets": ("plant", "event max_order top at max_states"),
     "transient": ("plant times", "block max_states"),
     "compare": ("plants", "names max_states"),
     "adequacy": ("plant", "peak credit by reference_outage_rate step copt max_states"),

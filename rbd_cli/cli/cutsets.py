@@ -8,7 +8,7 @@ import click
 
 from rbd_cli.cli.analysis import analysis
 from rbd_cli.cli.estimating import estimating, estimating_options
-from rbd_cli.cli.options import event_option
+from rbd_cli.cli.options import at_option, event_option
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     metavar="N",
     help="List the N likeliest.  [default: 20 on screen, 1000 in JSON and CSV]",
 )
+@at_option
 @estimating_options
 def command(plant: Plant, top: int | None, **options: Any) -> Document:
     """The minimal sets of failures that take the plant down, or below full, likeliest first.

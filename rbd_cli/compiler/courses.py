@@ -5,12 +5,13 @@ leaves' at that time. A mean over time is a weighted sum of those.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, assert_never
 
 import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.distribution.levels import distinct_levels
 from rbd_cli.compiler.distribution.reduced_chain import (
     Jumps,
@@ -22,9 +23,9 @@ from rbd_cli.compiler.distribution.reduced_chain import (
 from rbd_cli.compiler.leaves import component_part, own_chain
 from rbd_cli.compiler.life_laws import life_at, steep_times
 from rbd_cli.errors import InputError
-from rbd_cli.markov.chain import Chain
+from rbd_cli.markov.chain import Chain, chain_of
 from rbd_cli.markov.evolution import Curve, evolution, states_at
-from rbd_cli.model.components import Component, Lifetime, OwnChain, Probabilities, Rates
+from rbd_cli.model.components import Component, Lifetime, OwnChain, Probabilities, Rates, Weibull
 
 
 def _no_edges(until: float) -> Floats:
@@ -51,20 +52,18 @@ class NoCourseError(InputError):
     """A leaf's course has no exact form, and can only be simulated."""
 
 
-def component_course(component: Component) -> Course:
-    """Of a component that nothing ties."""
+def component_course(component: Component, series: Sequence[Component] = ()) -> Course:
+    """Of a component that nothing ties, which may stand for a `series` that stops on failure."""
+    if component.capacity and (failing := [c for c in series if rates_of(c).failure]):
+        return _stopping(failing, component.capacity)
     match behaviour := component.behaviour:
         case Rates():
             if not component.capacity or not behaviour.failure:
                 return constant_course(component_part(component))
             if behaviour.failure_law and not behaviour.repair:
-                return _wearing_out(behaviour.failure_law, component.capacity)
+                return _wearing_out([behaviour.failure_law], component.capacity)
             if not behaviour.exponential:
-                raise NoCourseError(
-                    f"'{component.name}' has a lifetime that is not exponential and is repaired. "
-                    "Its mean is exact only in the long run.",
-                    component.place,
-                )
+                raise _no_course(component)
             return _alternating(behaviour.failure, behaviour.repair, component.capacity)
         case OwnChain():
             levels, classes = distinct_levels(np.array(behaviour.capacities, float))
@@ -125,8 +124,42 @@ def _alternating(failure: float, repair: float, capacity: float) -> Course:
     return two_state_course(capacity, chances, total)
 
 
-def _wearing_out(law: Lifetime, capacity: float) -> Course:
-    steep = steep_times(law)
-    return two_state_course(
-        capacity, lambda times: life_at(law, times), 1 / law.mean, lambda end: steep[steep <= end]
+def _stopping(members: Sequence[Component], capacity: float) -> Course:
+    """It is one two-state item only in the steady state, as its time to repair is a mixture."""
+    rates = [*map(rates_of, members)]
+    if all(each.exponential for each in rates):
+        failures: dict[float, float] = {}
+        for each in rates:
+            failures[each.repair] = failures.get(each.repair, 0.0) + each.failure
+        moves = [(0, state, rate) for state, rate in enumerate(failures.values(), start=1)]
+        moves += [(state, 0, rate) for state, rate in enumerate(failures, start=1)]
+        size = 1 + len(failures)
+        classes = 1 * (np.arange(size) == 0)
+        return chain_course(chain_of(size, moves), np.array([0.0, capacity]), classes)
+    if any(each.repair for each in rates):
+        ageing = next(member for member in members if not rates_of(member).exponential)
+        raise _no_course(ageing)
+    return _wearing_out([r.failure_law or Weibull(1 / r.failure, 1.0) for r in rates], capacity)
+
+
+def _no_course(component: Component) -> NoCourseError:
+    return NoCourseError(
+        f"'{component.name}' has a lifetime that is not exponential, with repairs going on. Its "
+        "mean is exact only in the long run.",
+        component.place,
     )
+
+
+def _wearing_out(laws: Sequence[Lifetime], capacity: float) -> Course:
+    """It lasts as long as the shortest of these lives."""
+    steep = np.concatenate([steep_times(law) for law in laws])
+
+    @np.errstate(invalid="ignore")
+    def chances(times: Floats) -> tuple[Floats, Floats, Floats]:
+        down, up, density = life_at(laws[0], times)
+        for failed, surviving, own in (life_at(law, times) for law in laws[1:]):
+            down, up, density = down + up * failed, up * surviving, density * surviving + up * own
+        return down, up, density
+
+    fastest = sum(1 / law.mean for law in laws)
+    return two_state_course(capacity, chances, fastest, lambda end: steep[steep <= end])

@@ -5,6 +5,7 @@ function are the engine's own. Only resources stay outside the chain, as they ar
 """
 
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 
 from rbd_cli.compiler.dependence.groups import Group, group_around, listed_units, tied_groups
@@ -15,8 +16,11 @@ from rbd_cli.model.plant import Item, Plant
 
 
 class Flat(Compiled):
+    hours = math.inf
+    """The time from new. Only in the long run is a series that stops one two-state item."""
+
     def _prepared(self, plant: Plant) -> tuple[Plant, Mapping[str, list[Component]]]:
-        plant, insides = super()._prepared(plant)
+        plant, insides = super()._prepared(plant) if self.hours == math.inf else (plant, {})
         self.timed = not any(map(_has_no_rates, plant.below([self.root])))
         items = {name: _with_rates(item) for name, item in plant.items.items()}
         return dataclasses.replace(plant, items=items), insides

@@ -12,7 +12,6 @@ from rbd_cli.compiler.distribution.reduced_chain import lumped
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import InputError
 from rbd_cli.markov.evolution import states_at
-from rbd_cli.model.components import Component
 from rbd_cli.model.plant import Plant
 
 _CELLS_AT_ONCE = 2_000_000
@@ -22,11 +21,6 @@ class FromNew(Compiled):
     """Everything works at time 0, and no hazard is active. A resource has no start, and keeps its
     long-run probabilities."""
 
-    def _prepared(self, plant: Plant) -> tuple[Plant, Mapping[str, list[Component]]]:
-        # A `stop_on_failure` series is one two-state item only in the steady state: its time to
-        # repair is a mixture. So here it keeps its own chain.
-        return plant, {}
-
     @cached_property
     def component_courses(self) -> dict[str, Course]:
         """Alike components share theirs."""
@@ -34,8 +28,10 @@ class FromNew(Compiled):
         found = {}
         for component in self.components:
             if component.name not in self.stand_ins:
-                if (key := (component.behaviour, component.capacity)) not in alike:
-                    alike[key] = component_course(component)
+                series = self.insides.get(component.name, ())
+                key = component.capacity, *(each.behaviour for each in (component, *series))
+                if key not in alike:
+                    alike[key] = component_course(component, series)
                 found[component.name] = alike[key]
         return found
 

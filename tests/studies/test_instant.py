@@ -131,3 +131,34 @@ def test_what_has_no_exact_course_is_estimated():
     assert (result.blocks[0].p_down, result.outages_per_year) == (close(result.p_down), None)
     with pytest.raises(rbd_cli.LimitError, match="Without --exact"):
         rbd_cli.solve(plant, at=60, exact=True)
+
+
+def test_a_series_that_stops_and_is_not_repaired_may_have_any_laws():
+    plant = rbd_cli.loads(
+        WORN.replace("{parallel: [seal, shaft]", "{stop_on_failure: true, series: [seal, shaft]")
+    )
+    result = rbd_cli.solve(plant, at=600, block="pair", exact=True)
+    assert result.availability == close(SEAL.sf(600) * SHAFT.sf(600))
+    density = SEAL.pdf(600) * SHAFT.sf(600) + SEAL.sf(600) * SHAFT.pdf(600)
+    assert result.outages_per_year == close(8760 * density)
+
+
+def test_cut_sets_are_the_same_at_every_time_and_their_order_is_that_of_the_time():
+    plant = rbd_cli.loads(WORN)
+    new, early, late = (rbd_cli.cutsets(plant, at=hours).cut_sets for hours in (0, 100, 600))
+    assert new == ((("relay",), 1, close(0.01)), (("seal", "shaft"), 2, 0))
+    assert early[1] == (("seal", "shaft"), 2, close(SEAL.cdf(100) * SHAFT.cdf(100)))
+    assert late[0] == (("seal", "shaft"), 2, close(SEAL.cdf(600) * SHAFT.cdf(600)))
+    assert "--at" in rbd_cli.cutsets(plant).notes[0]
+
+
+def test_tied_members_of_a_cut_set_follow_their_chain():
+    plant = rbd_cli.loads("""
+    components:
+      a: &part {failure_rate: 0.01, repair_rate: 0}
+      b: *part
+      c: {mttf: 100, repair: {fixed: 8}}
+    system: {series: [{standby: [a, b]}, c]}
+    """)
+    found = {each.members: each.probability for each in rbd_cli.cutsets(plant, at=50).cut_sets}
+    assert found == {("a", "b"): close(stats.gamma(2).cdf(0.5)), ("c",): None}

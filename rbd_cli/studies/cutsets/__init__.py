@@ -12,6 +12,7 @@ from rbd_cli.compiler import (
     real_name,
     root_of,
     structure_of,
+    with_claims,
 )
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.distribution.levels import tidy
@@ -21,6 +22,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.studies.cutsets.chances import Chance, Chances
 from rbd_cli.studies.cutsets.results import CutSet, CutSets
 from rbd_cli.studies.estimating import Effort, Estimating
+from rbd_cli.studies.instant import Time, hours_of, unrepaired_advice
 from rbd_cli.studies.states import Event, require_event, require_output
 
 
@@ -30,23 +32,32 @@ def cutsets(
     event: Event = "down",
     max_order: int | None = None,
     top: int = 1000,
+    at: Time | None = None,
     max_states: int | None = None,
     **estimating: Unpack[Estimating],
 ) -> CutSets:
     """Count the minimal cut sets of up to `max_order` members, and list the `top` likeliest.
 
     The sets are exact. The probability of one whose members have no Markov chain is estimated.
+    With `at` the probabilities are those of that time from new, and None where not exact.
     """
     effort = Effort(max_states, **estimating)
     require_event(event)
     _check_sizes(top, max_order)
     root = root_of(plant)
-    plant = collapsed(plant, [root]).plant
-    items = plant.below([root])
+    hours = None if at is None else hours_of(at, plant)
+    notes = [*unrepaired_advice(plant, root)] if hours is None else []
+    plant = (whole := collapsed(plant, [root])).plant
+    items = with_claims(plant).below([root])
     structure, rated = structure_of(plant, items, ()), rated_outputs(items)
     require_output(rated[root])
     parts = {component.name: component_part(component) for component in structure.components}
-    chances = Chances(plant, parts, effort.states)
+    if hours is None:
+        chances = Chances(plant, parts, effort.states)
+    else:
+        from rbd_cli.studies.cutsets.instant import ChancesAt
+
+        chances = ChancesAt(whole, parts, effort.states, hours)
     levels = {n: p.levels[0 if chances.can_fail(n) else -1 :].tolist() for n, p in parts.items()}
     needed = ANY_OUTPUT if event == "down" else rated[root]
     families, family, stages = minimal_cut_sets(
@@ -62,7 +73,6 @@ def cutsets(
         families.cheapest_first(families.up_to(family, 1, sizes), costs), len(stages)
     )
     single_points = tuple(member for each, _ in singles for member in each.members)
-    notes = []
     if structure.resources:
         notes.append("Resources are held at full output, so these are failures of equipment alone.")
     # Their true order is not the one that they are found in, so some more are looked at.
@@ -78,6 +88,7 @@ def cutsets(
         single_points=single_points,
         cut_sets=tuple(each for each, _ in listed),
         notes=tuple(notes),
+        at_hours=hours,
     )
     if not chances.unsolved:
         return result

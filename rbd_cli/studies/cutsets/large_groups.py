@@ -40,7 +40,12 @@ def completed(
     groups: Mapping[int, Group],
     effort: Effort,
 ) -> CutSets:
-    """The result with the probabilities that its sets lack, by the product form or estimated."""
+    """The result with the probabilities that its sets lack, by the product form or estimated.
+
+    Both are for the long run, and so do not serve a time from new.
+    """
+    if result.at_hours is not None:
+        return _with_joints(result, chances, top, {})
     exact: dict[Members, Floats] = {}
     sampled: dict[Group, list[Members]] = {}
     for home, group in groups.items():

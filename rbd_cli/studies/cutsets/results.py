@@ -13,7 +13,8 @@ class _CutSet(NamedTuple):
 
 
 class CutSet(_CutSet, Estimable):
-    """`probability` is that of all its members being failed at once, in the long run."""
+    """`probability` is that of all its members being failed at once: in the long run, or
+    at the result's `at_hours`."""
 
 
 @dataclass(frozen=True)
@@ -31,3 +32,4 @@ class CutSets:
     warnings: tuple[str, ...] = ()
     accuracy: Accuracy = "exact"
     accuracy_note: str = "Exact."
+    at_hours: float | None = None
