@@ -16,7 +16,7 @@ from rbd_cli import limits
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks import KINDS, folded
 from rbd_cli.compiler.blocks.gates import Gate
-from rbd_cli.compiler.blocks.structure_function import rated_outputs, up_or_down
+from rbd_cli.compiler.blocks.structure_function import StructureFunction, rated_outputs, up_or_down
 from rbd_cli.compiler.combine import binary
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import Group, lumped_units, tied_groups
@@ -70,6 +70,9 @@ class Compiled:
     on_grid = False
     """True if sums of many levels are rounded."""
 
+    takes_calendar = False
+    """False if it is the steady state, which a plant with tests or windows does not have."""
+
     def __init__(
         self,
         plant: Plant,
@@ -79,6 +82,10 @@ class Compiled:
         chains: Chains | None = None,
         stand_ins: Mapping[str, ReducedChain] = {},
     ) -> None:
+        if plant.has_calendar and not self.takes_calendar:
+            from rbd_cli.compiler.dependence.windows import refuse_calendar
+
+            refuse_calendar(plant, root)
         self.root, self.max_states = root, max_states
         self.chains, self.stand_ins = {} if chains is None else chains, stand_ins
         self.plant, self.insides = self._prepared(plant)
@@ -93,12 +100,7 @@ class Compiled:
         self.groups: list[SolvedGroup] = []
         self._ports: dict[str, Port] = {}
         for group, ports in structure.ports:
-            from rbd_cli.compiler.dependence.solved_group import lump_by_outputs, solved_once
-
-            trains = self._trains(group, units := self._units(group))
-            chain = solved_once(self.plant, group, units, trains, max_states, self.chains)
-            solved = lump_by_outputs(chain, ports)
-            self.groups.append(solved)
+            self.groups.append(solved := self._solved(group, ports))
             self.parts[solved.leaf] = solved.part()
             self._ports |= solved.several_ports()
         gates = {
@@ -112,6 +114,13 @@ class Compiled:
 
     def _groups(self) -> Sequence[Group]:
         return tied_groups(self.plant)
+
+    def _solved(self, group: Group, ports: StructureFunction) -> SolvedGroup:
+        from rbd_cli.compiler.dependence.solved_group import lump_by_outputs, solved_once
+
+        trains = self._trains(group, units := self._units(group))
+        chain = solved_once(self.plant, group, units, trains, self.max_states, self.chains)
+        return lump_by_outputs(chain, ports)
 
     def _units(self, group: Group) -> Sequence[Unit]:
         return lumped_units(self.plant, group, [self.root])

@@ -34,7 +34,7 @@ def evolution(chain: Chain, classes: Ints, count: int, *, sink: bool = False) ->
     if not len(chain.rates):
         return lambda times: np.outer(np.arange(count) == classes[0], np.ones(len(times)))
     if chain.size <= _SMALL:
-        return _Squaring(chain, classes, count)
+        return Squaring(chain, classes, count)
     if chain.size > _LARGEST_SQUARED:
         return _Stepping(chain, classes, count, sink, limits.TRANSIENT_WORK)
     curves: list[Curve] = [_Stepping(chain, classes, count, sink, 2 * chain.size**3)]
@@ -43,7 +43,7 @@ def evolution(chain: Chain, classes: Ints, count: int, *, sink: bool = False) ->
         try:
             return curves[-1](times)
         except LimitError:
-            curves.append(_Squaring(chain, classes, count))
+            curves.append(Squaring(chain, classes, count))
             return curves[-1](times)
 
     return whichever_is_cheaper
@@ -61,7 +61,7 @@ def states_at(chain: Chain, hours: float) -> Floats:
         except LimitError:
             if not squarable:
                 raise
-    return _Squaring(chain, np.arange(chain.size), chain.size)(np.array([hours]))[:, 0]
+    return Squaring(chain, np.arange(chain.size), chain.size)(np.array([hours]))[:, 0]
 
 
 def _poisson(mean: float) -> tuple[Ints, Floats]:
@@ -83,10 +83,12 @@ def _clock(chain: Chain) -> tuple[float, Floats]:
     return rate, 1 - exits / rate
 
 
-class _Squaring:
+class Squaring:
+    """The curve of a small chain, by scaling and squaring."""
+
     def __init__(self, chain: Chain, classes: Ints, count: int) -> None:
         self.rate, staying = _clock(chain)
-        tick = np.diag(staying)
+        self.tick = tick = np.diag(staying)
         np.add.at(tick, (chain.sources, chain.targets), chain.rates / self.rate)
         self.membership = 1.0 * (classes[:, None] == np.arange(count))
         self.ticked = np.zeros((_SHORT_STEP_TICKS, chain.size))
@@ -103,13 +105,26 @@ class _Squaring:
         steps, rest = np.divmod(times * self.rate, 1.0)
         poisson = np.ones((len(times), _SHORT_STEP_TICKS))
         poisson[:, 1:] = np.cumprod(rest[:, None] / np.arange(1, _SHORT_STEP_TICKS), axis=1)
-        probabilities = _stochastic(poisson @ self.ticked)
+        probabilities = self._doubled(_stochastic(poisson @ self.ticked), steps)
+        return np.transpose(probabilities @ self.membership)
+
+    def advance(self, starts: Floats, times: Floats) -> Floats:
+        """The states' probabilities from each row of `starts`, after a time of its own."""
+        steps, rest = np.divmod(times * self.rate, 1.0)
+        total = starts
+        for ticks in range(24, 0, -1):
+            total = total @ self.tick
+            total *= (rest / ticks)[:, None]
+            total += starts
+        return self._doubled(_stochastic(total), steps)
+
+    def _doubled(self, probabilities: Floats, steps: Floats) -> Floats:
         for doubling in range(int(steps.max(initial=0)).bit_length()):
             if doubling == len(self.doublings):
                 self.doublings.append(_stochastic(self.doublings[-1] @ self.doublings[-1]))
             steps, odd = np.divmod(steps, 2.0)
             probabilities[odd > 0] = probabilities[odd > 0] @ self.doublings[doubling]
-        return np.transpose(probabilities @ self.membership)
+        return probabilities
 
 
 def _stochastic(rows: Floats) -> Floats:

@@ -19,6 +19,7 @@ FIGURES = frozenset(
         *("rated_capacity", "p_full", "p_derated", "p_down"),
         *("availability", "equivalent_availability", "outages_per_year"),
         *("mean_up_hours", "mean_down_hours", "downtime_hours_per_year", "lost_output_per_year"),
+        *("p_down_peak", "sil", "pfh"),
         *("count", "single_points_of_failure", "mttf_hours", "b10_hours"),
         *("mean_availability", "reliability"),
         *("lolp", "lole_hours", "lole_days", "eens", "lolf_per_year", "ecuc", "iplcc"),

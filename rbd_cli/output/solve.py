@@ -24,6 +24,7 @@ from rbd_cli.studies.solve import Solution
 
 _LEVELS_SHOWN = 12
 _GROUPS_SHOWN = 5
+_OF_TESTS, _OF_WINDOWS = ("p_down_peak", "sil", "pfh"), ("without_planned_outages",)
 _MEAN_TIMES = ("mean_up_hours", "mean_down_hours")
 
 HEADLINES = {
@@ -50,7 +51,17 @@ def present(result: Solution) -> Document:
     tables = [levels, _summary(data), transitions, groups, hazards, conditions]
     if result.at_hours is not None:
         levels = levels._replace(columns=levels.columns[:2])
-    view: list[Section] = [headline_facts(data), accuracy(result), _likeliest(levels)]
+    view: list[Section] = [headline_facts(data), accuracy(result)]
+    if result.sil is not None or result.without_planned_outages:
+        from rbd_cli.output.calendar import calendar_sections
+
+        view += (sections := calendar_sections(data))
+        tables += [section for section in sections if isinstance(section, Table)]
+    for key in _OF_TESTS * (result.sil is None) + _OF_WINDOWS * (
+        not result.without_planned_outages
+    ):
+        del data[key]
+    view.append(_likeliest(levels))
     view += [*policy_notes(result.crew_policies), *caveats(result)]
     if result.outages_per_year is None:
         view.append(Note("Some parts have probabilities but no rates: no frequencies or times."))
@@ -150,6 +161,8 @@ def _summary(data: dict[str, Any]) -> Table:
         columns.append(Column(figure, with_unit(label, unit), number if unit else probability))
     if data.get(LOST) is not None:
         columns.append(Column(LOST, f"Lost output ({data['lost_output_unit']} a year)"))
+    if data.get("sil") is not None:
+        columns += map(Column, _OF_TESTS, ("Peak of down", "SIL", "PFH (1/h)"))
     return Table(
         "summary",
         "Summary",

@@ -30,7 +30,8 @@ class LongRun(Generic[Result]):
     otherwise shows that the rest of the plant is within the limits. The groups of the components
     in `estimate` are estimated in any case. Past a limit, `bound` is tried on the rounded plant
     before the whole is estimated; if it gives an answer, that is `bounded` and not `result`. With
-    another `compiler`, such as that of a time from new, nothing is estimated.
+    another `compiler`, such as that of a time from new, nothing is estimated. With a `reason`, the
+    whole is estimated at once.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class LongRun(Generic[Result]):
         chains: Chains | None = None,
         fifo_form: bool = True,
         bound: Callable[[LongRun[Result]], Any] | None = None,
+        reason: str = "",
     ) -> None:
         self.plant, self.root, self.effort, self.compiler = plant, root, effort, compiler
         self.chains: Chains = {} if chains is None else chains
@@ -52,7 +54,9 @@ class LongRun(Generic[Result]):
         self.solved: tuple[Solved, ...] = ()
         self.estimated: Mapping[Enclosure, str] = {}
         self.bounded: Any = None
-        if compiler is Compiled and tied_groups(collapsed(plant, [root]).plant):
+        if reason:
+            self.estimate_whole(reason)
+        elif compiler is Compiled and tied_groups(collapsed(plant, [root]).plant):
             self._partition(estimate, fifo_form)
         try:
             self.result = attempt(self.compiled())

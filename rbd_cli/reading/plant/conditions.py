@@ -11,10 +11,11 @@ from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import ListOf, Value
 from rbd_cli.reading.yamlfile.nodes import Scalar
 
-_SHARES = {"p_full", "p_derated", "p_down", "lolp", "reliability"}
+_SHARES = {"p_full", "p_derated", "p_down", "p_down_peak", "lolp", "reliability"}
 _OF_A_LOAD = {"lolp", "lole_hours", "lole_days", "eens", "lolf_per_year"}
+_OF_TESTS = {"p_down_peak", "sil", "pfh"}
 _OF_A_SCHEDULE = {"total_cost", "gap", "violation_count"}
-_SCOPES = {"", "system", "base", "results", "points"}
+_SCOPES = {"", "system", "base", "results", "points", "without_planned_outages"}
 
 
 def _requirement(node: Scalar, reading: Reading) -> Requirement:
@@ -50,5 +51,7 @@ def check_requirements(plant: Plant, reading: Reading) -> None:
         elif path in _SCOPES and last in _OF_A_LOAD and not plant.load:
             fix = f"Name a load of the hub, as in {names[0]}.{last}." if names else "Add a load."
             reading.warn(f"this file has no `load`, so {last} is not checked. {fix}", place)
+        elif last in _OF_TESTS and not plant.proof_tests:
+            reading.warn(f"nothing here has a `proof_test`, so {last} is not checked.", place)
         elif last in _OF_A_SCHEDULE and not plant.maintenance:
             reading.warn(f"this file has no `maintenance`, so {last} is not checked.", place)

@@ -33,7 +33,21 @@ def solve(
     chain. With `max_states`, a chain of more states is refused, and nothing is estimated. With
     `at`, in hours or as a text such as "20 yr", the figures are those of that time from new.
     """
-    effort, compiler = Effort(max_states, **estimating), _compiler(method)
+    effort = Effort(max_states, **estimating)
+    if not plant.has_calendar:
+        return _solution(plant, block, blocks, method, at, effort)
+    from rbd_cli.studies.solve.calendar import with_calendar_figures
+
+    def solution(each: Plant, listing: bool, own: Effort) -> Solution:
+        return _solution(each, block, listing, method, at, own)
+
+    return with_calendar_figures(solution, plant, root_of(plant, block), blocks, effort)
+
+
+def _solution(
+    plant: Plant, block: str | None, blocks: bool, method: str, at: Time | None, effort: Effort
+) -> Solution:
+    compiler = _compiler(method)
     if at is None:
         solution = _solved(plant, block, blocks, method, compiler, effort)
         advice = unrepaired_advice(plant, root_of(plant, block))
@@ -65,7 +79,17 @@ def _solved(
         return bounded(run, block, blocks)
 
     root, rounding = root_of(plant, block), None if method == "flat" else bound
-    run = LongRun(plant, root, effort, CapacityTables, compiler=compiler, bound=rounding)
+    reason = ""
+    if plant.has_calendar and not compiler.takes_calendar:
+        from rbd_cli.studies.solve.calendar import over_the_calendar
+
+        exact = over_the_calendar(plant, block, blocks, method, compiler, effort)
+        if isinstance(exact, Solution):
+            return exact
+        reason = exact
+    run = LongRun(
+        plant, root, effort, CapacityTables, compiler=compiler, bound=rounding, reason=reason
+    )
     if run.estimated:
         from rbd_cli.studies.solve.estimate import estimated
 

@@ -26,14 +26,17 @@ def exact_blocks(
         if name not in solved:
             solved[name] = _alone(run, name)
         tables = solved.pop(name)
-        if name == tables.compiled.root and tables.compiled.timed:
-            solved |= {inner: tables for inner in tables.compiled.rated if inner in tables}
-        summaries[name] = block_summary(name, tables[name], tables.compiled.rated[name])
+        compiled = tables.compiled
+        # A window is a block above its item, so what is inside another's tables lacks it.
+        own = compiled.root if run.plant.planned_outages else name
+        if name == compiled.root and compiled.timed and not run.plant.planned_outages:
+            solved |= {inner: tables for inner in compiled.rated if inner in tables}
+        summaries[name] = block_summary(name, tables[own], compiled.rated[own])
     return {name: summaries[name] for name in names}
 
 
-def _alone(run: LongRun[Any], name: str) -> CapacityTables:
+def _alone(run: LongRun[CapacityTables], name: str) -> CapacityTables:
     if not run.solved and not run.estimated:
-        return CapacityTables(run.compiled(root=name))
+        return type(run.result)(run.compiled(root=name))
     exactly = replace(run.effort, exact=True)
     return LongRun(run.plant, name, exactly, CapacityTables, chains=run.chains).result

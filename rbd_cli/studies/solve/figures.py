@@ -26,7 +26,7 @@ def solution_of(
 ) -> Solution:
     """Without its hazards and its blocks."""
     compiled = tables.compiled
-    table, rated = tables[run.root], compiled.rated_output()
+    table, rated = tables[compiled.root], compiled.rated_output()
     figures, unit = headlines(tables), "" if math.isinf(rated) else run.plant.capacity_unit
     groups = [
         group_summary(solved.group, solved.space.chain.size, *solved.steady[1:])

@@ -27,10 +27,12 @@ def under_hazards(
     compiled: Compiled,
     p_downs: Sequence[float],
     stand_ins_given: Callable[[Case], Mapping[str, Floats]] = lambda case: {},
+    down_given: Callable[[Sequence[Case]], Floats] | None = None,
 ) -> Iterator[tuple[tuple[HazardShare, ...], tuple[Condition, ...]]]:
     """For each replicate, of which an exact solution has one.
 
     `stand_ins_given` has their probabilities in a case, with a column for each replicate.
+    `down_given` gives the chance of being down in each case, where `compiled` alone cannot.
     """
     hours = compiled.hours if isinstance(compiled, AtTime) else math.inf
     chances = {hazard.name: _chances(hazard, hours) for hazard in compiled.plant.hazards}
@@ -38,7 +40,11 @@ def under_hazards(
     together = [{name: name in active for name in chances} for active in _combinations([*chances])]
     cases = alone + together
     times = [math.prod(chances[name][on] for name, on in case.items()) for case in cases]
-    given = _down_given(compiled.up_or_down(), cases, [*map(stand_ins_given, cases)], len(p_downs))
+    if down_given:
+        given = down_given(cases)[None]
+    else:
+        stand_ins = [*map(stand_ins_given, cases)]
+        given = _down_given(compiled.up_or_down(), cases, stand_ins, len(p_downs))
     for p_down, downs in zip(p_downs, (given * np.array(times)).tolist(), strict=True):
         shares = (
             HazardShare(

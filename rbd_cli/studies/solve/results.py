@@ -83,10 +83,30 @@ class Condition(_Condition, Estimable):
 
 
 @dataclass(frozen=True)
+class Headlines:
+    """The headline figures of a solution."""
+
+    p_full: float
+    p_derated: float
+    p_down: float
+    availability: float
+    equivalent_availability: float
+    outages_per_year: float | None
+    mean_up_hours: float | None
+    mean_down_hours: float | None
+    downtime_hours_per_year: float
+    lost_output_per_year: float | None
+    accuracy: Accuracy
+    intervals: Intervals | None
+
+
+@dataclass(frozen=True)
 class Solution:
     """A figure that needs rates is None without them; a time that never ends is infinite.
 
     `lost_output_per_year` is in `lost_output_unit`, and None for a plant without a unit.
+    With proof tests, `p_down` is PFDavg, `sil` its band, and `pfh` the outages an hour that a
+    hidden failure brings about.
     With `at_hours`, a figure a year or an hour is the rate of that instant; mean times, the
     frequencies of levels and the rates of rises are None.
     """
@@ -119,3 +139,7 @@ class Solution:
     lost_output_unit: str = ""
     crew_policies: tuple[CrewPolicy, ...] = ()
     at_hours: float | None = None
+    p_down_peak: float | None = None
+    sil: int | None = None
+    pfh: float | None = None
+    without_planned_outages: Headlines | None = None

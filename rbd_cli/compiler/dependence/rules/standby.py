@@ -104,10 +104,18 @@ class StartFailure(Rule):
     def __init__(self, layout: StateLayout, block: Block) -> None:
         assert block.standby
         self.layout, self.standby = layout, block.standby
-        self.rows = layout.rows(block.members)
+        # A member can be a block only if that is one component in series with its windows.
+        members = (getattr(layout.plant.items[name], "members", [name]) for name in block.members)
+        self.windows = {layout.row(own): layout.rows(windows) for own, *windows in members}
+        self.rows = list(self.windows)
 
     def _working(self, states: Ints) -> Ints:
-        return np.array([self.layout.working(row, states) for row in self.rows])
+        return np.array(
+            [
+                self.layout.working(row, states) * ~states[windows].any(axis=0)
+                for row, windows in self.windows.items()
+            ]
+        )
 
     def branch(self, before: Ints, moves: Moves, settle: Settle) -> Moves:
         worked, works = self._working(before)[:, moves.origins], self._working(moves.states)

@@ -1,0 +1,51 @@
+"""The long run of a plant with tests or windows: exact over the calendar, or else an estimate."""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+from rbd_cli.compiler import Compiled
+from rbd_cli.compiler.calendared import Calendared
+from rbd_cli.compiler.dependence.state_space import NotMarkovError
+from rbd_cli.errors import LimitError
+from rbd_cli.markov.phased import instant
+from rbd_cli.model.plant import Plant
+from rbd_cli.model.units import HOURS_PER_YEAR
+from rbd_cli.studies.estimating import Effort
+from rbd_cli.studies.long_run import LongRun
+
+Result = TypeVar("Result")
+
+_LONGER_THAN_A_LIFE = 200 * HOURS_PER_YEAR
+
+
+def exact_run(
+    plant: Plant,
+    root: str,
+    effort: Effort,
+    attempt: Callable[[Compiled], Result],
+    compiler: type[Compiled] = Compiled,
+) -> LongRun[Result] | str:
+    """The exact run, or the reason why an estimate must take its place."""
+    mixed = Calendared if compiler is Compiled else type("Calendared", (compiler, Calendared), {})
+    try:
+        return LongRun(plant, root, effort, attempt, compiler=mixed)
+    except (LimitError, NotMarkovError) as refusal:
+        if compiler is not Compiled:
+            raise
+        message, place = refusal.problems[0]
+        if effort.refuses:
+            flag = "--exact" if effort.exact else "--max-states"
+            raise LimitError(f"{message} Without {flag}, this gives an estimate.", place) from None
+        return message.partition(". ")[0].partition(", so ")[0].rstrip(".")
+
+
+def long_cycle_warning(compiled: Calendared) -> tuple[str, ...]:
+    """Intervals that nearly agree drift apart in the mean, though in a plant's life they do not."""
+    periods = {beat.every for leaf in compiled.clocked.values() for beat in leaf.chain.phased.beats}
+    if math.lcm(*periods) <= max([instant(_LONGER_THAN_A_LIFE), *periods]):
+        return ()
+    return (
+        "The tests and windows repeat together only after more than 200 years, so these means are "
+        "over every way in which they can fall. `rbd transient` gives the means over a life.",
+    )
