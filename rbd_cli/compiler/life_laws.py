@@ -23,10 +23,11 @@ class Life(NamedTuple):
 @np.errstate(all="ignore")
 def life_at(law: Lifetime, times: Floats) -> Life:
     match law:
-        case Weibull(scale, shape):
-            cumulative_hazard = (times / scale) ** shape
+        case Weibull(scale, shape, location):
+            ages = np.maximum(times - location, 0.0) / scale
+            cumulative_hazard = ages**shape
             surviving = np.exp(-cumulative_hazard)
-            hazard = shape / scale * (times / scale) ** (shape - 1)
+            hazard = np.where(times < location, 0.0, shape / scale * ages ** (shape - 1))
             density = np.where(surviving > 0, hazard * surviving, 0.0)
             return Life(-np.expm1(-cumulative_hazard), surviving, density)
         case Lognormal(mean, sigma) if sigma:
@@ -44,12 +45,14 @@ def life_at(law: Lifetime, times: Floats) -> Life:
 def steepness(law: Lifetime) -> float:
     """About the inverse of the spread of the lifetime's logarithm: 1 for the exponential."""
     if isinstance(law, Weibull):
-        return law.shape
+        return law.shape * law.mean / law._replace(location=0.0).mean
     return 1 / law.sigma if isinstance(law, Lognormal) and law.sigma else math.inf
 
 
 def steep_times(law: Lifetime) -> Floats:
     """The times at which F(t) jumps, or between which it all but does."""
+    if isinstance(law, Weibull) and law.location:
+        return law.location + np.append(0.0, steep_times(law._replace(location=0.0)))
     if steepness(law) < _SHARP:
         return np.zeros(0)
     return np.unique(law.mean * np.exp(np.array([-24.0, -6.0, 0.0, 6.0]) / steepness(law)))

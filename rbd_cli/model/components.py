@@ -17,10 +17,11 @@ if TYPE_CHECKING:
 class Weibull(NamedTuple):
     scale: float
     shape: float
+    location: float = 0.0
 
     @property
     def mean(self) -> float:
-        return self.scale * math.gamma(1 + 1 / self.shape)
+        return self.location + self.scale * math.gamma(1 + 1 / self.shape)
 
 
 class Lognormal(NamedTuple):

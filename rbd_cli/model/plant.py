@@ -32,6 +32,7 @@ class Plant:
     one pass in order visits the diagram from the bottom up. `sources` holds the text of every file
     read, other than series, the plant's own first; `overrides` the `--set` changes made to it.
     `time_unit` is the hours that a bare time stands for, in the file or on the command line.
+    `unsampled` holds the deviates of a fault tree that are known only by their means.
     """
 
     items: Mapping[str, Item]
@@ -49,6 +50,7 @@ class Plant:
     maintenance: Maintenance | None = None
     requirements: tuple[Requirement, ...] = ()
     warnings: tuple[Remark, ...] = ()
+    unsampled: tuple[Remark, ...] = ()
     sources: tuple[Source, ...] = ()
     overrides: tuple[str, ...] = ()
     planned_outages: tuple[PlannedOutage, ...] = ()

@@ -7,7 +7,7 @@ SHEET_CELLS = 10_000_000
 """Cells of a workbook's sheet, in the rectangle from A1 to the last row and column in use."""
 
 YAML_BYTES = 30_000_000
-"""Bytes of a YAML file."""
+"""Bytes of a YAML file, or of all the files of an Open-PSA model."""
 
 YAML_VALUES = 3_000_000
 """Keys and values of one YAML file, with every alias counted as what it stands for."""
@@ -32,6 +32,9 @@ NAME_CHARACTERS = 100_000_000
 
 FILE_DEPTH = 30
 """Files that name one another in a chain, through `plant` or `import`."""
+
+INCLUDES = 2_000
+"""Files that one Open-PSA model includes, each time that they are included."""
 
 PERIODS = 10_000
 """Periods of a maintenance study."""

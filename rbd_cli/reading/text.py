@@ -65,6 +65,11 @@ def source_of(name: str, text: str) -> Source:
     return Source(name, text.lstrip("\ufeff").removesuffix("\x1a"))
 
 
+def is_xml(source: Source) -> bool:
+    """No plant file opens with <, unless with YAML's merge key."""
+    return bool(re.match(r"\s*<(?!<)", source.text))
+
+
 def _standard_input(most_bytes: int) -> bytes:
     try:
         return sys.stdin.buffer.read(most_bytes + 1)

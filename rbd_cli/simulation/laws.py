@@ -12,7 +12,8 @@ Law = Lifetime | None
 
 def of_unit_mean(law: Law) -> Law:
     if isinstance(law, Weibull):
-        return Weibull(1 / math.gamma(1 + 1 / law.shape), law.shape)
+        share = law._replace(location=0.0).mean / law.mean
+        return Weibull(share / math.gamma(1 + 1 / law.shape), law.shape, 1 - share)
     return law and law._replace(mean=1.0)
 
 
@@ -24,7 +25,7 @@ def whole(law: Law, draws: Floats) -> Floats:
         return law.mean * np.exp(law.sigma * (normal(draws) - law.sigma / 2))
     exponential = np.log(draws)
     np.negative(exponential, out=exponential)
-    return law.scale * exponential ** (1 / law.shape) if law else exponential
+    return law.location + law.scale * exponential ** (1 / law.shape) if law else exponential
 
 
 def remaining(law: Law, draws: Floats, phases: Floats) -> Floats:
@@ -35,8 +36,11 @@ def remaining(law: Law, draws: Floats, phases: Floats) -> Floats:
     if isinstance(law, Weibull):
         from scipy.special import gammainccinv
 
-        met: Floats = law.scale * gammainccinv(1 + 1 / law.shape, draws) ** (1 / law.shape)
-        return phases * met
+        # It is met before its location, or else in the Weibull time that follows.
+        early = law.location / law.mean
+        met = law.scale * gammainccinv(1 + 1 / law.shape, draws) ** (1 / law.shape)
+        left = whole(law, draws) - phases * law.mean
+        return np.where(phases < early, left, (phases - early) / (1 - early) * met)
     if isinstance(law, Lognormal):
         return phases * whole(law, draws) * math.exp(law.sigma**2)
     return phases * whole(law, draws) if law else whole(law, draws)

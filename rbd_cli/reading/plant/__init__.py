@@ -7,13 +7,14 @@ then the other sections are read against them. Errors are gathered and raised to
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 
 from rbd_cli.collector import collector_paused
-from rbd_cli.model.place import Source
+from rbd_cli.errors import InputError
+from rbd_cli.model.place import Place, Source
 from rbd_cli.model.plant import Plant
 from rbd_cli.reading import limits
 from rbd_cli.reading.checks import check_plant
@@ -23,22 +24,20 @@ from rbd_cli.reading.plant.files import Files
 from rbd_cli.reading.plant.sections import is_misspelt
 from rbd_cli.reading.plant.spares import shared_spares, with_spares_settled
 from rbd_cli.reading.plant.unused import warn_of_unused, without_bad_rows, without_stray_ties
-from rbd_cli.reading.text import STANDARD_INPUT, read_source, source_of
+from rbd_cli.reading.text import STANDARD_INPUT, is_xml, read_source, source_of
 from rbd_cli.reading.yamlfile.findings import Reading
-from rbd_cli.reading.yamlfile.nodes import Units
+from rbd_cli.reading.yamlfile.nodes import Map, Units
 
 _SUBJECTS = ("system", "hub", "maintenance")
 
 
 def load(path: str | PathLike[str], overrides: Mapping[str, object] | None = None) -> Plant:
-    """Read a plant file; `-` is standard input.
+    """Read a plant file, or an Open-PSA fault tree; `-` is standard input.
 
     `overrides` changes values as `--set` does: {"pump_a.mttr": "12 h"}. Raises InputError, which
     lists all that is wrong, or LimitError.
     """
-    name = fspath(path)
-    source = read_source(name, most_bytes=limits.YAML_BYTES)
-    return _read(source, Path() if name == STANDARD_INPUT else Path(name).parent, overrides)
+    return _read(*_opened(path), overrides)
 
 
 def loads(
@@ -52,15 +51,42 @@ def loads(
     return _read(source_of(name, text), Path(directory or ""), overrides)
 
 
+def load_fault_tree(paths: Sequence[str], top: str | None = None) -> tuple[Plant, Map]:
+    """Read the files of one Open-PSA model. Also gives the plant file that says the same."""
+    from rbd_cli.reading.open_psa import translated
+
+    files, reading = list(map(_opened, paths)), Reading()
+    for source, _ in files:
+        if not is_xml(source):
+            raise InputError(
+                f"'{source.name}' is not XML. Name an Open-PSA file.", Place(source, 1)
+            )
+    tree = translated(files, top, reading, Units())
+    return _read(*files[0], None, reading, tree), tree
+
+
+def _opened(path: str | PathLike[str]) -> tuple[Source, Path]:
+    """A file, and the folder that its paths are relative to."""
+    name = fspath(path)
+    source = read_source(name, most_bytes=limits.YAML_BYTES)
+    return source, Path() if name == STANDARD_INPUT else Path(name).parent
+
+
 @collector_paused()
-def _read(source: Source, directory: Path, overrides: Mapping[str, object] | None) -> Plant:
-    reading, units, settings = Reading(), Units(), None
+def _read(
+    source: Source,
+    directory: Path,
+    overrides: Mapping[str, object] | None,
+    reading: Reading | None = None,
+    tree: Map | None = None,
+) -> Plant:
+    reading, units, settings = reading or Reading(), Units(), None
     reading.add_source(source)
     if overrides:
         from rbd_cli.reading.plant.settings import Settings
 
         settings = Settings.of(overrides, units, reading)
-    files = Files(reading)
+    files = Files(reading, tree)
     outline = files.outline(source, directory, units, settings)
     assembly = Expansion(outline, settings, files).run()
     plant = Plant(
@@ -77,6 +103,7 @@ def _read(source: Source, directory: Path, overrides: Mapping[str, object] | Non
         hazards=tuple(assembly.hazards),
         planned_outages=tuple(assembly.planned_outages),
         resources=assembly.resources,
+        unsampled=tuple(reading.unsampled),
         overrides=settings.typed if settings else (),
     )
     plant = _with_studies(*check_plant(plant, assembly), assembly)

@@ -22,6 +22,7 @@ from rbd_cli.model.place import Place
 from rbd_cli.reading import limits
 from rbd_cli.reading.plant import plausibility
 from rbd_cli.reading.plant.keys import ITEM
+from rbd_cli.reading.plant.uncertain import means_in
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
 from rbd_cli.reading.yamlfile.nodes import Scalar
@@ -126,7 +127,12 @@ def read_weibull(fields: Fields, reading: Reading) -> Weibull | None:
     if fields["shape"] < _LEAST_SHAPE:
         reading.error(f"a Weibull shape must be at least {_LEAST_SHAPE}.", fields.place("shape"))
         return None
-    return Weibull(float(fields["scale"]), fields["shape"])
+    if fields["location"] and any(means_in(fields)):
+        reading.error(
+            "with a location, the scale cannot be uncertain. Give its mean.", fields.place("scale")
+        )
+        return None
+    return Weibull(float(fields["scale"]), fields["shape"], fields["location"])
 
 
 def summing_to_one(shares: list[float], place: Place, reading: Reading) -> list[float] | None:
@@ -283,6 +289,12 @@ def _own_chain(fields: Fields, reading: Reading) -> Traits | None:
     if not all(checked):
         return None
     capacities = tuple(min(capacity, fields["capacity"]) for capacity in states.values())
+    if math.inf in capacities and not {0.0, math.inf}.issuperset(capacities):
+        reading.error(
+            f"{fields.label} has an unrated state beside a rated one. Give each a capacity.",
+            fields.key_place("states"),
+        )
+        return None
     transitions = tuple(Transition(*ends, rate) for ends, rate in jumps.items() if rate)
     chain = OwnChain(tuple(states), capacities, transitions)
     plausibility.check_chain(chain, states, reading)

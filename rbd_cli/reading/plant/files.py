@@ -12,6 +12,7 @@ from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.definitions import Catalogue, Outline, Overrides
 from rbd_cli.reading.plant.keys import CATALOGUES, ITEM
 from rbd_cli.reading.plant.sections import PLANT, VERSION, is_misspelt
+from rbd_cli.reading.text import is_xml
 from rbd_cli.reading.yamlfile.compose import compose
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.keys import Fields
@@ -22,10 +23,13 @@ ROOT = "system"
 
 
 class Files:
-    """Opens the YAML files of one run: each once, and never one from inside itself."""
+    """Opens the files of one run: each once, and never one from inside itself.
 
-    def __init__(self, reading: Reading) -> None:
-        self.reading = reading
+    `tree` is the plant's own file, if that has been translated already.
+    """
+
+    def __init__(self, reading: Reading, tree: Map | None = None) -> None:
+        self.reading, self._tree = reading, tree
         self.expanded: dict[Catalogue, Assembly] = {}
         self._open: dict[Path, str] = {}
         self._sub_plants: dict[tuple[Path, Overrides | None], Outline | None] = {}
@@ -88,7 +92,7 @@ class Files:
         self, source: Source, directory: Path, units: Units, settings: Overrides | None = None
     ) -> Fields:
         """A file's top-level keys. This settles `units`, so that the rest can then be read."""
-        root = compose(source, directory, self.reading, units)
+        root = self._tree or self._root_of(source, directory, units, settings)
         if not isinstance(root, Map):
             found = "is empty" if root.blank else f"holds {root.shape}, not a plant"
             raise InputError(
@@ -105,6 +109,16 @@ class Files:
             own = len(self._open) == 1
             self.reading.adopt_unit(units.capacity, top.place("capacity_unit"), own=own)
         return top
+
+    def _root_of(
+        self, source: Source, directory: Path, units: Units, settings: Overrides | None
+    ) -> Node:
+        if not is_xml(source):
+            return compose(source, directory, self.reading, units)
+        from rbd_cli.reading.open_psa import translated
+
+        top = settings.system() if settings else None
+        return translated([(source, directory)], top, self.reading, units)
 
     def _define(self, catalogue: Catalogue, top: Fields, section: str) -> None:
         if section in top:

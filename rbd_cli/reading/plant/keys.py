@@ -47,6 +47,7 @@ WEIBULL = Form(
         "Above 1, the rate climbs with age.",
         required=True,
     ),
+    Key("location", TIME, "A time before which none end. The law is shifted by it.", 0.0),
 )
 LOGNORMAL = Form(
     "lognormal",
@@ -87,6 +88,12 @@ PROOF_TEST = Form(
     Key("full_every", SPAN, "The time between the tests that find all: a multiple of `every`."),
     DESCRIPTION,
     short="every",
+)
+
+_OUTPUT = values.Value(
+    CAPACITY.phrase,
+    lambda node, reading: UNRATED if node.name == "unrated" else CAPACITY.parse(node, reading),
+    CAPACITY.schema,
 )
 
 COMPONENT_KEYS = (
@@ -134,7 +141,7 @@ COMPONENT_KEYS = (
     ),
     Key(
         "states",
-        Named("state", CAPACITY),
+        Named("state", _OUTPUT),
         "The states of a Markov chain, each with its output. The first is the initial one.",
         says="failure repair share",
         needs="transitions",

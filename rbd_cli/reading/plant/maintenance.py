@@ -119,6 +119,9 @@ class _Study:
             )
         refuse_uncertain(fields["weibull"], self._reading)
         weibull = read_weibull(fields["weibull"], self._reading)
+        if weibull and weibull.location:
+            place = fields["weibull"].place("location")
+            self._reading.error("a part's Weibull takes no location. Remove it.", place)
         if weibull is None:
             return None
         age = self._age_from(fields, weibull) if "condition" in fields else fields["age"]

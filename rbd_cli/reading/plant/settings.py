@@ -78,6 +78,11 @@ class Settings:
     def typed(self) -> tuple[str, ...]:
         return tuple(setting.typed for setting, _ in self._paths)
 
+    def system(self) -> str | None:
+        """The name that is given in place of the system, if one is."""
+        values = (each.value for each, steps in self._paths if [*map(folded, steps)] == ["system"])
+        return next((value.text for value in values if isinstance(value, Scalar)), None)
+
     def patched(self, root: Map) -> Node:
         """The file with the changes to its sections made. The others wait for their items."""
         tree: Node = root

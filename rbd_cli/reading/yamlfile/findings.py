@@ -22,6 +22,8 @@ class Reading:
         self.sources: dict[str, Source] = {}
         self._problems: dict[object, Problem] = {}
         self._warnings: dict[object, Remark] = {}
+        self.unsampled: dict[Remark, None] = {}
+        """The deviates of a fault tree that no uncertain value can stand for."""
         self.used: set[str] = set()
         """The names that something refers to. Errors in any other row of a table are excused."""
         self._rows: dict[tuple[Source, int], str] = {}

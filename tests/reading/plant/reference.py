@@ -16,7 +16,7 @@ PAGE = Path(__file__).parents[3] / "docs" / "format.md"
 TABLE = re.compile(r"(<!-- table: ([\w ]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 LIMITS = {
-    "a YAML file": f"{limits.YAML_BYTES // 10**6} MB",
+    "a YAML file, or all the files of an Open-PSA model": f"{limits.YAML_BYTES // 10**6} MB",
     "a table, a series, a case file, or a workbook unpacked": f"{limits.FILE_BYTES // 10**6} MB",
     "cells of a sheet, from A1 to the last row and column in use": f"{limits.SHEET_CELLS:,}",
     "values in a YAML file, with aliases unfolded": f"{limits.YAML_VALUES:,}",
@@ -27,6 +27,7 @@ LIMITS = {
     "components named by crews, common causes and hazards": f"{limits.TIED:,}",
     "characters in the names of all items": f"{limits.NAME_CHARACTERS:,}",
     "files that name one another in a chain": f"{limits.FILE_DEPTH:,}",
+    "includes of an Open-PSA model": f"{limits.INCLUDES:,}",
 }
 
 
