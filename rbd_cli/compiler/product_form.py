@@ -19,6 +19,7 @@ from rbd_cli import limits
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.dependence.groups import Group
+from rbd_cli.compiler.dependence.logistics import Queue
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, require_room
 from rbd_cli.compiler.distribution.ranges import tail_sums
 from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState, ReducedChain
@@ -212,6 +213,29 @@ def all_failed(plant: Plant, crew: Crew, sets: Sequence[Collection[str]]) -> Flo
     return np.asarray(counts @ weights)
 
 
+def crew_queue(plant: Plant, crew: Crew) -> Queue:
+    """In logarithms: the weight of each number of failed items, and the same times the rate at
+    which one more then fails."""
+    weights, failing = np.zeros(1), np.full(1, -np.inf)
+    for name, odds in _odds(plant, crew).items():
+        if odds:
+            failure = np.log(rates_of(plant.components_in(name)[0]).failure)
+            own = np.append(weights + failure, -np.inf)
+            failing = np.logaddexp(_with_item(failing, np.log(odds)), own)
+            weights = _with_item(weights, np.log(odds))
+    failed = np.arange(len(weights))
+    slowed = np.cumsum(np.log(np.maximum(failed / crew.size, 1.0)))
+    slowed -= np.logaddexp.reduce(weights + slowed)
+    chances, served = np.exp(weights + slowed), np.minimum(failed, crew.size)
+    means = chances @ served, chances @ (failed - served), np.exp(failing + slowed).sum()
+    return Queue(*map(float, means))
+
+
+def _with_item(logs: Floats, log_odds: float) -> Floats:
+    """A polynomial times 1 + odds · z, by the logarithms of its coefficients."""
+    return np.logaddexp(np.append(logs, -np.inf), np.append(-np.inf, logs + log_odds))
+
+
 def _odds(plant: Plant, crew: Crew) -> dict[str, float]:
     rates = {each.name: rates_of(each) for each in plant.components_in(*crew.repairs)}
     return {name: each.failure and each.failure / each.repair for name, each in rates.items()}
@@ -252,9 +276,7 @@ def _weights(odds: Floats, size: int) -> tuple[float, Floats]:
     logs = np.log(odds[odds > 0])
     symmetric = np.zeros(1)
     for each in logs.tolist():
-        symmetric = np.logaddexp(
-            np.append(symmetric, -np.inf), np.append(-np.inf, symmetric + each)
-        )
+        symmetric = _with_item(symmetric, each)
     failed = np.arange(len(symmetric))
     true = symmetric + np.cumsum(np.log(np.maximum(failed / size, 1.0)))
     true -= np.logaddexp.reduce(true)

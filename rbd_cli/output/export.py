@@ -82,6 +82,8 @@ def condition(chain: WholeChain, state: int) -> list[str]:
         name = real_name(variable.name)
         if variable.labels:
             found.append(f"{name}: {variable.labels[value]}")
+        elif variable.counts:
+            found.append(f"{name}: {value} {variable.counts}")
         elif variable.size > 2:
             found.append(f"{value} of {name} … {chain.units[row].members[-1]}")
         else:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from rbd_cli.output import numbers
-from rbd_cli.output.crews import policy_notes
+from rbd_cli.output.crews import crews_table, policy_notes, stocks_table
 from rbd_cli.output.document import (
     Column,
     Document,
@@ -76,6 +76,9 @@ def present(result: Solution) -> Document:
         view.append(tables[0])
     if result.hazards:
         view.append(hazards)
+    logistics = [crews_table(data["crews"]), stocks_table(data["stocks"])]
+    tables += logistics
+    view += [table.first(_LEVELS_SHOWN) for table in logistics if table.rows]
     if result.groups:
         view.append(groups.first(_GROUPS_SHOWN))
     title = title_of(result.name, result.block, result.at_hours)

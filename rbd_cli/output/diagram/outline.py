@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from rbd_cli.compiler.dependence.rules.stop_on_failure import stops_as_one
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Item, Plant
@@ -175,7 +176,7 @@ class _Opener:
     def _can_open(self, node: Node) -> bool:
         if not node.is_folded or node.item.name in self._opened or self.members == 0:
             return False
-        return self.unfold or node.parent is None or not node.block.stop_on_failure
+        return self.unfold or node.parent is None or not stops_as_one(self.plant, node.item.name)
 
     def _is_small_inline(self, block: Block) -> bool:
         inline, size = [block], 0

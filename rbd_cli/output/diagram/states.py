@@ -77,7 +77,8 @@ def _name(chain: WholeChain, state: int) -> list[str]:
     lines = []
     for row, text in zip(chain.states[:, state].nonzero()[0], condition(chain, state), strict=True):
         verb = " failed" if row < len(chain.units) else " active"
-        lines.append(text if chain.variables[row].labels else _RANGE.sub(r"\1", text) + verb)
+        worded = chain.variables[row].labels or chain.variables[row].counts
+        lines.append(text if worded else _RANGE.sub(r"\1", text) + verb)
     return lines or ["as new"]
 
 

@@ -8,11 +8,14 @@ from rbd_cli.compiler import Gate, made_up, modular_gates, rated_outputs
 from rbd_cli.errors import LimitError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Item, Plant
-from rbd_cli.output.numbers import counted
+from rbd_cli.output.numbers import counted, duration
 
 
 class Tag(NamedTuple):
-    """A crew, common cause or hazard. `effects` has what it does to each of its components."""
+    """A crew, stock, common cause or hazard.
+
+    `effects` has what it does to each of its items.
+    """
 
     kind: str
     name: str
@@ -93,7 +96,12 @@ def _make_up(item: Item, likeness: Mapping[str, int]) -> Hashable:
 def _ties(plant: Plant) -> Iterator[Tag]:
     for crew in plant.crews:
         detail = f"{counted(crew.size, 'repairer')}, {crew.policy}"
-        yield Tag("crew", crew.name, detail, dict.fromkeys(crew.repairs, detail))
+        detail += "" if crew.preempt else ", no preemption"
+        detail += f", call-out {duration(crew.call_out.mean)}" if crew.call_out else ""
+        yield Tag("crew", crew.name, detail, dict.fromkeys(crew.repairs, (detail, crew.call_out)))
+    for name, size, supplies, lead_time, _ in plant.stocks:
+        detail = f"{counted(size, 'part')}, lead time {duration(lead_time.mean)}"
+        yield Tag("stock", name, detail, dict.fromkeys(supplies, (size, lead_time)))
     for cause in plant.common_causes:
         effects = dict.fromkeys(cause.members, (cause.rate, cause.beta))
         yield Tag("common cause", cause.name, "", effects)

@@ -50,6 +50,15 @@ class Candidate:
                     f"of '{block.name}' run. Use --credit {block.name}.",
                     block.place,
                 )
+        inside = {item.name for item in self.plant.below([self.name])}
+        for spare in self.plant.shared_spares:
+            outside = [name for name in spare.standbys if name not in inside]
+            if spare.name in inside and outside:
+                raise InputError(
+                    f"'{self.name}' cannot be valued alone, as it shares the spare '{spare.name}' "
+                    f"with '{outside[0]}'. Use --credit on a block that holds both.",
+                    spare.place,
+                )
 
     @cached_property
     def absent(self) -> CapacityTable:

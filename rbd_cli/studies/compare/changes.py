@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, assert_never
 from rbd_cli.compiler import KINDS
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates
+from rbd_cli.model.dependence import Delay, Factor
 from rbd_cli.model.plant import Item, Plant
 from rbd_cli.model.series import Series
 
@@ -62,9 +63,12 @@ def _same(before: Value, after: Value) -> bool:
 
 def _inputs(plant: Plant) -> dict[str, Inputs]:
     inputs = {name: _of_item(item) for name, item in plant.items.items()}
+    for spare in plant.shared_spares:
+        inputs[spare.name]["serves"] = f"one of {', '.join(spare.standbys)}"
     inputs["(plant)"] = {"system": plant.system, "capacity_unit": plant.capacity_unit or None}
     named: Mapping[str, Any] = {
         "crew": plant.crews,
+        "stock": plant.stocks,
         "common cause": plant.common_causes,
         "hazard": plant.hazards,
         "resource": plant.resources.values(),
@@ -130,6 +134,13 @@ def _flattened(value: Any, path: str = "") -> Iterator[tuple[str, Value]]:
         for number, (term, scale) in enumerate(value.minus, 1):
             yield from _flattened(term, f"{path}.minus.{number}")
             yield f"{path}.minus.{number}.scale", scale
+    elif isinstance(value, Delay):
+        yield path, value.mean
+        yield f"{path}.law", value.law and repr(value.law)
+    elif isinstance(value, Factor):
+        yield f"{path}_factor", value.factor
+    elif isinstance(value, bool):
+        yield path, str(value).lower()
     elif hasattr(value, "_fields"):
         for field in (f for f in value._fields if f not in ("name", "component", "place")):
             yield from _flattened(getattr(value, field), f"{path}.{field}".lstrip("."))

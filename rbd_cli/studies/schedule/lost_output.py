@@ -2,8 +2,8 @@
 
 Holding a block out sets its output to 0, and changes nothing else: a part that it shares with
 another block goes on serving that one. This is exact so long as what still runs behaves as it did.
-Hazards and common causes strike regardless, so they do no harm. But a crew, a standby or a
-`stop_on_failure` that ties what is idle to what still runs makes the loss depend on how long the
+Hazards and common causes strike regardless, so they do no harm. But a crew, a stock, a standby or
+a `stop_on_failure` that ties what is idle to what still runs makes the loss depend on how long the
 outage lasts, and then there is no one price for an hour of it.
 """
 
@@ -68,7 +68,7 @@ def _held_out(plant: Plant, asset: Asset) -> Plant | None:
 def _check_ties(plant: Plant, asset: Asset, idle: set[str], running: set[str | None]) -> None:
     one_way = {(tie.kind, tie.name) for rule in (hazard, common_cause) for tie in rule.ties(plant)}
     for tie in all_ties(plant):
-        block = plant.items.get(tie.name) if tie.kind != "crew" else None
+        block = plant.items.get(tie.name) if tie.kind not in ("crew", "stock") else None
         tied = [item.name for item in plant.below([block.name])] if block else tie.components
         others = [name for name in tie.components if name in running]
         if others and idle.intersection(tied) and (tie.kind, tie.name) not in one_way:

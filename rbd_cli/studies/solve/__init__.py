@@ -93,9 +93,20 @@ def _solved(
     if run.estimated:
         from rbd_cli.studies.solve.estimate import estimated
 
-        return estimated(run, block, blocks)
+        solution = estimated(run, block, blocks)
+    else:
+        solution = _exact(run, block, blocks, method)
+    # Any other compiler is that of an instant, which has no long-run figures.
+    if compiler is not _compiler(method) or not (plant.crews or plant.stocks):
+        return solution
+    from rbd_cli.studies.solve.logistics import with_logistics
+
+    return with_logistics(solution, run)
+
+
+def _exact(run: LongRun[CapacityTables], block: str | None, blocks: bool, method: str) -> Solution:
     solution: Solution = run.bounded or solution_of(run, run.result, block, method)
-    if plant.hazards:
+    if run.plant.hazards:
         from rbd_cli.studies.solve.hazards import under_hazards
 
         ((hazards, conditions),) = under_hazards(

@@ -22,6 +22,7 @@ from rbd_cli.studies.estimating import Effort, Interval
 from rbd_cli.studies.solve.blocks import exact_blocks, named_blocks
 from rbd_cli.studies.solve.figures import solution_of
 from rbd_cli.studies.solve.hazards import Case, under_hazards
+from rbd_cli.studies.solve.logistics import with_logistics
 from rbd_cli.studies.solve.results import Headlines, Solution
 
 _SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)
@@ -104,7 +105,7 @@ def over_the_calendar(
     if blocks:
         summaries = exact_blocks(run, named_blocks(run), tables)
         solution = replace(solution, blocks=tuple(summaries.values()))
-    return solution
+    return with_logistics(solution, run)
 
 
 def _down_given(compiled: Calendared, cases: Sequence[Case]) -> Floats:

@@ -10,10 +10,17 @@ from rbd_cli.studies.solve.results import CrewPolicy
 
 def crew_policies(plant: Plant, root: str) -> tuple[CrewPolicy, ...]:
     """Of the crews that repair something in `root`, and for which an item may have to wait."""
-    crews = [crew for crew in plant.crews if crew.size < len(crew.repairs)]
+    crews = [crew for crew in plant.crews if crew.size < len(crew.repairs) or crew.call_out]
     inside = {component.name for component in plant.components_in(root)} if crews else set()
     return tuple(
-        CrewPolicy(crew.name, crew.size, crew.policy, _order(plant, crew.repairs))
+        CrewPolicy(
+            crew.name,
+            crew.size,
+            crew.policy,
+            _order(plant, crew.repairs),
+            crew.preempt and crew.policy != "fifo",
+            crew.call_out and crew.call_out.mean,
+        )
         for crew in crews
         if not inside.isdisjoint(crew.repairs)
     )

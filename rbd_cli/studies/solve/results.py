@@ -59,6 +59,29 @@ class CrewPolicy(NamedTuple):
     size: int
     policy: str
     order: tuple[str, ...]
+    preempt: bool = True
+    call_out_hours: float | None = None
+
+
+class _CrewLoad(NamedTuple):
+    name: str
+    utilisation: float | None
+    mean_wait_hours: float | None
+
+
+class CrewLoad(_CrewLoad, Estimable):
+    """`utilisation` is the share of the repairers' time that jobs take, call-outs included. A job's
+    wait is its time without a repairer, once it has its part; it is None if there are no jobs."""
+
+
+class _StockLevel(NamedTuple):
+    name: str
+    fill_rate: float | None
+    orders_per_year: float | None
+
+
+class StockLevel(_StockLevel, Estimable):
+    """`fill_rate` is the share of failures that find a part on the shelf; None if none come."""
 
 
 class _HazardShare(NamedTuple):
@@ -139,6 +162,8 @@ class Solution:
     lost_output_unit: str = ""
     crew_policies: tuple[CrewPolicy, ...] = ()
     at_hours: float | None = None
+    crews: tuple[CrewLoad, ...] = ()
+    stocks: tuple[StockLevel, ...] = ()
     p_down_peak: float | None = None
     sil: int | None = None
     pfh: float | None = None

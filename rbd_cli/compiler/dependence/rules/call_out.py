@@ -12,7 +12,6 @@ from rbd_cli.compiler.dependence.rules.rule import (
     Event,
     Rule,
     StateLayout,
-    Variable,
 )
 from rbd_cli.model.dependence import Crew
 
@@ -30,8 +29,7 @@ class CallOut(Rule):
         self.layout, self.attended, self.mean = layout, attended, crew.call_out.mean
         sizes = {row: min(layout.count(row), crew.size) + 1 for row in layout.rows(crew.repairs)}
         self.begun = {
-            row: layout.claim(Variable(f"{layout.variables[row].name} in repair", size, 0.0))
-            for row, size in sizes.items()
+            row: layout.claim_count(row, size - 1, "under repair") for row, size in sizes.items()
         }
         each = math.prod(Fraction(size + 1, 2) for size in sizes.values())
         self.state_factor = min(Fraction(2 ** min(crew.size, len(crew.repairs))), Fraction(each))

@@ -77,10 +77,10 @@ class NonPreemptive(_Crew):
 
     def __init__(self, layout: StateLayout, crew: Crew) -> None:
         super().__init__(layout, crew)
-        self.in_hand = {}
-        for row in self.rows:
-            name, most = layout.variables[row].name, min(layout.count(row), self.size)
-            self.in_hand[row] = layout.claim(Variable(f"{name} in hand", most + 1, 0.0))
+        self.in_hand = {
+            row: layout.claim_count(row, min(layout.count(row), self.size), "with a repairer")
+            for row in self.rows
+        }
         # Any of the failed may be in hand, and about half of all items are failed.
         served = min(self.size, len(self.rows) // 2)
         self.state_factor = max(Fraction(1), Fraction(math.comb(len(self.rows), served), 2**served))

@@ -31,13 +31,15 @@ class Unit(NamedTuple):
 class Variable(NamedTuple):
     """A row of the states, with values from 0 to `size` − 1, that changes about `speed` an hour.
 
-    `speed` is 0 for a constant or for mere bookkeeping. `labels` name values that are not counts.
+    `speed` is 0 for a constant or for mere bookkeeping. `labels` name values that are not counts,
+    and `counts` says what a rule's own count is of.
     """
 
     name: str
     size: int
     speed: float
     labels: tuple[str, ...] = ()
+    counts: str = ""
 
 
 class StateLayout:
@@ -85,6 +87,13 @@ class StateLayout:
 
     def count(self, row: int) -> int:
         return 1 if row in self.chains else len(self.units[row].members)
+
+    def claim_count(self, row: int, most: int, counts: str, speed: float = 0.0) -> int:
+        """A row that counts something of the items in another."""
+        name = self.variables[row].name
+        if self.count(row) > 1:
+            name += f" … {self.units[row].members[-1]}"
+        return self.claim(Variable(name, most + 1, speed, counts=counts))
 
     def normal_rates(self, row: int) -> tuple[float, float]:
         """Of failure and of repair. For an own chain they are factors on its transitions."""

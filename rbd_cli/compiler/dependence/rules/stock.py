@@ -40,8 +40,8 @@ class BaseStock(Rule):
     def __init__(self, layout: StateLayout, stock: Stock) -> None:
         self.layout, self.stock = layout, stock
         speed, rows = 1 / stock.lead_time.mean, layout.rows(stock.supplies)
-        self.taken = layout.claim(Variable(f"{stock.name} taken", stock.size + 1, speed))
-        self.lacking = {row: layout.claim(_back_orders(layout, row, speed)) for row in rows}
+        self.taken = layout.claim(Variable(stock.name, stock.size + 1, speed, counts="taken"))
+        self.lacking = {row: _back_orders(layout, row, speed) for row in rows}
         layout.lacking |= self.lacking
         # Parts are lacking only while the shelf is empty, and only to items that have failed.
         sizes = [
@@ -76,9 +76,9 @@ class BaseStock(Rule):
             after[lacking] += wanted - given
 
 
-def _back_orders(layout: StateLayout, row: int, speed: float) -> Variable:
+def _back_orders(layout: StateLayout, row: int, speed: float) -> int:
     """An own chain can lack a part for each step that its output can fall."""
     chain = layout.chains.get(row)
     most = len(set(chain.capacities)) - 1 if chain else layout.count(row)
     fails = bool(layout.normal_rates(row)[0])
-    return Variable(f"{layout.variables[row].name} lacks", most + 1, speed * fails)
+    return layout.claim_count(row, most, "on back order", speed * fails)
