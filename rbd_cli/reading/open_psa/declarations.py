@@ -98,9 +98,8 @@ class Declarations:
             return None
         self._missing.add((space, name))
         known = [each.name for each in self.all[:5000] if _space(each.kind) == space]
-        fix = self.reading.suggestion(name, known) or (
-            " Define it; if another file does, join the two with `rbd convert A.xml B.xml`."
-        )
+        fix = self.reading.suggestion(name, known)
+        fix += " If another file defines it, join the two with `rbd convert A.xml B.xml`."
         noun = kind.replace("-", " ")
         self.reading.error(f"{noun} {quoted(name)} is not defined.{fix}", reference.place)
         return None

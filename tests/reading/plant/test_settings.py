@@ -43,7 +43,7 @@ def repair(name):
         ("feed.slow.2.mttr", 2, repair("feed.slow.3"), 50),
         ("time_unit", "day", repair("a"), 240),
         ("pump.lambda", "2/h", lambda p: p.items["feed.slow.1"].behaviour.failure, 2),
-        ("worn.failure.weibull.shape", 3, lambda p: p.items["worn"].behaviour[2], (100, 3)),
+        ("worn.failure.weibull.shape", 3, lambda p: p.items["worn"].behaviour[2][:2], (100, 3)),
         ("feed.k", 3, lambda p: p.items["feed"].k, 3),
         ("feed.copies", 5, lambda p: len(p.items["feed"].members), 5),
         ("feed.k_of_n.1.copies", 4, lambda p: len(p.items["feed"].members), 4),
