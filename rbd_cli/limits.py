@@ -36,6 +36,9 @@ TRANSIENT_STATES = 300_000
 TRANSIENT_WORK = 60_000_000_000
 """Multiplications spent on following one large chain in time."""
 
+SAMPLES = 1_000_000_000
+"""Samples of one study of uncertainty."""
+
 TIMES = 10_000
 """Times in one transient study."""
 

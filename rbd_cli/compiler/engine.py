@@ -7,9 +7,9 @@ reduced to levels, probabilities and frequencies, and then stands as one input o
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, cast
 
 from rbd_cli import limits
@@ -266,6 +266,12 @@ class Compiled:
 def needed(module: Module) -> int:
     """How many inputs must work for the module to, or 0 if that is not what decides it."""
     return KINDS[module.gate.kind].needed(module.gate)
+
+
+def series_or_parallel(module: Module) -> Callable[[Sequence[TwoState]], TwoState] | None:
+    """For a module that needs all its inputs or any one, what combines arrays of cases of them."""
+    k = needed(module)
+    return partial(binary.combined, k=k, capacity=1.0) if k in (1, len(module.inputs)) else None
 
 
 def _top(part: ReducedChain) -> float:

@@ -38,6 +38,24 @@ def eliminate(chain: Chain) -> Floats:
     return _one_at_a_time(rates, back, ahead)
 
 
+def eliminate_many(chain: Chain, rates: Floats) -> Floats:
+    """The same for many cases of a small chain. `rates` and the result have a column a case."""
+    matrix = np.zeros((chain.size, chain.size, rates.shape[1]))
+    for source, target, rate in zip(chain.sources, chain.targets, rates, strict=True):
+        matrix[source, target] += rate
+    back, ahead = bandwidths(chain)
+    for k in range(chain.size - 1, 0, -1):
+        left, above = slice(max(0, k - back), k), slice(max(0, k - ahead), k)
+        matrix[above, k] /= matrix[k, left].sum(axis=0)
+        matrix[above, left] += matrix[above, k, None] * matrix[k, left]
+    weights = np.ones(matrix.shape[1:])
+    for k in range(1, chain.size):
+        weights[k] = (weights[:k] * matrix[:k, k]).sum(axis=0)
+        weights[: k + 1] /= np.maximum(weights[k], 1.0)
+    probabilities: Floats = weights / weights.sum(axis=0)
+    return probabilities
+
+
 def _odd_layers_first(rates: Floats, odd: Flags) -> Floats:
     """States that never jump to each other can all be eliminated in one matrix product."""
     entering, leaving = rates[~odd][:, odd], rates[odd][:, ~odd]

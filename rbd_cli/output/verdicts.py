@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from rbd_cli.errors import InputError, did_you_mean_key
 from rbd_cli.model.requirements import FIGURES, Requirement
-from rbd_cli.output.document import Column, Document, Note, Section, Table, words
+from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, words
 from rbd_cli.output.estimates import within
-from rbd_cli.output.numbers import number
+from rbd_cli.output.numbers import number, probability
 
 _WORDS = {True: "met", False: "MISSED", None: "UNDECIDED"}
 
@@ -22,16 +22,20 @@ class Bounded(float):
 class Verdict(NamedTuple):
     """Of several values, `value` is the first that misses, or else the one nearest the bound.
 
-    `met` is None if an interval reaches across the bound.
+    `met` is None if an interval reaches across the bound. Where the inputs are uncertain, the
+    verdict is on the `probability` that it holds.
     """
 
     requirement: Requirement
     value: float | None
     met: bool | None
+    probability: float | None = None
 
     @property
     def shown(self) -> str:
         """The value, with as many digits as it takes to see which side of the bound it is on."""
+        if self.probability is not None:
+            return f"met with probability {number(self.probability, 4)}"
         if self.value is None:
             return "undefined"
         if isinstance(self.value, Bounded):
@@ -90,9 +94,16 @@ def judged(
         if requirement.figure not in known:
             raise InputError(_no_such_figure(requirement.figure, list(known)))
     answered = [r for r in standing if r.figure in known and r.figure not in document.passing]
-    verdicts = [_verdict(r, known[r.figure]) for r in (*answered, *asked)]
+    # A study of uncertainty has judged by probability the requirements on its figures.
+    own = {row["requirement"]: row for row in document.data.get("requirements", ())}
+    verdicts = [
+        Verdict(r, row["value"], row["met"], row["probability_met"])
+        if (row := own.get(str(r)))
+        else _verdict(r, known[r.figure])
+        for r in (*answered, *asked)
+    ]
     unchecked = [str(r) for r in standing if r not in answered]
-    table = _table(verdicts)
+    table = _table(verdicts, own)
     data = {**document.data, "requirements": table.rows}
     view: list[Section] = [*document.view]
     if verdicts:
@@ -148,19 +159,31 @@ def are_decided(document: Document, requirements: Sequence[Requirement]) -> bool
     return all(_verdict(each, known[each.figure]).met is not None for each in answered)
 
 
-def _table(verdicts: list[Verdict]) -> Table:
+def _table(verdicts: list[Verdict], own: Mapping[str, Row]) -> Table:
     columns = [
         Column("requirement", "Requirement", words),
         Column("value", "Value"),
+        *([Column("probability_met", "Probability")] if own else []),
         Column("met", "Verdict", words),
     ]
-    rows = [{"requirement": str(v.requirement), "value": v.value, "met": v.met} for v in verdicts]
+    rows = [
+        own.get(text := str(v.requirement)) or {"requirement": text, "value": v.value, "met": v.met}
+        for v in verdicts
+    ]
     return Table("requirements", "Requirements", columns, rows)
 
 
 def _for_people(table: Table, verdicts: list[Verdict]) -> Table:
     rows = [
         {"requirement": str(v.requirement), "value": v.shown, "met": _WORDS[v.met]}
-        for v in verdicts
+        | ({} if v.probability is None else _with_probability(row))
+        for v, row in zip(verdicts, table.rows, strict=True)
     ]
     return table._replace(rows=rows)
+
+
+def _with_probability(row: Row) -> dict[str, str]:
+    low, high = (number(row[f"probability_{end}"], 3) for end in ("low", "high"))
+    value = probability(row["value"]) if row["value"] <= 1 else number(row["value"])
+    share = f"{number(row['probability_met'], 3)} ({low} to {high})"
+    return {"value": value, "probability_met": share}
