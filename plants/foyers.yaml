@@ -3,10 +3,12 @@
 # It spells out blocks A1 and C; the others, and the diagram, are inferred from its block rates
 # and state equations.
 #
+# Start here, as this file teaches the format.
+#
 #   rbd solve foyers.yaml --blocks
 #   rbd sensitivity foyers.yaml
 name: Foyers pumped-storage plant
-description: Two 150 MW units with shared excitation. Start here, as it teaches the format.
+description: Two 150 MW units with shared excitation.
 time_unit: hour       # of a bare rate or time; a value may also bring its own: 2/yr, 24 h
 capacity_unit: MW
 

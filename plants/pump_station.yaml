@@ -4,7 +4,7 @@
 #       --count valve=6 --output fitted_types.yml
 #   rbd uncertainty pump_station.yaml
 name: Pumping station from its records
-description: Uncertain rates, which rbd fit took from the log in made_up_outages.csv.
+description: Uncertain rates, fitted to the log in made_up_outages.csv.
 capacity_unit: L/s
 
 import: [fitted_types.yml]

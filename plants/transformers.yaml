@@ -6,7 +6,7 @@
 #   rbd schedule transformers.yaml --evaluate transformers_published.csv
 #   rbd schedule transformers.yaml --set maintenance.tasks=any
 name: Five transformers, two parts each
-description: When to maintain each tap changer and main tank. Start here for `rbd schedule`.
+description: When to maintain each tap changer and main tank.
 
 maintenance:
   periods: 13

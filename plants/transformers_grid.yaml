@@ -6,7 +6,7 @@
 #   rbd schedule transformers_grid.yaml
 #   rbd schedule transformers_grid.yaml --table outage_cost_per_hour
 name: Five transformers in their network
-description: The transformer study with outage costs from power flows. Needs the opf extra.
+description: The transformer study with outage costs from power flows.
 
 maintenance:
   periods: 13

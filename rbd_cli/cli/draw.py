@@ -20,7 +20,7 @@ from rbd_cli.output.files import check_writable
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
     from rbd_cli.output.diagram.outline import Outline
-    from rbd_cli.studies.states import Event
+    from rbd_cli.studies.sensitivity.losses import Loss
 
 _FORMAT_BY_SUFFIX = {
     **{"": "tree", ".txt": "tree", ".svg": "svg"},
@@ -56,7 +56,7 @@ depth_option = click.option(
 @click.option("--block", metavar="NAME", help="Draw this block instead of the system.")
 @depth_option
 @click.option("--unfold", is_flag=True, help="Draw every copy, and open stop_on_failure series.")
-@options.event_option
+@options.loss_option
 @click.option("--no-shading", is_flag=True, help="Do not solve the plant for criticalities.")
 @click.option(
     "--chain",
@@ -82,7 +82,7 @@ def command(
     block: str | None,
     depth: float | None,
     unfold: bool,
-    event: Event,
+    event: Loss,
     no_shading: bool,
     chain: str | None,
     states: int,
@@ -100,6 +100,7 @@ def command(
       rbd example foyers > plant.yaml
       rbd draw
       rbd draw --output foyers.svg
+      rbd draw --event lost-output
       rbd draw --depth 2 --format mermaid
       rbd draw --chain BCD --output states.svg
     """

@@ -54,7 +54,10 @@ def _list() -> None:
 
     columns = [Column("name", "Name", words, "cyan"), Column("about", "What it shows", words)]
     rows = [{"name": name, "about": examples.description(name)} for name in examples.names()]
-    how = "`rbd example NAME` prints one; add `--into DIR` to write it with the files it needs."
+    how = (
+        "`rbd example NAME` prints one; add `--into DIR` to write it with the files it needs. "
+        "Start with foyers, which teaches the format, and for `rbd schedule` with transformers."
+    )
     table = Table("examples", "", columns, rows, how)
     emit(as_text(Document("Examples", {}, [table], [table]), terminal=sys.stdout.isatty()))
 

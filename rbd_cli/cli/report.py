@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rbd_cli import extras, progress
+from rbd_cli import progress
 from rbd_cli.cli import delivery, options
 from rbd_cli.cli.draw import depth_option, given
 from rbd_cli.cli.estimating import FLAGS, estimating_options, given_flags
@@ -20,7 +20,7 @@ from rbd_cli.output.files import check_writable
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
     from rbd_cli.output.diagram.outline import Outline
-    from rbd_cli.output.report.chapters import Chapter, Choices, Study
+    from rbd_cli.output.report.chapters import Chapter, Study
 
 _SECTION_OF_FLAG = dict.fromkeys(("event", *FLAGS), "system") | {"years": "hub"}
 
@@ -30,7 +30,7 @@ _SECTION_OF_FLAG = dict.fromkeys(("event", *FLAGS), "system") | {"years": "hub"}
 @options.output_option
 @options.set_option
 @options.require_option
-@options.event_option
+@options.loss_option
 @depth_option
 @click.option(
     "--years", type=click.IntRange(min=2), metavar="N", help="For a hub: how many to simulate."
@@ -44,11 +44,12 @@ def command(
     depth: float | None,
     **flags: Any,
 ) -> None:
-    """Write one self-contained HTML page: figures, requirements, diagram, ranking, charts and cut
-    sets; load, hub and maintenance if the file has them; and the inputs and method.
+    """Write one self-contained HTML page for a client: a summary, requirements, causes, diagram
+    and weak points; load, hub and maintenance if the file has them; and the method and inputs.
 
     FILE defaults to plant.yaml; - is standard input. The page is written even if a requirement is
-    missed or a study refuses, and says so. --time-limit is for each estimate, and for the search
+    missed or a study refuses, and says so. Without --event, the causes are those of the lost output
+    if most of that comes from derating. --time-limit is for each estimate, and for the search
     for a maintenance schedule; --seed is also for a hub.
 
     \b
@@ -65,6 +66,7 @@ def command(
     asked, estimating = delivery.requirements_from(require), given_flags(flags)
     plant = options.open_plant(file, settings)
     Effort(**estimating)  # a slip in these is the user's, and no chapter's refusal
+    flags["event"] = flags["event"] if given("event") else None
     choices = Choices(**flags, **estimating, requirements=[*plant.requirements, *asked])
     studies = studies_for(plant, [each.figure for each in choices.requirements])
     _refuse_idle_flags(studies)
@@ -72,15 +74,17 @@ def command(
         with progress.stage(0.8):
             chapters = list(chapters_of(plant, studies, choices))
         judged = judgement(chapters, asked, plant.requirements)
-        diagram = _diagram(plant, depth, choices)
-        page = as_page(Report(plant, file, settings, choices, diagram, chapters, judged))
+        diagram = _diagram(plant, depth, chapters)
+        page = as_page(Report(plant, file, settings, diagram, chapters, judged))
     delivery.emit(page, output)
     _say_what_is_missing(chapters)
     delivery.exit_if_missed(judged.verdicts)
-    if judged.undecided:
+    lacking = [f"'{each}' could not be checked" for each in judged.undecided]
+    lacking += ["it lacks its headline" for c in chapters if c.study.headline and not c.document]
+    if lacking:
         raise LimitError(
-            f"the page is written, but '{judged.undecided[0]}' could not be checked, as the study "
-            "that gives it refused. The warning above says what would help."
+            f"the page is written, but {lacking[0]}, as the study that gives it refused. The "
+            "warning above says what would help."
         )
 
 
@@ -106,27 +110,29 @@ def _refuse_idle_flags(studies: list[Study]) -> None:
             )
 
 
-def _diagram(plant: Plant, depth: float | None, choices: Choices) -> Outline | str | None:
-    from rbd_cli.output.diagram.drawing import outline_of, shaded
+def _diagram(plant: Plant, depth: float | None, chapters: list[Chapter]) -> Outline | str | None:
+    from rbd_cli.output.diagram.drawing import outline_of
+    from rbd_cli.output.report.causes import shaded
+    from rbd_cli.output.report.chapters import PARTS
 
-    if not plant.items:
+    if not plant.items and not plant.hub:
         return None
     try:
         outline = outline_of(plant, depth=depth)
     except LimitError as refusal:
         return str(refusal)
-    return shaded(outline, choices.event, choices.given(*FLAGS))
+    ranked = next((each.document for each in chapters if each.study is PARTS), None)
+    return shaded(outline, ranked.data) if ranked else outline
 
 
 def _say_what_is_missing(chapters: list[Chapter]) -> None:
+    from rbd_cli.output.report.audit import without_charts
+
     documents = (chapter.document for chapter in chapters if chapter.document)
     for warning in dict.fromkeys(warning for each in documents for warning in each.warnings):
         say_warning(warning)
-    for study, document, refusal in chapters:
+    for study, document, _, refusal in chapters:
         if document is None:
             say_warning(f"the report has no '{study.heading}': {refusal}")
-    if any(chapter.document and chapter.document.chart for chapter in chapters):
-        try:
-            extras.require("plot", "the report has no charts: drawing them")
-        except InputError as missing:
-            say_warning(str(missing))
+    if missing := without_charts(chapters):
+        say_warning(missing)

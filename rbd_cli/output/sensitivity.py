@@ -12,7 +12,7 @@ from rbd_cli.output.pareto import contributions_table, pareto_table, row_heading
 from rbd_cli.output.solve import accuracy, caveats, doubts, title_of, with_probabilities_shown
 from rbd_cli.output.solve import shown as figure_shown
 from rbd_cli.output.tornado import Swing, capitalised, outcome, swings, text_bars
-from rbd_cli.studies.sensitivity.results import Sensitivity
+from rbd_cli.studies.sensitivity.results import Sensitivity, derating_dominates
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,11 +58,6 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
 
     title = f"{title_of(result.name)}: sensitivity" + f" of {result.block}" * bool(result.block)
     return Document(title, data, view, tables, ("base", "ranking"), chart, doubts(result))
-
-
-def derating_dominates(result: Sensitivity) -> bool:
-    base = result.base
-    return base.p_derated > 0 and 1 - base.equivalent_availability > max(2 * base.p_down, 1e-12)
 
 
 def _as_it_stands(result: Sensitivity, data: dict[str, Any]) -> str:

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 from rbd_cli.errors import InputError
 from rbd_cli.model.components import Rates
 from rbd_cli.model.plant import Plant
-from rbd_cli.studies.estimating import Interval
-from rbd_cli.studies.sensitivity import sensitivity
+from rbd_cli.studies.estimating import Effort, Interval
+from rbd_cli.studies.sensitivity.losses import Loss
+from rbd_cli.studies.sensitivity.results import derating_dominates
+from rbd_cli.studies.sensitivity.study import Question, answer
 from rbd_cli.studies.sensitivity.subjects import can_vary
-from rbd_cli.studies.states import Event
 
 # A picture should come soon, and its figures have two digits.
 _ROUGH: dict[str, Any] = {"precision": 0.02, "time_limit": 20.0}
@@ -18,15 +19,17 @@ _CERTAIN = 1 - 1e-9
 
 
 class Weight(NamedTuple):
-    """A criticality; or, for what is not independent and so has none, its failure elasticity."""
+    """A criticality; or, for what is not independent and so has none, its failure elasticity.
+    A report gives contributions instead."""
 
     value: float
     is_elasticity: bool = False
     interval: Interval | None = None
+    is_contribution: bool = False
 
 
 def weights(
-    plant: Plant, root: str, names: Iterable[str], event: Event, options: Mapping[str, Any]
+    plant: Plant, root: str, names: Iterable[str], event: Loss, options: Mapping[str, Any]
 ) -> tuple[dict[str, Weight], list[str]]:
     """The weight in the `event` of `root` of each name that has one; and for an estimate, what a
     reader must know of it. `options` are those of `sensitivity` for estimates."""
@@ -34,7 +37,8 @@ def weights(
     if not varied:
         return {}, []
     plant = replace(plant, system=root)
-    result = sensitivity(plant, vary=varied, factors=(), event=event, **{**_ROUGH, **options})
+    question = Question(event, vary=varied, factors=(), contributions=False)
+    result = answer(plant, question, Effort(**{**_ROUGH, **options}))
     if result.p_event > _CERTAIN:
         raise InputError(_why_certain(plant, root, event))
     found = {}
@@ -44,8 +48,7 @@ def weights(
             found[row.name] = Weight(value, row.criticality is None, (row.intervals or {}).get(key))
     doubts = (f"{each[0].upper()}{each[1:]}" for each in result.warnings)
     notes = [] if result.accuracy == "exact" else [result.accuracy_note, *doubts]
-    lost = 1 - result.base.equivalent_availability
-    if event == "down" and result.base.p_derated and lost > max(2 * result.base.p_down, 1e-12):
+    if event == "down" and derating_dominates(result):
         notes.append(
             "Most of the lost output comes from derating; --event lost-output shades by it."
         )
@@ -58,7 +61,7 @@ def never_repaired(plant: Plant, root: str) -> list[str]:
     return [name for name, b in behaviours if isinstance(b, Rates) and b.failure and not b.repair]
 
 
-def _why_certain(plant: Plant, root: str, event: Event) -> str:
+def _why_certain(plant: Plant, root: str, event: Loss) -> str:
     state = f"in the long run it is always {'below full' if event == 'below-full' else 'down'}"
     if not (names := never_repaired(plant, root)):
         other = " --event lost-output tells the parts apart." if event == "below-full" else ""

@@ -33,12 +33,15 @@ def sections(page):
 def test_foyers_has_every_section_with_the_figures_of_its_study(rbd):
     assert rbd("report", FOYERS, "--output", "report.html").exit_code == 0
     page = sections(Path("report.html").read_text(encoding="utf-8"))
-    assert " ".join(page) == "headline diagram solve sensitivity cutsets method inputs"
-    assert "Full 0.801177 at 300 MW Derated 0.171841 Down 0.0269827" in page["headline"]
-    assert "150 0.171841" in page["solve"]
-    assert "B1 0.108" in page["sensitivity"]
+    assert " ".join(page) == (
+        "headline causes sensitivity diagram solve cutsets details method audit inputs"
+    )
+    assert "Full 0.801177 at 300 MW Derated 0.171841 Down 0.0269827" in page["details"]
+    assert "available 97.3 % of the time, and down for 236 hours a year" in page["headline"]
+    assert "150 MW 17.2 %" in page["solve"]
+    assert "excitation × 2 0.108" in page["details"]
     assert "8 minimal cut sets" in page["cutsets"]
-    assert "rbd 0." in page["method"]
+    assert "rbd 0." in page["audit"]
     assert hashlib.sha256(FOYERS.read_bytes()).hexdigest() in page["inputs"]
     assert "unit2: {series: [D2," in page["inputs"]
 
@@ -50,7 +53,7 @@ def test_the_same_input_gives_the_same_page(rbd):
 def test_without_the_plot_extra_the_page_is_written_and_says_how_to_get_charts(rbd):
     done = rbd("report", FOYERS)
     assert done.exit_code == 0
-    assert "'plot' extra" in sections(done.stdout)["sensitivity"]
+    assert "'plot' extra" in sections(done.stdout)["audit"]
     assert "'plot' extra" in done.stderr
 
 
@@ -61,22 +64,23 @@ def test_a_missed_requirement_exits_1_and_the_page_says_so(rbd):
     page = Path("r.html").read_text(encoding="utf-8")
     assert "1 of 3 requirements missed" in page
     assert sections(page)["requirements"].endswith(
-        "availability >= 0.85 0.9 met mttf_hours >= 99 100 met "
-        "single_points_of_failure == 0 1 MISSED"
+        "Availability at least 85 % 90 % met Mean time to first outage at least 99 h 100 h met "
+        "Single points of failure exactly 0 1 MISSED"
     )
+    assert "2 met and 1 missed (single points of failure exactly 0)" in sections(page)["headline"]
 
 
-def test_each_section_names_a_command_that_gives_its_figures(rbd):
+def test_the_audit_names_commands_that_give_the_detailed_figures(rbd):
     flags = ["--set", "switch.mttr=10 h", "--event", "below-full"]
     page = rbd("report", FOYERS, *flags).stdout
     assert "Changed from the file for this report: switch.mttr=10 h" in page
     assert "switch 16 0.0023 0.1 " in sections(page)["inputs"]
-    for name in ("solve", "sensitivity", "cutsets"):
-        text, _, command = sections(page)[name].rpartition(" From rbd ")
-        figures = re.findall(r"\d\.\d+", text.partition("over each part's sweep")[0])
-        again = rbd(*shlex.split(command)).stdout
-        assert figures
-        assert all(figure in again for figure in figures)
+    commands = re.findall("<code>rbd (.*?)</code>", page)
+    again = [rbd(*shlex.split(html.unescape(command))) for command in commands]
+    assert [each.exit_code for each in again] == [0] * 4
+    figures = re.findall(r"\d\.\d+", sections(page)["details"])
+    assert figures
+    assert all(any(figure in each.stdout for each in again) for figure in figures)
 
 
 def test_a_load_has_its_section_and_its_file_a_digest(rbd):
@@ -85,7 +89,8 @@ def test_a_load_has_its_section_and_its_file_a_digest(rbd):
     done = rbd("report", "-", "--require", "lole_hours <= 877", stdin=plant)
     page = sections(done.stdout)
     assert done.exit_code == 0
-    assert "LOLE 876 " in page["adequacy"]
+    assert "(LOLE) 876 hours" in page["adequacy"]
+    assert page["headline"].startswith("Summary Demand goes short for 876 hours a year")
     assert hashlib.sha256(Path("load.csv").read_bytes()).hexdigest() in page["inputs"]
 
 
@@ -93,23 +98,25 @@ def test_a_hub_without_a_system_is_simulated(rbd):
     flags = ["--years", "200", "--seed", "7", "--require", "critical.lole_hours >= 0"]
     done = rbd("report", FOLDER / "energy_hub_stage3.yaml", *flags)
     page = sections(done.stdout)
-    assert (done.exit_code, " ".join(page)) == (0, "requirements diagram simulate method inputs")
-    assert "seed 7" in page["simulate"]
-    assert page["simulate"].endswith("--years 200 --seed 7")
+    assert done.exit_code == 0
+    assert " ".join(page) == "headline requirements simulate diagram details method audit inputs"
+    assert "seed 7" in page["details"]
+    assert "--years 200 --seed 7" in page["audit"]
 
 
 def test_a_maintenance_study_stands_alone(rbd):
     done = rbd("report", FOLDER / "transformers.yaml", "--time-limit", "60")
     page = sections(done.stdout)
-    assert " ".join(page) == "schedule method inputs"
+    assert " ".join(page) == "headline schedule method audit inputs"
     assert "Calendar" in page["schedule"]
 
 
-def test_a_study_that_refuses_says_why_in_its_section(rbd):
+def test_a_report_without_its_headline_exits_3_and_says_why_in_the_audit(rbd):
     done = rbd("report", FOLDER / "ageing_pumps.yaml", "--exact")
-    assert done.exit_code == 0
-    assert "Not worked out: Output levels" in done.stdout
-    assert "not exponential" in sections(done.stdout)["solve"]
+    assert done.exit_code == 3
+    assert "Not worked out: Output and downtime" in done.stdout
+    assert "not exponential" not in done.stdout.partition('id="audit"')[0]
+    assert "not exponential" in sections(done.stdout)["audit"]
     assert "not exponential" in done.stderr
     assert "<svg" in done.stdout
 
@@ -118,15 +125,15 @@ def test_a_requirement_whose_study_refused_does_not_pass(rbd):
     flags = ["--max-states", "2", "--require", "availability >= 0.5"]
     done = rbd("report", FOLDER / "boiler_feed.yaml", *flags)
     assert done.exit_code == 3
-    assert "NOT CHECKED" in sections(done.stdout)["requirements"]
-    assert "checked and met" not in done.stdout
+    assert "at least 50 % not checked" in sections(done.stdout)["requirements"]
+    assert "is met" not in done.stdout
 
 
 def test_a_requirement_for_another_command_is_listed_as_not_checked(rbd):
     done = rbd("report", "-", stdin=UNIT + "requirements: [ecuc >= 1, availability > 0.5]")
     assert done.exit_code == 0
-    assert "Not checked" in sections(done.stdout)["requirements"]
-    assert "1 requirement checked and met" in done.stdout
+    assert "not checked" in sections(done.stdout)["requirements"]
+    assert "Requirements: 1 met and 1 not settled." in done.stdout
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ from rbd_cli.output.diagram.tree import as_tree
 from rbd_cli.output.solve import title_of
 from rbd_cli.output.terminal import as_text
 from rbd_cli.studies.criticality import Weight, weights
-from rbd_cli.studies.states import Event
+from rbd_cli.studies.sensitivity.losses import Loss
 
 _LANGUAGES = {"dot": as_dot, "mermaid": as_mermaid}
 
@@ -42,7 +42,7 @@ def outline_of(
     return replace(outline, buses=buses, notes=[*outline.notes, *notes])
 
 
-def shaded(outline: Outline, event: Event, options: Mapping[str, Any]) -> Outline:
+def shaded(outline: Outline, event: Loss, options: Mapping[str, Any]) -> Outline:
     """A plant that cannot be solved is left unshaded, with the reason among the notes."""
     if not outline.roots:
         return outline
@@ -64,7 +64,7 @@ def shaded(outline: Outline, event: Event, options: Mapping[str, Any]) -> Outlin
     return replace(outline, notes=[*outline.notes, f"Not shaded: {reason}"])
 
 
-def _advice(found: dict[str, Weight], event: Event) -> list[str]:
+def _advice(found: dict[str, Weight], event: Loss) -> list[str]:
     if (
         event == "down"
         and len(found) > 1

@@ -12,6 +12,7 @@ from rbd_cli.output.numbers import counted, number, percent
 _SHOWN_BY_WIRING = ("series", "parallel", "k_of_n", "network")
 _ARRANGED = {"series": " in series", "parallel": " in parallel"}
 _OUTCOMES = {"down": "P(down)", "below-full": "P(below full)", "lost-output": "the lost output"}
+_LOSSES = _OUTCOMES | {"down": "the downtime", "below-full": "the time below full"}
 _SLIGHT = 1e-4
 
 
@@ -163,6 +164,9 @@ def flags_of(outline: Outline, node: Node) -> list[str]:
 
 def notes_of(outline: Outline) -> list[str]:
     """What the figure on a box means, and what is left out."""
+    if any(weight.is_contribution for weight in outline.weights.values()):
+        share = f"% is the share of {_LOSSES[outline.event]} that is due to the parts in a box"
+        return [f"{share}, with all their copies.", *outline.notes]
     outcome = _OUTCOMES[outline.event]
     kinds = {weight.is_elasticity for weight in outline.weights.values()}
     meanings = {

@@ -1,25 +1,31 @@
-"""The studies that a report holds, each worded by its own command's presenter."""
+"""The studies that a report holds. To add a chapter, write a `Study` and list it in `studies_for`.
+
+Its command's presenter words it. A `layout` may reword that, and `summary.py` may quote it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from rbd_cli import limits, progress
+from rbd_cli import progress
 from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.requirements import Requirement
-from rbd_cli.output.document import Document, Note
-from rbd_cli.output.solve import HEADLINES
+from rbd_cli.output.document import Document
+from rbd_cli.output.report import causes, cut_sets, levels, loads
+from rbd_cli.output.report.layout import Layout, as_presented
+from rbd_cli.output.solve import HEADLINES, LOST
 from rbd_cli.output.verdicts import are_decided
-from rbd_cli.studies.states import Event
+from rbd_cli.studies.criticality import never_repaired
+from rbd_cli.studies.sensitivity.losses import Loss
 
 
 class Choices(NamedTuple):
     """The report's flags. None leaves a study its own default."""
 
-    event: Event = "down"
+    event: Loss | None = None
     years: int | None = None
     precision: float | None = None
     time_limit: float | None = None
@@ -36,175 +42,220 @@ class Choices(NamedTuple):
 
 ESTIMATING = ("precision", "time_limit", "exact", "max_states", "seed", "jobs", "scheduler")
 
+Options = dict[str, Any]
+
 
 class Study(NamedTuple):
-    """`command` and `flags` give the same figures in a terminal. `gives` are its figures' names."""
+    """`run` takes the `flags` that were given and the `fixed` ones; with those, `command` gives the
+    same figures in a terminal. `gives` are the figures' names. A report fails without a study that
+    gives its `headline`."""
 
+    anchor: str
     command: str
     heading: str
     method: str
-    gives: Collection[str]
-    run: Callable[[Plant, Choices], Document]
+    run: Callable[[Plant, Options, Sequence[Requirement]], Document]
+    layout: Callable[[Plant, Document], Layout] = as_presented
+    gives: Collection[str] = ()
     flags: tuple[str, ...] = ()
+    fixed: Mapping[str, Any] = MappingProxyType({})
+    headline: bool = False
 
 
 class Chapter(NamedTuple):
-    """A study's document, or else why it refused."""
+    """A study's document, or else why it refused; and the options that it ran with."""
 
     study: Study
     document: Document | None
+    options: Options
     refusal: str = ""
 
 
-def _solve(plant: Plant, choices: Choices) -> Document:
+def _solve(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.output.solve import present
-    from rbd_cli.studies.solve import Solution, solve
+    from rbd_cli.studies.solve import solve
 
-    def decided(result: Solution) -> bool:
-        return are_decided(present(result), choices.requirements)
-
-    return present(solve(plant, until=decided, **choices.given(*ESTIMATING)))
+    return present(solve(plant, until=lambda each: are_decided(present(each), required), **options))
 
 
-def _sensitivity(plant: Plant, choices: Choices) -> Document:
-    from rbd_cli.output.sensitivity import present
+def _sensitivity(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.studies.sensitivity import sensitivity
 
-    result = sensitivity(plant, event=choices.event, top=_RANKED, **choices.given(*ESTIMATING))
-    document = present(result, shown=_RANKED)
-    cut = [Note(f"At most {_RANKED} parts are listed here.")] * (len(result.ranking) == _RANKED)
-    return document._replace(view=[*document.view, *cut])
+    return causes.presented(sensitivity(plant, **options))
 
 
-def _cutsets(plant: Plant, choices: Choices) -> Document:
+def _cutsets(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.output.cutsets import present
     from rbd_cli.studies.cutsets import cutsets
 
-    result = cutsets(plant, event=choices.event, top=_RANKED, **choices.given(*ESTIMATING))
-    # Twenty sets of thirty members each would fill five pages.
-    named = accumulate(each.order for each in result.cut_sets)
-    return present(result, shown=max(2, sum(count <= _NAMED_IN_CUT_SETS for count in named)))
+    return present(cutsets(plant, **options))
 
 
-def _transient(plant: Plant, choices: Choices) -> Document:
+def _transient(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.output.transient import present
     from rbd_cli.studies.transient import transient
 
-    result = transient(
-        plant, max_states=min(choices.max_states or limits.STATES, limits.TRANSIENT_STATES)
-    )
-    return present(result, lambda: result)._replace(chart=None)
+    return present(transient(plant, **options))._replace(chart=None)
 
 
-def _adequacy(plant: Plant, choices: Choices) -> Document:
+def _adequacy(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.output.adequacy import present
     from rbd_cli.studies.adequacy import adequacy
 
-    return present(adequacy(plant, **choices.given("max_states")))
+    return present(adequacy(plant, **options))
 
 
-def _simulate(plant: Plant, choices: Choices) -> Document:
+def _simulate(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.output.simulate import present
     from rbd_cli.studies.simulate import simulate
 
-    return present(simulate(plant, **choices.given("years", "seed", "jobs", "scheduler")))
+    return present(simulate(plant, **options))
 
 
-def _schedule(plant: Plant, choices: Choices) -> Document:
+def _schedule(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.output.schedule import present
     from rbd_cli.studies.schedule import schedule
 
-    return present(schedule(plant, time_limit=choices.time_limit))
+    return present(schedule(plant, **options))
 
 
-_RANKED, _NAMED_IN_CUT_SETS = 20, 100
 _RISKS = ("lolp", "lole_hours", "eens", "lolf_per_year")
-
 
 SOLVE = Study(
     "solve",
-    "Output levels",
+    "solve",
+    "Output and downtime",
     "Long-run figures. Items tied by a standby, crew, common cause or hazard form a Markov chain. "
     "A group too large for that, or one that ages, is simulated, and its figures come with 95 % "
-    "intervals. Independent parts are combined exactly, by their levels and the frequencies "
-    "between those; shared items are solved by conditioning. A year is 8760 h.",
-    {*HEADLINES, "rated_capacity"},
+    "intervals. Independent parts are combined exactly. The plant is available while it gives any "
+    "output. Production availability, also called equivalent availability, is its mean output "
+    "over its rated output. A year is 8,760 hours.",
     _solve,
+    levels.layout,
+    {*HEADLINES, LOST, "rated_capacity"},
     ESTIMATING,
+    headline=True,
 )
-_SENSITIVITY = Study(
+_CAUSES = Study(
+    "causes",
     "sensitivity",
-    "What matters most",
-    f"Importance measures from the same solution, for the {_RANKED} most critical parts. A "
-    "sweep changes one failure or repair rate at a time.",
-    (),
+    "What causes the loss",
+    "In each state of the plant, the loss is split among the parts that are out by their Shapley "
+    "values: what each adds to it, averaged over every order in which they could have failed. The "
+    "shares therefore add up to 100 %. Each improvement is the whole plant worked out again with "
+    "one kind of part changed; savings from several do not add up.",
     _sensitivity,
-    ("event", *ESTIMATING),
+    causes.by_type,
+    flags=("event", *ESTIMATING),
+    fixed={"by": "type", "sort": "contribution", "factors": causes.FACTORS, "top": causes.IMPROVED},
+)
+PARTS = Study(
+    "sensitivity",
+    "sensitivity",
+    "Part by part",
+    "The same shares for single parts, which shade the diagram, and the usual importance measures.",
+    _sensitivity,
+    causes.by_part,
+    flags=("event", *ESTIMATING),
+    fixed={"sort": "contribution", "factors": ()},
 )
 _CUTSETS = Study(
     "cutsets",
-    "Cut sets",
-    "Minimal cut sets from a decision diagram, counted exactly. A set's probability is that of all "
-    "its members being failed at once; the sets overlap, so these do not add up to the plant's.",
-    {"count", "single_points_of_failure"},
+    "cutsets",
+    "Weak points",
+    "Minimal cut sets from a decision diagram, counted exactly. A set's time is that for which all "
+    "its members are failed at once.",
     _cutsets,
+    cut_sets.layout,
+    {"count", "single_points_of_failure"},
     ("event", *ESTIMATING),
+    {"top": cut_sets.SEARCHED},
 )
 _TRANSIENT = Study(
     "transient",
+    "transient",
     "From new",
-    "The Markov chains followed in time, from a start at which everything works.",
-    {"mttf_hours", "mean_availability", "reliability"},
+    "The plant followed in time, from a start at which everything works.",
     _transient,
+    gives={"mttf_hours", "b10_hours", "mean_availability", "reliability"},
+    flags=ESTIMATING,
 )
 _ADEQUACY = Study(
     "adequacy",
-    "Load",
-    "The distribution of the plant's output held against the load. Load is lost when output is "
-    "strictly below demand.",
-    {*_RISKS, "lole_days"},
+    "adequacy",
+    "Meeting the demand",
+    "The distribution of the plant's output held against the load. Demand goes short when output "
+    "is strictly below it.",
     _adequacy,
+    loads.of_adequacy,
+    {*_RISKS, "lole_days"},
     ("max_states",),
+    headline=True,
 )
 _SIMULATE = Study(
     "simulate",
-    "Energy hub",
-    "Sequential Monte Carlo. Its figures are estimates, given with their errors; the same seed "
-    "gives the same numbers.",
-    _RISKS,
+    "simulate",
+    "Supply to the loads",
+    "Sequential Monte Carlo simulation of failures, repairs, stores and loads. Its figures are "
+    "estimates, given with their errors; the same seed gives the same numbers.",
     _simulate,
+    loads.of_hub,
+    _RISKS,
     ("years", "seed", "jobs", "scheduler"),
+    headline=True,
 )
 _SCHEDULE = Study(
+    "schedule",
     "schedule",
     "Maintenance",
     "The schedule of least expected cost, with Weibull ageing, and a proven bound on how much "
     "cheaper any other could be.",
-    {"total_cost", "gap"},
     _schedule,
-    ("time_limit",),
+    gives={"total_cost", "gap"},
+    flags=("time_limit",),
 )
+
+FIRST_TO_READ = ("simulate", "adequacy", "causes", "sensitivity")
 
 
 def studies_for(plant: Plant, required: Collection[str]) -> list[Study]:
-    """Those that the file has the sections for. The plant is followed in time only if one of the
-    `required` figures needs that."""
-    system = plant.system is not None
+    """Those that the file has the sections for. The plant is followed in time only if a part is
+    never repaired, or one of the `required` figures needs that."""
+    system = plant.system
+    in_time = system and (never_repaired(plant, system) or {*required} & {*_TRANSIENT.gives})
     wanted = [
-        (SOLVE, system),
-        (_SENSITIVITY, system),
-        (_CUTSETS, system),
-        (_TRANSIENT, system and any(figure in _TRANSIENT.gives for figure in required)),
-        (_ADEQUACY, plant.load is not None),
-        (_SIMULATE, plant.hub is not None),
-        (_SCHEDULE, plant.maintenance is not None),
+        *((study, system) for study in (SOLVE, _CAUSES, PARTS, _CUTSETS)),
+        (_TRANSIENT, in_time),
+        (_ADEQUACY, plant.load),
+        (_SIMULATE, plant.hub),
+        (_SCHEDULE._replace(headline=not system and not plant.hub), plant.maintenance),
     ]
     return [study for study, applies in wanted if applies]
 
 
+def in_reading_order(chapters: Sequence[Chapter]) -> list[Chapter]:
+    """What the customer feels and what causes it come before the rest."""
+    order = {anchor: position for position, anchor in enumerate(FIRST_TO_READ)}
+    return sorted(chapters, key=lambda chapter: order.get(chapter.study.anchor, len(order)))
+
+
 def chapters_of(plant: Plant, studies: list[Study], choices: Choices) -> Iterator[Chapter]:
+    """Unless an event was chosen, the solution decides whether the causes are those of the downtime
+    or of the lost output. A plant that ends up down for good has no causes worth telling apart."""
+    for_good = False
     for study in progress.steps("Writing the report", studies):
+        if for_good and study.command == "sensitivity":
+            continue
+        options = {**choices.given(*study.flags), **study.fixed}
+        if study is _CUTSETS and choices.event == "lost-output":
+            del options["event"]
         try:
-            yield Chapter(study, study.run(plant, choices))
+            document = study.run(plant, options, choices.requirements)
         except RbdError as refusal:
-            yield Chapter(study, None, str(refusal))
+            yield Chapter(study, None, options, str(refusal))
+            continue
+        if study is SOLVE:
+            for_good = levels.is_down_for_good(document.data)
+            if choices.event is None and levels.is_derating_dominant(document.data):
+                choices = choices._replace(event="lost-output")
+        yield Chapter(study, document, options)

@@ -1,10 +1,12 @@
 """The sections of a document, and its chart, as HTML."""
 
 import base64
+import re
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from rbd_cli.output.document import Facts, Note, Section, Snippet, Table
+from rbd_cli.output.escaping import visible
 from rbd_cli.output.markup import drawn_text, markup
 
 if TYPE_CHECKING:
@@ -12,12 +14,22 @@ if TYPE_CHECKING:
 
 # Cells that a verdict table sets off.
 _VERDICTS = {"met": "good", "MISSED": "bad"}
+# A longer word in a cell may break between the steps of its path; a step, only if it is absurd.
+_LONG_WORD = re.compile(r"\S{25,}")
+_STEP = re.compile(r"(?:[^./]|[./](?![^\W\d])){1,40}[./]?|[./]")
+_FIGURE = re.compile(r"\b[\d,.]+(?: ± [\d,.]*\d(?: %)?| %)")
+_UNBROKEN_ROWS = 16
 
 
 def tag(name: str, text: str, kind: str = "") -> str:
     """An element that holds plain text."""
     opening = f'{name} class="{kind}"' if kind else name
     return f"<{opening}>{markup(drawn_text(text))}</{name}>"
+
+
+def paragraph(text: str) -> str:
+    """No line ends between a figure and its error or its per cent sign."""
+    return _FIGURE.sub(r'<span class="figure">\g<0></span>', tag("p", text))
 
 
 def sections(view: Iterable[Section]) -> str:
@@ -48,15 +60,32 @@ def _table(table: Table) -> str:
     head = "".join(tag("th", c.heading, kind) for c, kind in zip(table.columns, kinds, strict=True))
     tones = _VERDICTS if table.name == "requirements" else {}
     rows = (
-        "".join(tag("td", c, tones.get(c, kind)) for c, kind in zip(row, kinds, strict=True))
+        "".join(_cell(c, tones.get(c, kind)) for c, kind in zip(row, kinds, strict=True))
         for row in table.cells()
     )
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
     caption = tag("p", table.caption, "aside") if table.caption else ""
+    whole = " whole" if len(table.rows) <= _UNBROKEN_ROWS else ""
     return (
-        f'<div class="wide"><table class="{markup(table.name)}">\n<thead><tr>{head}</tr></thead>\n'
+        f'<div class="wide{whole}"><table class="{markup(table.name)}">\n'
+        f"<thead><tr>{head}</tr></thead>\n"
         f"<tbody>\n{body}\n</tbody></table></div>{caption}"
     )
+
+
+def _cell(text: str, kind: str) -> str:
+    if not _LONG_WORD.search(text) or re.fullmatch("[0-9a-f]{64}", text):  # a digest stays whole
+        return tag("td", text, kind)
+    words = re.split(r"(?<= )", drawn_text(text))
+    steps = (_STEP.findall(word) if _LONG_WORD.match(word) else [word] for word in words)
+    inside = "".join("<wbr>".join(map(markup, each)) for each in steps)
+    return f'<td class="{kind}">{inside}</td>'
+
+
+def running_foot(title: str) -> str:
+    """The CSS that prints the title on every page. Every character of it is escaped."""
+    text = "".join(f"\\{ord(letter):06x}" for letter in visible(title)[:90])
+    return f'@page {{ @bottom-left {{ content: "{text}"; font: 8pt sans-serif; }} }}\n'
 
 
 def chart(draw: "Callable[[], Figure]", description: str) -> str:

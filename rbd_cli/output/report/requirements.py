@@ -1,17 +1,54 @@
-"""Requirements held against all the chapters of a report at once."""
+"""Requirements held against all the chapters of a report at once, and put into words."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 from rbd_cli.model.requirements import Requirement
-from rbd_cli.output.document import Document, Note, Section, words
+from rbd_cli.output.document import Column, Document, Note, Section, Table, words
+from rbd_cli.output.estimates import within
 from rbd_cli.output.report.chapters import Chapter
-from rbd_cli.output.verdicts import Verdict, figures, judged
+from rbd_cli.output.report.prose import listed
+from rbd_cli.output.verdicts import Bounded, Verdict, figures, judged
+
+_NAMED = 3
+_VERDICTS = {True: "met", False: "MISSED", None: "undecided"}
+_COMPARISONS = {">=": "at least", "<=": "at most", ">": "above", "<": "below"}
+_COMPARISONS |= {"==": "exactly", "!=": "other than"}
+_FIGURES = {
+    "rated_capacity": ("rated output", ""),
+    "p_full": ("time at full output", "%"),
+    "p_derated": ("time at reduced output", "%"),
+    "p_down": ("time down", "%"),
+    "availability": ("availability", "%"),
+    "equivalent_availability": ("production availability", "%"),
+    "outages_per_year": ("outages", "a year"),
+    "downtime_hours_per_year": ("downtime", "h a year"),
+    "lost_output_per_year": ("lost output", "a year"),
+    "mean_up_hours": ("mean time between outages", "h"),
+    "mean_down_hours": ("mean length of an outage", "h"),
+    "count": ("minimal cut sets", ""),
+    "mttf_hours": ("mean time to first outage", "h"),
+    "b10_hours": ("B10 life", "h"),
+    "mean_availability": ("mean availability from new", "%"),
+    "reliability": ("chance of no outage from new", "%"),
+    "lolp": ("share of the time short", "%"),
+    "lole_hours": ("time short", "h a year"),
+    "lole_days": ("days short at the peak", "a year"),
+    "eens": ("demand not met (EENS)", "a year"),
+    "lolf_per_year": ("shortfalls", "a year"),
+    "gap": ("gap to the best possible schedule", "%"),
+    "sil": ("SIL", ""),
+    "pfh": ("PFH", "an hour"),
+    "p_down_peak": ("peak probability of being down", "%"),
+}
+"""What a client calls a figure, and its unit. Any other goes by the words of its name."""
 
 
 class Judgement(NamedTuple):
     """`undecided` are the requirements whose figure a study refused to give."""
 
+    as_written: Sequence[str]
     view: Sequence[Section]
     verdicts: list[Verdict]
     undecided: list[Requirement]
@@ -26,7 +63,7 @@ def judgement(
     """
     known: dict[str, list[float | None]] = {}
     withheld: set[str] = set()
-    for study, document, _ in chapters:
+    for study, document, *_ in chapters:
         if document is None:
             withheld |= set(study.gives) - known.keys()
             continue
@@ -39,10 +76,60 @@ def judgement(
         name = requirement.figure.rpartition(".")[2]
         return requirement.figure not in known and any(name in study.gives for study in refused)
 
-    undecided = list(filter(is_undecided, [*standing, *asked]))
+    every = [*standing, *asked]
+    undecided = list(filter(is_undecided, every))
     asked, standing = ([r for r in each if r not in undecided] for each in (asked, standing))
     document, verdicts = judged(Document("", known, (), ()), asked, standing)
-    view = list(document.view)
-    if undecided:
-        view.append(Note(f"NOT CHECKED, as the study refused: {words(undecided)}.", "bold yellow"))
-    return Judgement(view, verdicts, undecided)
+    answered = [verdict.requirement for verdict in verdicts]
+    rows = [_row(v.requirement, _value(v), _VERDICTS[v.met]) for v in verdicts]
+    rows += [_row(each, "", "not checked") for each in every if each not in answered]
+    columns = [Column("requirement", "Requirement", words), Column("value", "Found")]
+    table = Table("requirements", "", [*columns, Column("met", "Verdict", words)], rows)
+    caution = Note("A verdict on a simulated figure is on its mean; its interval spans the bound.")
+    view = [table, *[caution._replace(style="yellow")] * bool(document.warnings)] if rows else []
+    return Judgement([*map(str, every)], view, verdicts, undecided)
+
+
+def in_a_sentence(judged: Judgement) -> str:
+    total = len(judged.as_written)
+    missed = [_worded(each.requirement) for each in judged.verdicts if each.met is False]
+    met = sum(each.met is True for each in judged.verdicts)
+    if met == total:
+        counts = {0: "", 1: "The requirement is met.", 2: "Both requirements are met."}
+        return counts.get(total, f"All {total:,} requirements are met.")
+    open_ = total - met - len(missed)
+    named = [*missed[:_NAMED], *[f"{len(missed) - _NAMED:,} more"] * (len(missed) > _NAMED)]
+    parts = [f"{met:,} met"] * bool(met) + [f"{open_:,} not settled"] * bool(open_)
+    parts += [f"{len(missed):,} missed ({listed(named)})"] * bool(missed)
+    return f"Requirements: {listed(parts)}."
+
+
+def _row(requirement: Requirement, value: str, verdict: str) -> dict[str, str]:
+    text = _worded(requirement)
+    return {"requirement": text[0].upper() + text[1:], "value": value, "met": verdict}
+
+
+def _label(requirement: Requirement) -> tuple[str, str]:
+    *path, figure = requirement.figure.split(".")
+    label, unit = _FIGURES.get(figure, (figure.replace("_", " "), ""))
+    return (f"{label} of {path[-1]}" if path else label), unit
+
+
+def _worded(requirement: Requirement) -> str:
+    label, unit = _label(requirement)
+    bound = _in_unit(f"{requirement.bound:,.15g}", unit)
+    return f"{label} {_COMPARISONS[requirement.comparison]} {bound}"
+
+
+def _value(verdict: Verdict) -> str:
+    value, unit = verdict.value, _label(verdict.requirement)[1]
+    if isinstance(value, Bounded) and unit == "%":
+        return f"{within(100 * value, 100 * value.low, 100 * value.high)} %"
+    return verdict.shown if value is None else _in_unit(verdict.shown, unit)
+
+
+def _in_unit(digits: str, unit: str) -> str:
+    """The point is moved in the digits, so that a figure stays on its side of its bound."""
+    if unit == "%":
+        digits = f"{Decimal(digits.replace(',', '')).scaleb(2):f}"
+    return f"{digits} {unit}".strip()

@@ -36,7 +36,7 @@ def folds(plant: Plant, subjects: Sequence[Subject], table: Floats) -> list[Fold
         kinds.setdefault(kind, []).append(position)
     low, high = bounds(table) if len(table) > 1 else (table[0], table[0])
     with np.errstate(invalid="ignore"):
-        errors = np.nan_to_num(_HALF_WIDTHS * (high - low) / 2, nan=0.0)
+        errors = np.nan_to_num(_HALF_WIDTHS * (high - low) / 2, nan=0.0, posinf=1e300)
     values = np.nan_to_num(table[0], posinf=1e300)
     groups = [group for each in kinds.values() for group in _agreeing(each, values, errors)]
     return _named(plant, subjects, sorted(groups))

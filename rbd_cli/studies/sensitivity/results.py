@@ -115,3 +115,8 @@ class Sensitivity:
     contributions: tuple[Contribution, ...] = ()
     lost_output_unit: str = ""
     _folded: Folded = field(default=Folded((), (), {}), compare=False, repr=False)
+
+
+def derating_dominates(result: Sensitivity) -> bool:
+    base = result.base
+    return base.p_derated > 0 and 1 - base.equivalent_availability > max(2 * base.p_down, 1e-12)

@@ -1,0 +1,222 @@
+"""The opening of a report: a few sentences and figures, led by what matters for this plant."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from rbd_cli.model.plant import Plant
+from rbd_cli.model.units import HOURS_PER_YEAR
+from rbd_cli.output.document import Fact, Row
+from rbd_cli.output.numbers import capacity, counted, money, percent
+from rbd_cli.output.report import causes, figures
+from rbd_cli.output.report.chapters import Chapter
+from rbd_cli.output.report.levels import is_derating_dominant, is_down_for_good, lost_share
+from rbd_cli.output.report.loads import energy
+from rbd_cli.output.report.prose import listed
+from rbd_cli.output.report.requirements import Judgement, in_a_sentence
+from rbd_cli.studies.estimating import BOUNDED
+
+_LOADS = 3
+_CARDS = 6
+_PROVED, _NOTABLE, _UNHEARD_OF = 1e-6, 0.1, 1e-10
+
+
+class Finding(NamedTuple):
+    """A paragraph, and the figures of it that are worth a card."""
+
+    text: str
+    facts: Sequence[Fact] = ()
+
+
+def summary(
+    plant: Plant, chapters: Sequence[Chapter], judged: Judgement
+) -> tuple[list[str], list[Fact]]:
+    """The paragraphs and the cards."""
+    found = {c.study.anchor: c.document.data for c in chapters if c.document}
+    findings = [each for anchor, say in _SPEAKERS if anchor in found for each in say(plant, found)]
+    paragraphs = [*(each.text for each in findings), in_a_sentence(judged), _accuracy(found)]
+    facts = [fact for each in findings for fact in each.facts]
+    return list(filter(None, paragraphs)), facts[:_CARDS]
+
+
+def _of_hub(plant: Plant, found: Row) -> Iterator[Finding]:
+    """The loads that are served first."""
+    loads = sorted(found["simulate"]["hub"]["loads"].items(), key=lambda pair: pair[1]["priority"])
+    rows = {name: figures.of_estimates(load) for name, load in loads[:_LOADS]}
+    sentences = [_shortfall(plant, f"The load “{name}”", row) for name, row in rows.items()]
+    sentences[1:1] = _worst_hazard(*loads[0])
+    if loads[_LOADS:]:
+        sentences.append(f"The next section has {counted(len(loads) - _LOADS, 'more load')}.")
+    facts = [
+        Fact(f"{name}: time short", figures.time(row, "lole_hours"), "a year")
+        for name, row in rows.items()
+    ]
+    if len(rows) == 1:
+        facts += _unserved(plant, *rows.values())
+    yield Finding(" ".join(sentences), facts)
+
+
+def _of_adequacy(plant: Plant, found: Row) -> Iterator[Finding]:
+    (row,) = found["adequacy"]["results"]
+    facts = [Fact("Time short of demand", figures.time(row, "lole_hours"), "a year")]
+    yield Finding(_shortfall(plant, "Demand", row), [*facts, *_unserved(plant, row)])
+
+
+def _shortfall(plant: Plant, who: str, row: Row) -> str:
+    if not figures.ends_of(row, "lole_hours")[1]:
+        return f"{who} is always met."
+    if not row["lole_hours"]:
+        bound = figures.time(row, "lole_hours").replace("<", "under")
+        return f"{who} never went short in the simulation, which puts it at {bound} a year."
+    scale, unit = energy(plant)
+    often = f", {_how_often(row['lolf_per_year'])}" if row.get("lolf_per_year") else ""
+    missed = f", and lacks {figures.amount(row, 'eens', scale)} {unit} a year" if unit else ""
+    return f"{who} goes short for {figures.time(row, 'lole_hours')} a year{often}{missed}."
+
+
+def _worst_hazard(name: str, load: Row) -> list[str]:
+    shares = {hazard: figures.of_estimates(each) for hazard, each in load["hazard_shares"].items()}
+    worst = max(shares, key=lambda hazard: shares[hazard].get("lole_hours", 0), default="")
+    if not worst or shares[worst].get("lole_hours", 0) < _NOTABLE:
+        return []
+    part = figures.share(shares[worst], "lole_hours")
+    return [f"For “{name}”, {part} of that time falls during the hazard “{worst}”."]
+
+
+def _unserved(plant: Plant, row: Row) -> list[Fact]:
+    scale, unit = energy(plant)
+    return [Fact("Demand not met", figures.amount(row, "eens", scale), f"{unit} a year".strip())]
+
+
+def _how_often(yearly: float) -> str:
+    count = figures.rounded(float(f"{max(yearly, 1 / yearly):.2g}"))
+    if count == "1" or (count == "2" and yearly > 1):
+        return f"about {'once' if count == '1' else 'twice'} a year"
+    return f"about {count} times a year" if yearly > 1 else f"about once in {count} years"
+
+
+def _of_system(plant: Plant, found: Row) -> Iterator[Finding]:
+    data = found["solve"]
+    if is_down_for_good(data):
+        yield Finding(
+            "In the long run the plant is down for good, as failed parts are not repaired."
+        )
+        return
+    who = "The plant itself" if "simulate" in found or "adequacy" in found else "The plant"
+    if is_derating_dominant(data):
+        first, second = _production(data, who), _availability(data, "The plant")
+        derated = _roughly(1 - data["p_down"] / lost_share(data))
+        between = (
+            f"Running at reduced output, rather than standing still, causes {derated} of the loss."
+        )
+    else:
+        first, second, between = _availability(data, who), _production(data, "The plant"), ""
+    text = " ".join(filter(None, [first.text, between, second.text]))
+    yield Finding(text, [*first.facts, *second.facts])
+
+
+def _roughly(share: float) -> str:
+    return "nearly all" if share > 0.98 else f"about {100 * share:.0f} %"
+
+
+def _availability(data: Row, who: str) -> Finding:
+    up = figures.share(data, "availability", data["p_down"])
+    down = figures.time(data, "downtime_hours_per_year")
+    facts = [Fact("Availability", up), Fact("Downtime", down, "a year")]
+    if 0 < figures.ends_of(data, "p_down")[1] < _UNHEARD_OF:
+        return Finding(f"{who} practically never stops altogether.", facts)
+    text = f"{who} is available {up} of the time, and down for {down} a year."
+    if data["outages_per_year"] and data["mean_down_hours"] is not None:
+        length = figures.time(data, "mean_down_hours")
+        often = _how_often(data["outages_per_year"])
+        text += f" An outage comes {often}, and lasts {length} on average."
+    return Finding(text, facts)
+
+
+def _production(data: Row, who: str) -> Finding:
+    """A plant that is either full or down delivers what it is available for."""
+    rated, lost = data["rated_capacity"], data["lost_output_per_year"]
+    delivered = figures.share(data, "equivalent_availability", lost_share(data))
+    facts = [Fact("Production availability", delivered, "of rated output")]
+    if lost is None:
+        text = f"{who} delivers {delivered} of its rated output."
+        return Finding(text, facts) if data["p_derated"] else Finding("")
+    amount, unit = figures.amount(data, "lost_output_per_year"), data["lost_output_unit"]
+    size = f"{capacity(rated)} {data['capacity_unit']}"
+    return Finding(
+        f"{who} delivers {delivered} of its rated {size}, and so loses {amount} {unit} a year.",
+        [*facts, Fact("Lost output", amount, f"{unit} a year")],
+    )
+
+
+def _from_new(plant: Plant, found: Row) -> Iterator[Finding]:
+    data = found["transient"]
+    if data["mttf_hours"] is not None and "solve" in found and is_down_for_good(found["solve"]):
+        life = figures.time(data, "mttf_hours")
+        text, facts = f"From new, its first outage comes after {life} on average.", []
+        facts.append(Fact("Mean time to first outage", life))
+        for point in (each for each in data["points"] if each["hours"] == HOURS_PER_YEAR):
+            chance = figures.share(point, "reliability", point["unreliability"])
+            text += f" Its chance of lasting a year is {chance}."
+            facts.append(Fact("Chance of lasting a year", chance))
+        yield Finding(text, facts)
+
+
+def _of_causes(plant: Plant, found: Row) -> Iterator[Finding]:
+    yield Finding(causes.in_a_sentence(found["causes"]))
+
+
+def _of_schedule(plant: Plant, found: Row) -> Iterator[Finding]:
+    data = found["schedule"]
+    tasks, cost = counted(len(data["tasks"]), "task"), money(data["total_cost"])
+    idle, gap = money(data["do_nothing_cost"]), data["gap"]
+    proof = "No schedule within the limits costs less."
+    if gap is None or gap > _PROVED:
+        proof = (
+            "" if gap is None else f"No schedule within the limits saves more than {percent(gap)}."
+        )
+    yield Finding(
+        f"The maintenance schedule has {tasks} in {counted(len(data['periods']), 'period')}, and "
+        f"an expected cost of {cost}, against {idle} for doing nothing. {proof}".strip(),
+        [Fact("Expected cost", cost, tasks), Fact("Doing nothing", idle)],
+    )
+
+
+_SPEAKERS = (
+    ("simulate", _of_hub),
+    ("adequacy", _of_adequacy),
+    ("solve", _of_system),
+    ("transient", _from_new),
+    ("causes", _of_causes),
+    ("schedule", _of_schedule),
+)
+"""In the order in which they speak: what the customer feels comes first."""
+
+
+def _accuracy(found: Row) -> str:
+    kinds: dict[str, list[str]] = {}
+    for anchor, subject in _SUBJECTS.items():
+        if data := found.get(anchor):
+            kinds.setdefault(_kind_of(anchor, data), []).append(subject)
+    if not kinds:
+        return ""
+    said = [f"the figures for {listed(names)} are {kind}" for kind, names in kinds.items()]
+    text = f"these figures are {next(iter(kinds))}" if len(kinds) == 1 else "; ".join(said)
+    return f"For the model and the data given, {text}. Single years will be better or worse."
+
+
+_SUBJECTS = {
+    "simulate": "the loads",
+    "adequacy": "demand",
+    "solve": "the plant",
+    "causes": "the causes",
+}
+
+
+def _kind_of(anchor: str, data: Row) -> str:
+    if data.get("step"):
+        return "worked out on a grid of outputs, within bounds that the appendix gives"
+    if data.get("accuracy_note") == BOUNDED:
+        return "within the proven bounds that ± gives"
+    if anchor == "simulate" or data.get("accuracy") == "estimate":
+        return "estimates, with ± giving the 95 % interval"
+    return "exact"
