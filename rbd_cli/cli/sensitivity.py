@@ -10,7 +10,7 @@ import click
 from rbd_cli.cli.analysis import analysis
 from rbd_cli.cli.estimating import estimating, estimating_options
 from rbd_cli.cli.flag_values import numbers_from
-from rbd_cli.cli.options import loss_option
+from rbd_cli.cli.options import at_option, loss_option
 
 if TYPE_CHECKING:
     from rbd_cli.model.plant import Plant
@@ -59,6 +59,7 @@ if TYPE_CHECKING:
 @click.option(
     "--target", metavar="'FIGURE OP NUMBER'", help="Find the factor on each rate that reaches this."
 )
+@at_option
 @estimating_options
 def command(
     plant: Plant, factors: str | None, values: str | None, sort: str, **options: Any

@@ -21,7 +21,8 @@ def present(result: CutSets, shown: int | None = None) -> Document:
     more = f"The {len(rows):,} likeliest; --top N lists more." if len(rows) < result.count else ""
     within = f" of up to {counted(result.max_order, 'member')}" if result.max_order else ""
     outcome = "down" if result.event == "down" else "below full"
-    title = f"{title_of(result.name, None, result.at_hours)}: {counted(result.count, 'minimal cut set')}{within} for {outcome}"
+    sets = counted(result.count, "minimal cut set")
+    title = f"{title_of(result.name, None, result.at_hours)}: {sets}{within} for {outcome}"
     view: list[Section] = [_single_points(result)]
     if rows:
         view.append(table._replace(rows=rows, caption=more))

@@ -46,8 +46,9 @@ def contributions_table(result: Sensitivity, rows: list[dict[str, Any]]) -> Tabl
     columns = [
         Column("name", row_heading(result), words),
         Column("contribution", "Share", percent),
-        Column("hours_per_year", hours, _rounded),
     ]
+    if not rows or rows[0]["hours_per_year"] is not None:
+        columns.append(Column("hours_per_year", hours, _rounded))
     if any(row["lost_output_per_year"] is not None for row in rows):
         heading = f"{result.lost_output_unit} a year"
         columns.append(Column("lost_output_per_year", heading, _rounded))

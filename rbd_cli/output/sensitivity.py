@@ -56,7 +56,8 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
 
         return sweep_charts(result)
 
-    title = f"{title_of(result.name)}: sensitivity" + f" of {result.block}" * bool(result.block)
+    title = f"{title_of(result.name, None, result.at_hours)}: sensitivity"
+    title += f" of {result.block}" * bool(result.block)
     return Document(title, data, view, tables, ("base", "ranking"), chart, doubts(result))
 
 

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 from scipy.linalg import expm
 
 import rbd_cli
+from rbd_cli.studies.sensitivity.scaling import scaled_plant
+from rbd_cli.studies.sensitivity.subjects import item_subject
 from tests.truth.chain import BruteForce
 from tests.truth.close import close
 from tests.truth.plants import dependent_plant, independent_plant, loaded
@@ -162,3 +164,67 @@ def test_tied_members_of_a_cut_set_follow_their_chain():
     """)
     found = {each.members: each.probability for each in rbd_cli.cutsets(plant, at=50).cut_sets}
     assert found == {("a", "b"): close(stats.gamma(2).cdf(0.5)), ("c",): None}
+
+
+def test_the_importance_of_an_ageing_part_is_that_of_the_time():
+    result = rbd_cli.sensitivity(rbd_cli.loads(WORN), at=600, factors=[2], target="p_down <= 0.05")
+    seal, shaft = SEAL.cdf(600), SHAFT.cdf(600)
+    down = 0.01 + 0.99 * seal * shaft
+    row = next(each for each in result.ranking if each.name == "seal")
+    assert (row.birnbaum, row.criticality) == close((0.99 * shaft, 1 - 0.01 / down))
+    assert row.elasticity_failure == close(0.99 * shaft * 600 * SEAL.pdf(600) / down, 1e-7)
+    assert (row.elasticity_repair, row.contribution) == (
+        0,
+        close(seal * shaft * (0.99 / 2 + 0.01 / 6) / down),
+    )
+    sweeps = {point[:2]: point.p_down for point in result.sweeps}
+    assert sweeps["seal", "failure"] == close(0.01 + 0.99 * SEAL.cdf(1200) * shaft)
+    assert sweeps["relay", "failure"] == close((0.02 + 0.99 * seal * shaft) / 1.01)
+    remedy = next(each for each in result.targets if each.name == "seal")
+    assert remedy[1:] == (close(SEAL.ppf(0.04 / 0.99 / shaft) / 600, 1e-8), None)
+    assert "--at" in rbd_cli.sensitivity(rbd_cli.loads(WORN)).warnings[0]
+
+
+@pytest.mark.parametrize("make", [independent_plant, dependent_plant])
+@pytest.mark.parametrize("seed", range(8))
+def test_sweeps_and_elasticities_are_those_of_the_changed_plant_solved_again(seed, make):
+    _, plant = make(seed, size=4)
+    result = rbd_cli.sensitivity(plant, at=3, factors=[3], event="below-full")
+    assert sum(each.contribution for each in result.contributions) == close(1)
+    for row in result.ranking[:3]:
+        for rate in ("failure", "repair"):
+            subject = item_subject(plant, row.name)
+            less, more, thrice = (
+                rbd_cli.solve(scaled_plant(plant, subject, rate, factor), at=3)
+                for factor in (math.exp(-1e-4), math.exp(1e-4), 3)
+            )
+            point = next(each for each in result.sweeps if each[:2] == (row.name, rate))
+            assert (point.p_full, point.p_down) == near((thrice.p_full, thrice.p_down))
+            slope = (less.p_full - more.p_full) / 2e-4 / result.p_event
+            assert getattr(row, f"elasticity_{rate}") == pytest.approx(slope, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("other", "truth"),
+    [
+        ("{failure_rate: 0.002, repair_rate: 0}", stats.expon(scale=500)),
+        ("{failure: {weibull: {scale: 1000 h, shape: 0.5}}, repair_rate: 0}", None),
+    ],
+)
+def test_a_series_that_stops_puts_its_loss_down_to_the_member_that_failed_first(other, truth):
+    other_life = truth or stats.weibull_min(0.5, scale=1000)
+    plant = rbd_cli.loads(f"""
+    types: {{seal: {{failure: {{weibull: {{scale: 1000 h, shape: 2.5}}}}, repair_rate: 0}}}}
+    system: {{series: [{{type: seal}}, {other}], stop_on_failure: true}}
+    """)
+    result = rbd_cli.sensitivity(plant, at=900, by="type")
+    first = integrate.quad(lambda t: SEAL.pdf(t) * other_life.sf(t), 0, 900)[0]
+    row = next(each for each in result.ranking if each.name == "seal")
+    assert row.contribution == close(first / result.p_event, 1e-6)
+    assert row.rrw == close(result.p_event / other_life.cdf(900))
+
+
+def test_a_sensitivity_at_a_time_is_not_estimated():
+    plant = rbd_cli.loads("system: {series: [{mttf: 100, repair: {fixed: 80}}]}")
+    with pytest.raises(rbd_cli.LimitError, match="rbd solve --at"):
+        rbd_cli.sensitivity(plant, at=60)

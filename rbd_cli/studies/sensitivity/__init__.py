@@ -7,6 +7,7 @@ from rbd_cli.compiler import root_of
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort, Estimating
+from rbd_cli.studies.instant import Time, hours_of
 from rbd_cli.studies.sensitivity.grouping import By, check_by
 from rbd_cli.studies.sensitivity.losses import Loss, loss_weights
 from rbd_cli.studies.sensitivity.ranking import check_sort
@@ -37,6 +38,7 @@ def sensitivity(
     sort: str = "criticality",
     top: int | None = None,
     target: str | None = None,
+    at: Time | None = None,
     max_states: int | None = None,
     **estimating: Unpack[Estimating],
 ) -> Sensitivity:
@@ -48,6 +50,7 @@ def sensitivity(
     keeps the first of the ranking. With a `target` such as "availability >= 0.98", the result has
     the factor on each rate that would reach it. The rows are `by` part, by type, or by member of
     the system; `block` takes the system's place. What cannot be exact is estimated, as in `solve`.
+    With `at`, all is about that time from new, and exact.
     """
     rate = rate or ("both" if values is None else "failure")
     if rate not in _RATES:
@@ -75,5 +78,6 @@ def sensitivity(
         sort=sort,
         top=top,
         target=None if target is None else target_from(target, lambda: yearly_rating(plant, root)),
+        at_hours=None if at is None else hours_of(at, plant),
     )
     return answer(plant, question, Effort(max_states, **estimating))

@@ -11,7 +11,6 @@ import numpy as np
 
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler import KINDS, Compiled, real_name
-from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.shapley import Thinning, UnderProductForm
 from rbd_cli.errors import LimitError
 from rbd_cli.model.blocks import Block
@@ -19,6 +18,7 @@ from rbd_cli.model.components import Component
 from rbd_cli.studies.estimating import Interval, bounds
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.losses import loss_weights, with_lost_output
+from rbd_cli.studies.sensitivity.response import Response
 from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.subjects import Subject
 
@@ -82,6 +82,8 @@ def shares_of_loss(responses: Responses) -> Shares | None:
             except LimitError:
                 if run.effort.refuses:
                     raise
+        if responses.hours is not None:
+            raise LimitError("only the long run is sampled.")
         found = _estimated(responses, _sampled_whole(run), loss)
     except LimitError:
         responses.remarks.append(_LEFT_OUT)
@@ -93,7 +95,9 @@ def shares_of_loss(responses: Responses) -> Shares | None:
 def _exact(responses: Responses, loss: float) -> Shares | None:
     first, solved = responses.first, responses.run.solved
     forms = {each.enclosure.leaf: UnderProductForm(each.form, loss) for each in solved}
-    return _shares([_values(Thinning(first.compiled, loss, forms), responses.event)], first.insides)
+    return _shares(
+        first, [_values(Thinning(first.compiled, loss, forms), responses.event)], first.insides
+    )
 
 
 def _sampled_whole(run: LongRun[Compiled]) -> Sampled:
@@ -111,27 +115,19 @@ def _values(thinning: Thinning, event: str) -> dict[str, float]:
 
 
 def _shares(
-    replicates: Sequence[Mapping[str, float]], insides: Mapping[str, list[Component]]
+    response: Response,
+    replicates: Sequence[Mapping[str, float]],
+    insides: Mapping[str, list[Component]],
 ) -> Shares | None:
     values = np.maximum([list(each.values()) for each in replicates], 0.0)
     if not values.sum(axis=1).all():
         return None
-    within = [_within(insides[n]) if n in insides else {n: 1.0} for n in replicates[0]]
+    within = [
+        response.shares_within(insides[n]) if n in insides else {n: 1.0} for n in replicates[0]
+    ]
     columns = [column for column, each in enumerate(within) for _ in each]
     table = values[:, columns] * [share for each in within for share in each.values()]
     return Shares([name for each in within for name in each], table / values.sum(axis=1)[:, None])
-
-
-def _within(series: Sequence[Component]) -> dict[str, float]:
-    """A series that stops on failure has one member down at a time, each for its share of λ/μ."""
-    rates = {component.name: rates_of(component) for component in series}
-    lasting = any(each.failure and not each.repair for each in rates.values())
-    odds = {
-        name: each.failure * (not each.repair) if lasting else each.failure / (each.repair or 1.0)
-        for name, each in rates.items()
-    }
-    total = math.fsum(odds.values()) or 1.0
-    return {name: each / total for name, each in odds.items()}
 
 
 def _estimated(responses: Responses, sampled: Sampled, loss: float) -> Shares | None:
@@ -167,7 +163,7 @@ def _estimated(responses: Responses, sampled: Sampled, loss: float) -> Shares | 
     insides = dict(compiled.insides)
     for enclosure in sampled.enclosures:
         insides |= enclosure.inner(run.plant)[1]
-    if not (shares := _shares(found, insides)):
+    if not (shares := _shares(responses.first, found, insides)):
         return None
     inside = {name for each in samplers for name in each.model.processes}
     inside |= {inner.name for name in inside for inner in insides.get(name, ())}

@@ -9,7 +9,7 @@ from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.studies.estimating import intervals_by_row
 from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.results import Importance
-from rbd_cli.studies.sensitivity.subjects import Subject, chance_of_down, odds
+from rbd_cli.studies.sensitivity.subjects import Subject, odds
 
 SORTS = (*Importance._fields, *Importance.beside)
 MEASURES = SORTS[1:]
@@ -28,7 +28,7 @@ def measured(responses: Responses, subjects: Sequence[Subject]) -> Floats:
     found = responses.importances(subjects)
     birnbaum, excess, failed, working, by_failure, by_repair = np.moveaxis(found, 1, 0)
     ratios = np.array([odds(subject, parts) for subject in subjects])
-    down = np.array([chance_of_down(subject, parts) for subject in subjects])
+    down = np.array([responses.first.chance_of_down(subject) for subject in subjects])
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         importance = (excess / chance, failed / chance, chance / working)
         elasticities = by_failure / chance, by_repair / chance

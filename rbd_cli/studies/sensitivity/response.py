@@ -30,7 +30,7 @@ from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.losses import loss_weights, with_lost_output
 from rbd_cli.studies.sensitivity.scaling import scaled_component, scaled_plant
-from rbd_cli.studies.sensitivity.subjects import Rate, Subject
+from rbd_cli.studies.sensitivity.subjects import Rate, Subject, chance_of_down
 
 if TYPE_CHECKING:
     from rbd_cli.compiler.partition import Solved
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 _STEP = 5e-5
 
 
-class _NewClassError(Exception):
+class NewClassError(Exception):
     """Splitting a counted unit gave the group's ports a combination they did not have."""
 
 
@@ -173,7 +173,7 @@ class Response:
             return self._two_states(node, subject, rate, factors).T @ self.effect(node).given
         try:
             changed = self.changed(subject, rate, factors)
-        except _NewClassError:
+        except NewClassError:
             return np.array([self._afresh(subject, rate, factor) for factor in factors])
         return np.broadcast_to(self.expected_with(changed), (len(factors), len(self.base)))
 
@@ -204,7 +204,7 @@ class Response:
         steps = [math.exp(_STEP), math.exp(-_STEP)]
         try:
             return sum(self._slope(leaf, subject, rate, steps) for leaf in self.leaves(subject))
-        except _NewClassError:
+        except NewClassError:
             more, less = self.expected(subject, rate, steps) @ self.event
             return float(more - less) / (2 * _STEP)
 
@@ -262,15 +262,31 @@ class Response:
         trains = alike_trains(scaled, base.group, units, [compiled.root])
         solved = solved_chain(scaled, base.group, units, compiled.max_states, base.steady, trains)
         if (found := classes_in(base, solved)) is None:
-            raise _NewClassError
+            raise NewClassError
         return totals(found, solved.steady.probabilities, len(base.values))
 
     def _afresh(self, subject: Subject, rate: Rate, factor: float) -> Floats:
         if (plant := scaled_plant(self.plant, subject, rate, factor)) is None:
             return np.full(len(self.base), np.nan)
-        exactly = Effort(self.compiled.max_states)
-        compiled = LongRun(plant, self.compiled.root, exactly, reduced).result
+        compiled = reduced(self._compiled_with(plant))
         return compiled.parts[compiled.root].probabilities @ _measures(compiled)
+
+    def _compiled_with(self, plant: Plant) -> Compiled:
+        return LongRun(plant, self.compiled.root, Effort(self.compiled.max_states), reduced).result
+
+    def chance_of_down(self, subject: Subject) -> float:
+        return chance_of_down(subject, self.parts)
+
+    def shares_within(self, series: Sequence[Component]) -> dict[str, float]:
+        """A series that stops has one member down at a time, each for its share of λ/μ."""
+        rates = {component.name: rates_of(component) for component in series}
+        lasting = any(each.failure and not each.repair for each in rates.values())
+        odds = {
+            name: r.failure * (not r.repair) if lasting else r.failure / (r.repair or 1.0)
+            for name, r in rates.items()
+        }
+        total = math.fsum(odds.values()) or 1.0
+        return {name: each / total for name, each in odds.items()}
 
 
 def varied_shares(series: Iterable[Component], subject: Subject) -> tuple[float, float]:

@@ -15,8 +15,10 @@ import numpy as np
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler import Compiled
+from rbd_cli.errors import LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort
+from rbd_cli.studies.instant import unrepaired_advice
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.response import Response, odds_factors, reduced, two_states
 from rbd_cli.studies.sensitivity.subjects import RATES, Rate, Subject, all_parts
@@ -52,7 +54,8 @@ class Responses:
     """`each` has a response for each replicate of the plant as it stands.
 
     `simulated` answers for subjects in the estimated groups. Where the plant itself is exact, it
-    holds those that would cost too much, and `why` says so.
+    holds those that would cost too much, and `why` says so. `hours` is the time from new, if the
+    plant is compiled for one; nothing is simulated then.
     """
 
     rounding_matters = False
@@ -64,6 +67,12 @@ class Responses:
         self.why: dict[str, None] = {}
         self.worst: Response | None = None
         self.in_time, self.remarks = True, list[str]()
+        self.hours: float | None = getattr(run.result, "hours", None)
+        if self.hours is not None:
+            from rbd_cli.studies.sensitivity.instant import ResponseAt
+
+            self.each: list[Response] = [ResponseAt(run.plant, event, run.result)]
+            return
         if not run.estimated:
             self.each = [Response(run.plant, event, run.result, run.solved)]
             return
@@ -120,7 +129,8 @@ class Responses:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = [*self.first.compiled.caveats(), *self.remarks]
+        found = [*unrepaired_advice(self.plant, self.run.root)] if self.hours is None else []
+        found += [*self.first.compiled.caveats(), *self.remarks]
         if self.estimates:
             found += self.simulated.warnings if self.simulated else ()
             found += self.effort.warnings(in_time=self.in_time)
@@ -149,7 +159,9 @@ class Responses:
                 solves.setdefault(leaf, []).extend([(position, count)] * bool(count))
         for leaf, asked in solves.items():
             group, count = first.groups[leaf], sum(count for _, count in asked)
-            if (
+            if self.hours is not None:
+                _require_time_to_follow(group, count)
+            elif (
                 count * (seconds := _seconds(group)) > _MOST_SECONDS
                 and seconds > _SECONDS_A_VARIANT
             ):
@@ -235,6 +247,14 @@ class Responses:
 def _seconds(group: SolvedGroup) -> float:
     seconds = _SECONDS_A_SOLVE + _SECONDS_A_TRANSITION * len(group.space.chain.rates)
     return seconds * (_RECOUNTING if group.space.dynamics.trains else 1)
+
+
+def _require_time_to_follow(group: SolvedGroup, count: int) -> None:
+    if count * _seconds(group) > _MOST_SECONDS and _seconds(group) > _SECONDS_A_VARIANT:
+        raise LimitError(
+            f"the chain of {group.group} has {group.space.chain.size:,} states, too many to follow "
+            f"in time {count:,} times. Name a few parts with --vary, or give fewer --factors."
+        )
 
 
 def _all_at_once(

@@ -44,12 +44,13 @@ class Importance(_Importance, Estimable):
 class _Contribution(NamedTuple):
     name: str
     contribution: float
-    hours_per_year: float
+    hours_per_year: float | None
     lost_output_per_year: float | None
 
 
 class Contribution(_Contribution, Estimable):
-    """A share of the loss, and what it comes to. Lost output is in hours at the rated output."""
+    """A share of the loss, and what it comes to. Lost output is in hours at the rated output.
+    At a time from new there is only the share."""
 
 
 class Folded(NamedTuple):
@@ -114,6 +115,7 @@ class Sensitivity:
     block: str | None = None
     contributions: tuple[Contribution, ...] = ()
     lost_output_unit: str = ""
+    at_hours: float | None = None
     _folded: Folded = field(default=Folded((), (), {}), compare=False, repr=False)
 
 

@@ -91,6 +91,8 @@ class Rows:
     def _contributions(self, names: Sequence[str], shares: Floats) -> tuple[Contribution, ...]:
         responses = self.responses
         loss = shares * (responses.base @ responses.first.event)[:, None]
+        if responses.hours is not None:
+            loss *= math.nan
         rated = yearly_rating(responses.plant, responses.run.root)
         yearly = math.nan if rated is None or responses.event == "below-full" else rated
         table = np.stack(np.broadcast_arrays(shares, loss * HOURS_PER_YEAR, loss * yearly), -1)

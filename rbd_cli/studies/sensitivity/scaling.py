@@ -2,7 +2,7 @@
 
 import dataclasses
 
-from rbd_cli.model.components import Behaviour, Component, OwnChain, Rates
+from rbd_cli.model.components import Behaviour, Component, Lifetime, OwnChain, Rates, Weibull
 from rbd_cli.model.dependence import CommonCause
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.sensitivity.subjects import Rate, Subject
@@ -49,7 +49,10 @@ def scaled_component(component: Component, rate: Rate, factor: float) -> Compone
 def _behaviour(behaviour: Behaviour, failure: float, repair: float) -> Behaviour:
     if isinstance(behaviour, Rates):
         return behaviour._replace(
-            failure=behaviour.failure * failure, repair=behaviour.repair * repair
+            failure=behaviour.failure * failure,
+            repair=behaviour.repair * repair,
+            failure_law=_hastened(behaviour.failure_law, failure),
+            repair_law=_hastened(behaviour.repair_law, repair),
         )
     if isinstance(behaviour, OwnChain):
         outputs = behaviour.capacities
@@ -61,3 +64,12 @@ def _behaviour(behaviour: Behaviour, failure: float, repair: float) -> Behaviour
     # Whatever the rates behind an availability are, the odds of being down are λ/μ.
     up, down = behaviour.probabilities[0] * repair, behaviour.probabilities[1] * failure
     return behaviour._replace(probabilities=(up / (up + down), down / (up + down)))
+
+
+def _hastened(law: Lifetime | None, factor: float) -> Lifetime | None:
+    """The law of the time divided by the factor. With a factor of 0 it never comes."""
+    if law is None or not factor:
+        return None
+    if isinstance(law, Weibull):
+        return law._replace(scale=law.scale / factor, location=law.location / factor)
+    return law._replace(mean=law.mean / factor)

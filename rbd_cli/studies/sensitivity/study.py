@@ -11,7 +11,7 @@ from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.collector import collector_paused
 from rbd_cli.compiler import Compiled, root_of
-from rbd_cli.errors import InputError
+from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import yearly_amount
 from rbd_cli.studies.estimating import Effort, bounds, intervals_by_row
@@ -45,12 +45,13 @@ class Question(NamedTuple):
     target: Target | None = None
     one_of_alike: bool = False
     contributions: bool = True
+    at_hours: float | None = None
 
 
 @collector_paused()
 def answer(plant: Plant, question: Question, effort: Effort) -> Sensitivity:
     root = root_of(plant, question.block)
-    run = long_run_of(plant, root, effort, bound=partial(_bounded, question))
+    run = _run(plant, root, question, effort)
     result: Sensitivity = run.bounded or _result(Responses(run, question.event), question)
     # The runs depend on each other, so to decide more they are all made again, more precisely.
     while (
@@ -68,6 +69,23 @@ def answer(plant: Plant, question: Question, effort: Effort) -> Sensitivity:
             break
         result = finer
     return result
+
+
+def _run(plant: Plant, root: str, question: Question, effort: Effort) -> LongRun[Compiled]:
+    bound = partial(_bounded, question)
+    if question.at_hours is None:
+        return long_run_of(plant, root, effort, bound=bound)
+    from rbd_cli.compiler.from_new import at_time
+    from rbd_cli.studies.missions import NOT_EXACT, reason_of
+
+    try:
+        return long_run_of(plant, root, effort, bound=bound, compiler=at_time(question.at_hours))
+    except NOT_EXACT as refusal:
+        raise LimitError(
+            f"{reason_of(refusal)}. With --at, a sensitivity must be exact. Leave --at out, or "
+            "estimate each change with `rbd solve --at TIME --set`.",
+            refusal.problems[0].place,
+        ) from None
 
 
 def _bounded(question: Question, run: LongRun[Compiled]) -> Sensitivity:
@@ -145,6 +163,7 @@ def _result(responses: Responses, question: Question, only: Collection[str] = ()
         block=question.block and responses.run.root,
         contributions=rows.contributions(),
         lost_output_unit=unit and yearly_amount(unit)[1],
+        at_hours=question.at_hours,
         _folded=rows.folded(sort, kept),
     )
 
