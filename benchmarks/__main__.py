@@ -10,6 +10,7 @@ NAMES = (
     "sensitivity",
     "dependence",
     "sites",
+    "repair",
     "adequacy",
     "simulate",
     "growth",

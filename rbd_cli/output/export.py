@@ -83,7 +83,8 @@ def condition(chain: WholeChain, state: int) -> list[str]:
         if variable.labels:
             found.append(f"{name}: {variable.labels[value]}")
         elif variable.counts:
-            found.append(f"{name}: {value} {variable.counts}")
+            counted = f"{value} of {name}" if " … " in name else f"{name}: {value}"
+            found.append(f"{counted} {variable.counts}")
         elif variable.size > 2:
             found.append(f"{value} of {name} … {chain.units[row].members[-1]}")
         else:

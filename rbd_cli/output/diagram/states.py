@@ -15,7 +15,7 @@ from rbd_cli.studies.state_diagram import Explicit, Reduced
 from rbd_cli.studies.whole_chain import CLASSES, WholeChain
 
 # "2 of pump.1 … pump.3" is said as "2 of pump.1 … 3".
-_RANGE = re.compile(r"(?<= of )((\S.*\.)\d+ … )\2(?=\d+$)")
+_RANGE = re.compile(r"(?<= of )((\S.*\.)\d+ … )\2(?=\d+( |$))")
 
 _UNITS = "Rates are per hour, and P is the long-run probability."
 
@@ -78,7 +78,7 @@ def _name(chain: WholeChain, state: int) -> list[str]:
     for row, text in zip(chain.states[:, state].nonzero()[0], condition(chain, state), strict=True):
         verb = " failed" if row < len(chain.units) else " active"
         worded = chain.variables[row].labels or chain.variables[row].counts
-        lines.append(text if worded else _RANGE.sub(r"\1", text) + verb)
+        lines.append(_RANGE.sub(r"\1", text) + ("" if worded else verb))
     return lines or ["as new"]
 
 

@@ -128,7 +128,7 @@ def _described(outline: Outline, node: Node) -> Text:
     name = wording.name_of(outline, node)
     words = wording.box_lines(outline, node) if node.children is None else []
     if isinstance(item, Block) and not node.rest:
-        rule = wording.rule_of(item)
+        rule = wording.rule_of(outline, item)
         if item.network:
             rule += f" from {item.network.source} to {item.network.sink}"
         if node.children is not None:

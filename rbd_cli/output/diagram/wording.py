@@ -40,19 +40,21 @@ def multiple_of(node: Node) -> str:
     return f"× {len(node.names):,}{_ARRANGED.get(node.parent.block.kind, '')}"
 
 
-def rule_of(block: Block) -> str:
+def rule_of(outline: Outline, block: Block) -> str:
     if block.standby:
-        return _standby(block.standby, len(block.members))
+        unrated = math.isinf(outline.survey.rated.get(block.members[0], math.inf))
+        return _standby(block.standby, len(block.members), unrated=unrated)
     if block.kind == "k_of_n":
         return f"{block.k:,} of {len(block.members):,}"
     return "plant" if block.sub_plant else block.kind
 
 
-def _standby(standby: Standby, members: int) -> str:
+def _standby(standby: Standby, members: int, *, unrated: bool) -> str:
     running, dormant, start_failure = standby
     warmth = {0.0: "cold standby", 1.0: "hot standby"}.get(dormant, f"warm standby ({dormant:g})")
+    fewer = f", {'down' if unrated else 'derated'} with fewer" if running > 1 else ""
     start = f", start failure {percent(start_failure)}" if start_failure else ""
-    return f"{warmth}, {running:,} of {members:,} running{start}"
+    return f"{warmth}, {running:,} of {members:,} running{fewer}{start}"
 
 
 def capacity_of(outline: Outline, node: Node) -> str:
@@ -77,7 +79,9 @@ def box_lines(outline: Outline, node: Node) -> list[str]:
 
 
 def _roles(outline: Outline, node: Node) -> list[str]:
-    """What the equipment of a hub is for, since no wiring shows that."""
+    """What a shared spare, or the equipment of a hub, is for, since no wiring shows that."""
+    if not node.rest and any(spare.name == node.item.name for spare in outline.plant.shared_spares):
+        return ["serves one"]
     hub = outline.plant.hub
     if hub is None or node.parent or outline.plant.system:
         return []
@@ -98,7 +102,7 @@ def frame_words(outline: Outline, node: Node) -> list[str]:
         capacity = ""
     words = [
         capacity,
-        "" if block.kind in _SHOWN_BY_WIRING else rule_of(block),
+        "" if block.kind in _SHOWN_BY_WIRING else rule_of(outline, block),
         "stops on failure" if block.stop_on_failure else "",
         f"driven by {block.driven_by}" if block.driven_by else "",
         block.sub_plant or "",

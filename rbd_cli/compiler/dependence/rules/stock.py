@@ -40,7 +40,8 @@ class BaseStock(Rule):
     def __init__(self, layout: StateLayout, stock: Stock) -> None:
         self.layout, self.stock = layout, stock
         speed, rows = 1 / stock.lead_time.mean, layout.rows(stock.supplies)
-        self.taken = layout.claim(Variable(stock.name, stock.size + 1, speed, counts="taken"))
+        taken = Variable(stock.name, stock.size + 1, speed, counts="off the shelf")
+        self.taken = layout.claim(taken)
         self.lacking = {row: _back_orders(layout, row, speed) for row in rows}
         layout.lacking |= self.lacking
         # Parts are lacking only while the shelf is empty, and only to items that have failed.
