@@ -45,6 +45,9 @@ TIMES = 10_000
 EXPORTED_STATES = 300_000
 """States of a chain that is written out: the default of `--max-states` there."""
 
+EXPORTED_GATES = 150_000
+"""Gates of a fault tree that spell out sums of outputs."""
+
 
 def diagram_nodes(max_states: int) -> int:
     """Raising `--max-states` raises the limit on decision diagrams in proportion."""
