@@ -133,7 +133,7 @@ class _Study:
 
     def _age_from(self, fields: Fields, weibull: Weibull) -> float:
         """The age t at which the hazard (shape / scale)·(t / scale)^(shape − 1) is the rate."""
-        scale, shape = weibull
+        scale, shape, _ = weibull
         rate = rate_from_condition(fields["condition"], self._reading)
         if not rate:
             return 0.0

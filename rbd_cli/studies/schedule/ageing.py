@@ -12,7 +12,7 @@ def expected_failures(study: Maintenance, part: Part, age: float) -> Floats:
     With H the cumulative hazard, the hazard at age a is shape × H(a) / a. The rise of H over a
     period is formed without a subtraction, which would lose an old part's digits.
     """
-    scale, shape = part.weibull
+    scale, shape, _ = part.weibull
     ends = age + study.period * np.arange(1, study.periods + 1)
     with np.errstate(all="ignore"):
         share = study.period / ends
