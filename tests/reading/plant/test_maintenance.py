@@ -26,7 +26,7 @@ def test_a_number_stands_for_every_period_and_labour_is_in_hours():
     assert (found.tasks_per_period, found.labour_per_period) == ((1, 0, 2), (5000,) * 3)
     assert found.assets[0].outage_cost_per_hour == (5, 5, 5)
     part = found.assets[0].parts[0]
-    assert part[:6] == ("tap", (17520, 2.5), (50, 300, 3000), (168, 0, 0), 48, {1, 3})
+    assert part[:6] == ("tap", (17520, 2.5, 0), (50, 300, 3000), (168, 0, 0), 48, {1, 3})
 
 
 def test_a_condition_sets_the_age_at_which_the_hazard_is_its_rate():
