@@ -105,11 +105,15 @@ class CapacityTables:
 def summands(plant: Plant, *, max_states: int = limits.STATES) -> list[CapacityTable]:
     """The tables of independent terms whose sum is the system's output."""
     compiled = Compiled(plant, root_of(plant), max_states=max_states)
+    tables = CapacityTables(compiled, terms := summand_names(compiled))
+    return [tables[name] for name in terms]
+
+
+def summand_names(compiled: Compiled) -> list[str]:
     terms = {compiled.root: None}
     for name, gate, inputs, inner in reversed(compiled.modules):
         adds = gate.kind == "parallel" or (gate.kind == "series" and len(inputs) == 1)
         if name in terms and adds and not inner and gate.capacity == math.inf:
             del terms[name]
             terms.update(dict.fromkeys(inputs))
-    tables = CapacityTables(compiled, list(terms))
-    return [tables[name] for name in terms]
+    return list(terms)

@@ -2,8 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
-from functools import reduce
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -58,27 +58,38 @@ def rated_capacity(plant: Plant, name: str) -> float:
 
 
 def supply_of(plant: Plant, step: float | None, max_states: int, *, bounds: bool = True) -> Supply:
-    ways = WAYS if bounds else WAYS[:1]
     try:
-        terms = _terms(plant, max_states)
+        tables = summands(plant, max_states=max_states)
     except LimitError:
         if not (sums := _independent_sums(plant, max_states)):
             raise
         step = step or round_step(max(rated_capacity(plant, name) for name in sums) / _INNER_STEPS)
-        tables = [_rounded_inside(plant, sums, step, way, max_states) for way in ways]
-    else:
-        if (step is None or all(on_grid(term, step) for term in terms)) and (
-            exact := _exact(terms)
-        ):
-            return Supply(exact)
-        step = step or _usual_step(terms)
-        tables = [_rounded(terms, step, way) for way in ways]
-    return Supply(tables[0], step, (tables[1], tables[2]) if bounds else None)
+        return _three_ways(
+            partial(_rounded_inside, plant, sums, step, most=max_states), step, bounds
+        )
+    return supply_from(tables, step, bounds=bounds)
+
+
+def supply_from(tables: Sequence[CapacityTable], step: float | None, *, bounds: bool) -> Supply:
+    """The sum of independent outputs."""
+    terms = _counted(tables)
+    if (step is None or all(on_grid(term, step) for term in terms)) and (exact := _exact(terms)):
+        return Supply(exact)
+    step = step or _usual_step(terms)
+    return _three_ways(partial(_rounded, terms, step), step, bounds)
+
+
+def _three_ways(rounded: Callable[[Way], CapacityTable], step: float, bounds: bool) -> Supply:
+    nearest, *others = map(rounded, WAYS if bounds else WAYS[:1])
+    return Supply(nearest, step, (others[0], others[1]) if bounds else None)
 
 
 def _terms(plant: Plant, max_states: int) -> list[CapacityTable]:
+    return _counted(summands(plant, max_states=max_states))
+
+
+def _counted(tables: Sequence[CapacityTable]) -> list[CapacityTable]:
     """All-or-nothing units of one capacity become one term, which counts how many are up."""
-    tables = summands(plant, max_states=max_states)
     timed = all(table.flows is not None for table in tables)
     terms, by_capacity = [], dict[float, list[Lattice]]()
     for table in tables:

@@ -4,7 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from rbd_cli.output.document import Column, Document, Fact, Facts, Note, Section, Table, plain
+from rbd_cli.output.document import (
+    Column,
+    Document,
+    Fact,
+    Facts,
+    Note,
+    Section,
+    Table,
+    plain,
+    words,
+)
 from rbd_cli.output.numbers import (
     capacity,
     counted,
@@ -44,6 +54,8 @@ def present(result: Adequacy) -> Document:
             _at_one_peak(result, risk) if len(rows) == 1 else _defined(risk),
             *map(_defined, extra),
         ]
+    beside = _without_windows(result, risk, data)
+    view += [_defined(beside)] if beside else []
     view += [Note(note) for note in result.notes]
 
     def chart() -> Figure:
@@ -55,7 +67,7 @@ def present(result: Adequacy) -> Document:
         title=f"{result.name}: adequacy" if result.name else "Adequacy",
         data=data,
         view=view,
-        tables=[risk._replace(columns=list(every.values())), copt],
+        tables=[risk._replace(columns=list(every.values())), copt, *filter(None, [beside])],
         scopes=["results"],
         chart=chart,
         warnings=[_rounding(result)] if result.step else [],
@@ -65,13 +77,29 @@ def present(result: Adequacy) -> Document:
 def _data(result: Adequacy) -> dict[str, Any]:
     """What was not asked for is left out, so that null always means undefined."""
     data: dict[str, Any] = plain(result)
-    for key in ("credit", "copt"):
+    for key in ("credit", "copt", "without_planned_outages"):
         if data[key] is None:
             del data[key]
     for row in data["results"]:
         for key in (*(() if result.credit else _CREDIT_KEYS), *(() if result.step else ["bounds"])):
             del row[key]
+    for row in data.get("without_planned_outages", {}).get("results", ()):
+        for key in (*_CREDIT_KEYS, *(() if row["bounds"] else ["bounds"])):
+            del row[key]
     return data
+
+
+def _without_windows(result: Adequacy, risk: Table, data: dict[str, Any]) -> Table | None:
+    if not (result.without_planned_outages and result.results):
+        return None
+    pairs = zip(data["results"], data["without_planned_outages"]["results"], strict=True)
+    rows = [
+        {**row, "planned_outages": word}
+        for pair in pairs
+        for word, row in zip(("with", "without"), pair, strict=True)
+    ]
+    columns = [Column("planned_outages", "Planned outages", words), *risk.columns]
+    return Table("planned_outages", "With and without planned outages", columns, rows)
 
 
 def _summary(result: Adequacy) -> Facts:

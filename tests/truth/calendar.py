@@ -224,19 +224,21 @@ class MultiPhase:
                 matrix[i, self.numbers[tuple(after.values())]] += chance
         return matrix
 
-    def stretches(self, start, end):
+    def stretches(self, start, end, also=()):
         """For each: its time, the jump then, and the matrices of its end and of its integral."""
-        marks = [t for t in range(start + 1, end) if self.due(t) or self.out(t) != self.out(t - 1)]
+        marks = [
+            t
+            for t in range(start + 1, end)
+            if t in also or self.due(t) or self.out(t) != self.out(t - 1)
+        ]
         for time, until in pairwise([start, *marks, end]):
             rates, size = self.phase(self.out(time))[0], len(self.states)
             both = np.zeros((2 * size, 2 * size))
             both[:size] = np.hstack([rates - np.diag(rates.sum(axis=1)), np.eye(size)])
             yield time, self.jump(time), *np.hsplit(expm(both * (until - time))[:size], 2)
 
-    def figures(self):
-        """By level, highest first: its probability and yearly frequency. Then the rates between
-        full, derated and down, the rate of outages by hidden failures, and the greatest chance of
-        being down on either side of an instant."""
+    def periodic(self):
+        """The probabilities just before a late cycle, and that cycle's stretches."""
         late = 100 * self.cycle
         stretches, whole = list(self.stretches(late, late + self.cycle)), np.eye(len(self.states))
         for _, jump, step, _ in stretches:
@@ -244,7 +246,14 @@ class MultiPhase:
         for _ in range(40):
             whole = whole @ whole
             whole /= whole.sum(axis=1, keepdims=True)
-        p, shares, jumps, hidden, peak = whole[0], defaultdict(float), defaultdict(float), 0.0, 0.0
+        return whole[0], stretches
+
+    def figures(self):
+        """By level, highest first: its probability and yearly frequency. Then the rates between
+        full, derated and down, the rate of outages by hidden failures, and the greatest chance of
+        being down on either side of an instant."""
+        p, stretches = self.periodic()
+        shares, jumps, hidden, peak = defaultdict(float), defaultdict(float), 0.0, 0.0
         for time, jump, step, integral in stretches:
             earlier, (rates, hiding, outputs) = (
                 self.phase(self.out(time - 1))[2],

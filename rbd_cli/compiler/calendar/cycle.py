@@ -7,7 +7,7 @@ it: it is folded. Where the divisor is next to nothing, the module is averaged b
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +15,6 @@ import numpy as np
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.compiler.blocks.gates import Gate, made_up
-from rbd_cli.compiler.calendared import Calendared
 from rbd_cli.compiler.dependence.clocked import Clocked
 from rbd_cli.compiler.modules.decompose import Module
 from rbd_cli.errors import LimitError
@@ -84,21 +83,22 @@ class Cycle(NamedTuple):
         return found
 
 
-def cycles_of(compiled: Calendared, *, folding: bool = True) -> list[Cycle]:
+def cycles_of(
+    root: str, all_modules: Sequence[Module], leaves: Mapping[str, Clocked], *, folding: bool = True
+) -> list[Cycle]:
     """One for each module that is averaged by itself, inner ones first, and last the root's."""
-    leaves = compiled.clocked
     periods = {name: leaf.chain.phased.period for name, leaf in leaves.items()}
     whole = math.lcm(*periods.values())
     sizes = {periods[name]: len(leaf.chain.phased.cycle.instants) for name, leaf in leaves.items()}
     folding &= sum(whole // period * size for period, size in sizes.items()) > _FEW_INSTANTS
     modules = []
-    for module in compiled.modules:
+    for module in all_modules:
         if not periods.keys().isdisjoint(module.inputs):
             for each in _by_period(module, periods) if folding else [module]:
                 periods[each.name] = math.lcm(*(periods.get(name, 1) for name in each.inputs))
                 modules.append(each)
-    strides = _strides(compiled.root, modules, periods, leaves) if folding else periods
-    tops = {compiled.root: compiled.root}
+    strides = _strides(root, modules, periods, leaves) if folding else periods
+    tops = {root: root}
     for module in reversed(modules):
         for name in periods.keys() & module.inputs:
             tops[name] = name if strides[name] == 1 else tops[module.name]
@@ -110,7 +110,7 @@ def cycles_of(compiled: Calendared, *, folding: bool = True) -> list[Cycle]:
             {name: leaf for name, leaf in leaves.items() if tops[name] == top},
             strides,
         )
-        for top in inner_first or [compiled.root]
+        for top in inner_first or [root]
     ]
 
 
@@ -186,11 +186,17 @@ class Quadrature(NamedTuple):
     values: Floats
 
 
-def quadrature(cycle: Cycle, curve: Callable[[Times], Floats], faster: float = 1.0) -> Quadrature:
+def quadrature(
+    cycle: Cycle,
+    curve: Callable[[Times], Floats],
+    faster: float = 1.0,
+    tolerance: float = _TOLERANCE,
+) -> Quadrature:
     """Composite Gauss–Legendre, for a curve of non-negative rows, or for rates so much `faster`.
 
     After each instant the panels grow geometrically from the time of the quickest change. One is
-    halved while its last Legendre terms are notable; the rule's error is about their square.
+    halved while its last Legendre terms exceed the `tolerance`. The rule's error is about their
+    square, and that of interpolating between its nodes about their size.
     """
     gaps = cycle.gaps
     if not cycle.fastest:
@@ -209,7 +215,7 @@ def quadrature(cycle: Cycle, curve: Callable[[Times], Floats], faster: float = 1
         hours, weights = starts[:, None] + radii * (1 + _NODES), radii * _WEIGHTS / gaps.sum()
         values = curve(Times(instants.ravel(), hours.ravel())).reshape(-1, *hours.shape)
         if allowed is None:
-            allowed = _TOLERANCE * (values * weights).sum(axis=(1, 2))[:, None] + 1e-290
+            allowed = tolerance * (values * weights).sum(axis=(1, 2))[:, None] + 1e-290
         rough = (np.abs(values @ _LAST_TERMS).sum(axis=2) > allowed * _scale(radii, gaps)).any(0)
         done.append((instants[~rough], hours[~rough], weights[~rough], values[:, ~rough]))
         if not rough.any():

@@ -1,6 +1,6 @@
 """A plant's probabilities and frequencies as means over the calendar, and its worst moment."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -9,12 +9,15 @@ import numpy as np
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler.blocks import folded
+from rbd_cli.compiler.blocks.gates import Gate
 from rbd_cli.compiler.calendar.cycle import TOO_LONG, Cycle, Quadrature, cycles_of, quadrature
 from rbd_cli.compiler.calendar.flows import Flow, leaf_flow, leaf_jump, steady_flow, summed, through
 from rbd_cli.compiler.calendared import Calendared
 from rbd_cli.compiler.dependence.clocked import Clocked
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd
 from rbd_cli.compiler.distribution.reduced_chain import MultiState
+from rbd_cli.compiler.engine import Compiled
+from rbd_cli.compiler.modules.decompose import Module
 from rbd_cli.errors import LimitError
 from rbd_cli.markov.phased import PER_HOUR, Times
 
@@ -37,60 +40,81 @@ class Steps(NamedTuple):
     """Whether a fold takes the shift at which its module is likeliest to be down."""
 
 
-class Means:
-    """`levels` has those of every leaf and module that the clock moves, and of their inputs."""
+class Fitted(NamedTuple):
+    """Each cycle's quadrature; and the mean probabilities of its top, and of its other inputs."""
 
-    def __init__(self, compiled: Calendared, *, folding: bool = True) -> None:
-        self.compiled, self.cycles = compiled, cycles_of(compiled, folding=folding)
+    rules: list[Quadrature]
+    still: dict[str, Flow]
+
+
+class Means:
+    """`levels` has those of every leaf and module that the clock moves, and of their inputs.
+
+    Without `compiled`, the cycles must have no other inputs. The quadrature also serves for rates
+    that are so much `faster`.
+    """
+
+    def __init__(
+        self, cycles: Sequence[Cycle], compiled: Compiled | None = None, faster: float = 1.0
+    ) -> None:
+        self.cycles, self.root, self._compiled, self._faster = (
+            cycles,
+            cycles[-1].top,
+            compiled,
+            faster,
+        )
         self.layers: dict[str, LayeredMdd] = {}
-        self.levels = {name: leaf.levels for name, leaf in compiled.clocked.items()}
+        self.levels = {name: leaf.levels for c in cycles for name, leaf in c.leaves.items()}
         self.steady: dict[str, Flow] = {}
-        self.timed = compiled.timed
-        self._modules = {module.name: module for module in compiled.modules}
-        for module in (module for cycle in self.cycles for module in cycle.modules):
+        self.timed = not compiled or compiled.timed
+        self._modules = {module.name: module for module in compiled.modules} if compiled else {}
+        for module in (module for cycle in cycles for module in cycle.modules):
             levels = {name: self._levels_of(name) for name in module.inputs}
-            layers = (
-                compiled.layers_of(module, levels) if module.inner else folded(module.gate, levels)
-            )
+            if compiled and module is self._modules.get(module.name):
+                layers = compiled.layers_of(module, levels)
+            else:
+                layers = folded(module.gate, levels)
             self.layers[module.name], self.levels[module.name] = layers, layers.levels
-        self._levels_of(compiled.root)
+        self._levels_of(self.root)
+
+    @staticmethod
+    def of(compiled: Calendared, faster: float = 1.0) -> "Means":
+        return Means(cycles_of(compiled.root, compiled.modules, compiled.clocked), compiled, faster)
 
     def _levels_of(self, name: str) -> Floats:
         if name not in self.levels:
-            if name not in self.compiled.parts:
-                self.compiled.reduce_with_frequencies(self._modules[name])
-            part = self.compiled.parts[name]
+            assert self._compiled
+            if name not in self._compiled.parts:
+                self._compiled.reduce_with_frequencies(self._modules[name])
+            part = self._compiled.parts[name]
             self.levels[name], self.steady[name] = part.levels, steady_flow(part)
             self.timed &= part.jumps is not None
         return self.levels[name]
 
-    def rules(self, faster: float = 1.0) -> Iterator[tuple[Cycle, Quadrature, dict[str, Flow]]]:
-        """Each cycle, its quadrature, and the probabilities of the inputs that it does not move."""
-        steady = {name: Flow(flow.resting) for name, flow in self.steady.items()}
-        for cycle in self.cycles:
-            curve = partial(self._curve, cycle, Steps(resting, steady))
-            rule = quadrature(cycle, curve, faster)
-            yield cycle, rule, steady
-            if len(self.levels[cycle.top]) <= _WATCHED_ROWS:
-                steady[cycle.top] = Flow(rule.values @ rule.weights[:, None])
-            else:
-                steady[cycle.top] = self.mean(cycle, Steps(resting, steady), *rule[:2])
-
     @cached_property
-    def _rules(self) -> tuple[list[Quadrature], dict[str, Flow]]:
-        found = list(self.rules())
-        return [rule for _, rule, _ in found], found[-1][2]
+    def fitted(self) -> Fitted:
+        rules, still = [], {name: Flow(flow.resting) for name, flow in self.steady.items()}
+        for cycle in self.cycles:
+            steps = Steps(resting, still)
+            rules.append(
+                rule := quadrature(cycle, partial(self._curve, cycle, steps), self._faster)
+            )
+            if len(self.levels[cycle.top]) <= _WATCHED_ROWS:
+                still[cycle.top] = Flow(rule.values @ rule.weights[:, None])
+            else:
+                still[cycle.top] = self.mean(cycle, steps, rule.times, rule.weights)
+        return Fitted(rules, still)
 
     @property
     def probabilities(self) -> Floats:
         """Those of the root's levels."""
-        return self._rules[1][self.compiled.root].resting[:, 0]
+        return self.fitted.still[self.root].resting[:, 0]
 
     @cached_property
     def flow(self) -> Flow:
         """The root's, with the jumps at the calendar's instants among its frequencies."""
-        steady, still = dict(self.steady), self._rules[1]
-        for cycle, rule in zip(self.cycles, self._rules[0], strict=True):
+        steady, still = dict(self.steady), self.fitted.still
+        for cycle, rule in zip(self.cycles, self.fitted.rules, strict=True):
             between = self.mean(cycle, Steps(partial(leaf_flow, jumps=True), steady), *rule[:2])
             times = Times(cycle.instants, np.zeros(len(cycle.instants)))
             steps = Steps(lambda leaf, at: leaf_jump(leaf, at.instants), still, together=True)
@@ -101,10 +125,10 @@ class Means:
                 np.append(between.targets, at.targets),
                 np.vstack([between.moving * np.ones((2, 1)), at.moving * np.eye(2, 1)]),
             )
-        return steady[self.compiled.root]
+        return steady[self.root]
 
     def part(self) -> MultiState:
-        levels = self.levels[self.compiled.root]
+        levels = self.levels[self.root]
         return (
             self.flow.part(levels) if self.timed else MultiState(levels, self.probabilities, None)
         )
@@ -113,18 +137,17 @@ class Means:
         """How often an hour a hidden failure takes the root down."""
         if not self.timed:
             return None
-        stops = self.levels[self.compiled.root][self.flow.targets] == 0
+        stops = self.levels[self.root][self.flow.targets] == 0
         return float(self.flow.moving[stops, 1].sum())
 
     def peak(self) -> float:
         """The least upper bound of the chance that the root is down."""
         steady = {name: Flow(flow.resting) for name, flow in self.steady.items()}
-        for cycle, rule in zip(self.cycles, self._rules[0], strict=True):
+        for cycle, rule in zip(self.cycles, self.fitted.rules, strict=True):
             steps = Steps(resting, steady, worst=True)
             time = worst_time(cycle, rule, partial(self._curve, cycle, steps, first_only=True))
             steady[cycle.top] = self.forward(cycle, steps, time)
-        root = self.compiled.root
-        return float((self.levels[root] == 0) @ steady[root].resting[:, 0])
+        return float((self.levels[self.root] == 0) @ steady[self.root].resting[:, 0])
 
     def _curve(self, cycle: Cycle, steps: Steps, times: Times, first_only: bool = False) -> Floats:
         columns = []
@@ -221,3 +244,10 @@ def worst_time(cycle: Cycle, rule: Quadrature, curve: Callable[[Times], Floats])
         hours = np.linspace(hours[max(place - 1, 0)], hours[min(place + 1, len(hours) - 1)], 33)
         place = int(curve(Times(np.full(len(hours), instants[best]), hours))[0].argmax())
     return Times(instants[best : best + 1], hours[place : place + 1])
+
+
+def all_down(leaves: Sequence[Clocked]) -> Means:
+    """For leaves of two levels: the block that is down just when all of them are."""
+    named = {str(number): leaf for number, leaf in enumerate(leaves)}
+    module = Module("all", Gate("parallel", tuple(named)), tuple(named))
+    return Means(cycles_of(module.name, [module], named))

@@ -46,7 +46,7 @@ class MeanTables(CapacityTables):
         assert isinstance(compiled, Calendared)
         self.compiled = compiled
         self.means: Means | _Convolved
-        self.means = _Convolved(compiled) if _has_many_levels(compiled) else Means(compiled)
+        self.means = _Convolved(compiled) if _has_many_levels(compiled) else Means.of(compiled)
         table = (
             capacity_table(self.means.part()) if isinstance(self.means, Means) else self.means.table
         )
@@ -71,7 +71,7 @@ def _has_many_levels(compiled: Calendared) -> bool:
 class _Convolved:
     def __init__(self, compiled: Calendared) -> None:
         self.compiled = compiled
-        (self.cycle,) = cycles_of(compiled, folding=False)
+        (self.cycle,) = cycles_of(compiled.root, compiled.modules, compiled.clocked, folding=False)
         self.rule = quadrature(self.cycle, self._leaves_at)
         if len(self.rule.weights) * len(compiled.parts) > _MOST_LEAF_TABLES:
             raise LimitError(TOO_LONG)
@@ -108,7 +108,7 @@ class _Convolved:
         return math.fsum(w * np.asarray(table.flows)[STOPS].sum() for w, table in tables)
 
     def peak(self) -> float:
-        return Means(self.compiled.up_or_down()).peak()
+        return Means.of(self.compiled.up_or_down()).peak()
 
 
 def _simplest(compiled: Compiled, parts: Mapping[str, MultiState]) -> dict[str, ReducedChain]:

@@ -65,10 +65,13 @@ def clocked_chain(
     group: Group,
     max_states: int,
     ends: Callable[[Dynamics, Ints], Flags] | None = None,
+    *,
+    counted: bool = True,
 ) -> ClockedChain:
-    """Where `ends` is true of a state, the chain stops for good."""
+    """Where `ends` is true of a state, the chain stops for good. Alike components share a row of
+    the states only if they are `counted`."""
     _require_exact(calendar, group)
-    dynamics = _dynamics(calendar, group)
+    dynamics = _dynamics(calendar, group, counted)
     hidden = next((rule for rule in dynamics.rules if isinstance(rule, HiddenFailures)), None)
     actions = list(_actions(calendar, dynamics, hidden))
     stops = partial(ends, dynamics) if ends else lambda states: np.zeros(states.shape[1], bool)
@@ -104,14 +107,15 @@ def clocked_chain(
     return ClockedChain(StateSpace(dynamics, states, chain), phased, hides)
 
 
-def _dynamics(calendar: Masked, group: Group) -> Dynamics:
+def _dynamics(calendar: Masked, group: Group, counted: bool) -> Dynamics:
     """The common causes of tested components are left to the rule of hidden failures."""
     plant, tested = calendar.plant, calendar.plant.proof_tests.keys()
+    apart = {calendar.root, *calendar.renewals} if counted else set(group.components)
     units = [
         unit._replace(rates=unit.rates._replace(repair=0.0))
         if unit.rates.repair == math.inf
         else unit
-        for unit in lumped_units(plant, group, {calendar.root, *calendar.renewals})
+        for unit in lumped_units(plant, group, apart)
     ]
     ties = [
         tie._replace(build=hidden_failures.build)

@@ -16,8 +16,9 @@ from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Rates
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import UNRATED
+from rbd_cli.studies.adequacy.risk import Outages
 
-Measure = Callable[[CapacityTable, float], float]
+Measure = Callable[[Outages, float], float]
 """The risk of an outage table at a peak."""
 
 _SAME_RISK = 1 + 1e-11
@@ -28,7 +29,7 @@ _MOST_DOUBLINGS = 60
 class Candidate:
     """A block to be valued, and the plant's outage table with that block held at a fixed output."""
 
-    def __init__(self, plant: Plant, name: str, solve: Callable[[Plant], CapacityTable]) -> None:
+    def __init__(self, plant: Plant, name: str, solve: Callable[[Plant], Outages]) -> None:
         self.plant, self.name, self._solve = plant, root_of(plant, name), solve
         self.rated = rated_capacity(plant, self.name)
         self._paths = _blocks_above(plant, self.name)
@@ -61,7 +62,7 @@ class Candidate:
                 )
 
     @cached_property
-    def absent(self) -> CapacityTable:
+    def absent(self) -> Outages:
         return self._solve(_held(self.plant, self.name, 0.0))
 
     @cached_property
@@ -74,10 +75,12 @@ class Candidate:
             for block in self._paths
         )
 
-    def held_at(self, output: float) -> CapacityTable:
-        if self._simply_adds:
+    def held_at(self, output: float) -> Outages:
+        if not self._simply_adds:
+            return self._solve(_held(self.plant, self.name, output))
+        if isinstance(self.absent, CapacityTable):
             return self.absent._replace(levels=self.absent.levels + output)
-        return self._solve(_held(self.plant, self.name, output))
+        return self.absent.raised(output)
 
 
 def _blocks_above(plant: Plant, name: str) -> list[Block]:
@@ -106,7 +109,7 @@ def _held(plant: Plant, name: str, output: float) -> Plant:
 
 def ecuc(
     candidate: Candidate,
-    present: CapacityTable,
+    present: Outages,
     risk: Measure,
     peak: float,
     outage_rate: float,
@@ -127,7 +130,7 @@ def ecuc(
     return enough and _tidy(_last(too_small, 0.0, enough), enough)
 
 
-def iplcc(candidate: Candidate, present: CapacityTable, risk: Measure, peak: float) -> float | None:
+def iplcc(candidate: Candidate, present: Outages, risk: Measure, peak: float) -> float | None:
     """None if no peak brings the risk back.
 
     LOLE moves in steps, so the peak can rise a little at the same risk even without the block.
@@ -135,7 +138,7 @@ def iplcc(candidate: Candidate, present: CapacityTable, risk: Measure, peak: flo
     """
     target = risk(candidate.absent, peak) * _SAME_RISK
 
-    def carried(outages: CapacityTable) -> float | None:
+    def carried(outages: Outages) -> float | None:
         for doublings in range(1, _MOST_DOUBLINGS):
             if risk(outages, high := peak * 2**doublings) > target:
                 return _last(lambda load: risk(outages, load) <= target, peak, high)

@@ -6,6 +6,7 @@ forecast's error. A demand equal to an output, within rounding noise, is served.
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -81,23 +82,66 @@ class Steps:
         return np.sort(self.values[arrives > leaves]), np.sort(self.values[leaves > arrives])
 
 
-Demand = Line | Steps
+class Weighted(NamedTuple):
+    """Values in ascending order, and for each the summed weight of itself and those above it."""
+
+    values: Floats
+    tails: Floats
+
+    @staticmethod
+    def of(values: Floats, weights: Floats) -> "Weighted":
+        order = np.argsort(values)
+        return Weighted(values[order], np.append(np.cumsum(weights[order][::-1])[::-1], 0.0))
+
+    def above(self, outputs: Floats) -> Floats:
+        return self.tails[len(self.values) - _count_above(self.values, outputs)]
 
 
-def demand_of(load: Load) -> Demand:
+@dataclass(frozen=True)
+class Season:
+    """The part of a series that one outage table holds for. Its `samples` weigh their shares of
+    the whole, and its `day_peaks` their days a year. A rise weighs its times a year at its top, and
+    as much below 0 at its bottom."""
+
+    samples: Weighted
+    day_peaks: Weighted
+    rises: Weighted
+    hours: float
+    days_each: float
+
+    def share_above(self, outputs: Floats) -> Floats:
+        return self.samples.above(outputs)
+
+    def mean_excess(self, outputs: Floats, shares: Floats) -> Floats:
+        values, tails = self.samples
+        over_least = np.append(np.cumsum((np.diff(values) * tails[1:-1])[::-1])[::-1], [0.0, 0.0])
+        least = len(values) - _count_above(values, outputs)
+        return over_least[least] + shares * (np.append(values, 0.0)[least] - outputs)
+
+    def days_above(self, outputs: Floats) -> Floats:
+        return self.day_peaks.above(outputs)
+
+    def rises_through(self, outputs: Floats) -> Floats:
+        return self.rises.above(outputs)
+
+
+Demand = Line | Steps | Season
+
+
+def demand_of(load: Load) -> Line | Steps:
     series = load.series
     if series is None:
         constant = Steps(np.ones(1), HOURS_PER_YEAR, 1.0, np.ones(1), HOURS_PER_YEAR / 24)
         return Line(load.low) if load.low < 1 else constant
     values, years = series.values / (series.values.max() or 1.0), years_in(series)
-    starts = _starts_of_days(series)
+    starts = starts_of_days(series)
     peaks = None if starts is None else np.sort(np.maximum.reduceat(values, starts))
     # A part of a day at either end counts as a day, but must not lengthen the year.
     days_each = 0.0 if peaks is None else series.hours / 24 / years / len(peaks)
     return Steps(values, series.hours / years, years, peaks, days_each)
 
 
-def _starts_of_days(series: Series) -> Ints | None:
+def starts_of_days(series: Series) -> Ints | None:
     """By the file's dates, or else counting from the first sample."""
     per_day = 24 / series.step
     if per_day < 1 or series.hours < 24:

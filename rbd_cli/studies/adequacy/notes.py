@@ -22,6 +22,12 @@ def about_load(plant: Plant, exposure: Exposure | None, results: list[Indices]) 
     elif plant.load and plant.load.series and plant.load.series.step == 24:
         yield "Each daily sample is the day's peak for LOLE in days, and else lasts all day."
     load = plant.load
+    if exposure and plant.has_calendar:
+        yield (
+            "Tests and planned outages are set against the hours of the load in which they fall."
+            if load and load.series
+            else "The load has no order in time, so it is the same in and out of every window."
+        )
     rescaled = load and (load.uncertainty or any(row.peak != load.peak for row in results))
     if load and load.series and load.series.minus and rescaled:
         yield (

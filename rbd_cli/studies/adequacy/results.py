@@ -69,6 +69,12 @@ class Credit:
 
 
 @dataclass(frozen=True)
+class WithoutPlannedOutages:
+    mean_output: float
+    results: tuple[Indices, ...]
+
+
+@dataclass(frozen=True)
 class Adequacy:
     """`step` is the grid's, or None if the levels are exact. `copt` is None unless asked for."""
 
@@ -86,3 +92,4 @@ class Adequacy:
     copt: tuple[Outage, ...] | None
     _outages: CapacityTable = field(repr=False, compare=False)
     _demand: Demand | None = field(repr=False, compare=False)
+    without_planned_outages: WithoutPlannedOutages | None = None

@@ -6,7 +6,7 @@ A loss of load begins when output falls through the load, or when the load steps
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class Risk(NamedTuple):
         return self.lolp() * self.demand.hours
 
     def lole_days(self) -> float | None:
-        if isinstance(demand := self.demand, Line) or demand.day_peaks is None:
+        if isinstance(demand := self.demand, Line) or not demand.days_each:
             return None
         return math.fsum(case.expected(demand.days_above(case.short.levels)) for case in self.cases)
 
@@ -63,6 +63,34 @@ class Risk(NamedTuple):
         return total
 
 
+class Risks(Protocol):
+    def lolp(self) -> float: ...
+    def lole_hours(self) -> float: ...
+    def lole_days(self) -> float | None: ...
+    def eens(self) -> float: ...
+    def lolf(self) -> float | None: ...
+
+
+class Output(NamedTuple):
+    """`mean` is the outage table over all the time, and `outages` what is set against the load.
+    `step` is None if they are exact. Otherwise `bounds` has output rounded down, and up."""
+
+    mean: CapacityTable
+    outages: "Outages"
+    step: float | None
+    bounds: "tuple[Outages, Outages] | None"
+
+
+class Varying(Protocol):
+    """An output whose table changes through the hours of the load."""
+
+    def risk(self, exposure: "Exposure", forecast: float) -> Risks: ...
+    def raised(self, output: float) -> "Varying": ...
+
+
+Outages = CapacityTable | Varying
+
+
 class Exposure(NamedTuple):
     """A load's shape, and the relative standard deviation of the forecast of its peak."""
 
@@ -72,10 +100,16 @@ class Exposure(NamedTuple):
     def greatest(self, peak: float) -> float:
         return peak * (1 + FORECAST_STEPS[-1][0] * self.uncertainty)
 
-    def risk(self, outages: CapacityTable, forecast: float) -> Risk:
+    def peaks(self, forecast: float) -> list[tuple[float, float]]:
+        """Each peak that may come, and its probability."""
+        steps = FORECAST_STEPS if self.uncertainty else ((0, 1.0),)
+        return [(forecast * (1 + z * self.uncertainty), weight) for z, weight in steps]
+
+    def risk(self, outages: "Outages", forecast: float) -> "Risks":
+        if not isinstance(outages, CapacityTable):
+            return outages.risk(self, forecast)
         cases = []
-        for deviations, weight in FORECAST_STEPS if self.uncertainty else ((0, 1.0),):
-            peak = forecast * (1 + deviations * self.uncertainty)
+        for peak, weight in self.peaks(forecast):
             short = outages.only(slice(int(np.searchsorted(outages.levels, peak)) + 1))
             short = short._replace(levels=short.levels / peak)
             cases.append(_Case(weight, peak, short, self.demand.share_above(short.levels)))

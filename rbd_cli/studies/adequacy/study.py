@@ -11,7 +11,7 @@ from rbd_cli import limits, progress
 from rbd_cli.compiler import root_of
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import tidy
-from rbd_cli.compiler.outage_table import Supply, rated_capacity, supply_of
+from rbd_cli.compiler.outage_table import rated_capacity, supply_of
 from rbd_cli.errors import InputError
 from rbd_cli.model.load import Load, years_in
 from rbd_cli.model.plant import Plant
@@ -19,8 +19,16 @@ from rbd_cli.model.units import HOURS_PER_YEAR, SAME_LEVEL, UNRATED
 from rbd_cli.studies.adequacy.credit import Candidate, ecuc, iplcc
 from rbd_cli.studies.adequacy.demand import Line, Steps, demand_of
 from rbd_cli.studies.adequacy.notes import about_load, lacks_rates, why_no_credit
-from rbd_cli.studies.adequacy.results import Adequacy, Bounds, Credit, Indices, LoadSummary, Outage
-from rbd_cli.studies.adequacy.risk import Exposure, Risk
+from rbd_cli.studies.adequacy.results import (
+    Adequacy,
+    Bounds,
+    Credit,
+    Indices,
+    LoadSummary,
+    Outage,
+    WithoutPlannedOutages,
+)
+from rbd_cli.studies.adequacy.risk import Exposure, Outages, Output, Risks
 
 # Below this, a probability may lack a share of the tails that were dropped as negligible.
 _LEAST_SURE = 1e-80
@@ -52,15 +60,15 @@ def adequacy(
             "--table copt needs no load."
         )
 
-    def solve(variant: Plant) -> CapacityTable:
-        return supply_of(variant, supply.step, max_states, bounds=False).outages
+    def solve(variant: Plant) -> Outages:
+        return _output(variant, supply.step, max_states, bounds=False).outages
 
     candidate = None if credit is None else Candidate(plant, credit, solve)
     valued = None
     if candidate:
         valued = Credit(candidate.name, tidy(candidate.rated), by, reference_outage_rate)
     with progress.stage(0.2 if candidate else 0.8):
-        supply = supply_of(plant, step, max_states)
+        supply = _output(plant, step, max_states)
     exposure = load and Exposure(demand_of(load), load.uncertainty)
     results = []
     if load and exposure:
@@ -69,15 +77,19 @@ def adequacy(
             if candidate and valued:
                 row = _credited(row, supply.outages, exposure, candidate, valued)
             results.append(row)
-    outages = supply.outages
+    outages, without = supply.mean, None
     notes = [*about_load(plant, exposure, results), *why_no_credit(valued, results)]
+    if plant.planned_outages:
+        plain = _output(dataclasses.replace(plant, planned_outages=()), step, max_states)
+        rows = (_indices(plain, exposure, row.peak) for row in results if exposure)
+        without = WithoutPlannedOutages(_mean(plain.mean), tuple(rows))
     if outages.crossings is None and (copt or not (exposure and isinstance(exposure.demand, Line))):
         notes.append(f"Frequencies are undefined: {lacks_rates(plant)}.")
     return Adequacy(
         name=plant.name,
         capacity_unit=plant.capacity_unit,
         rated_capacity=tidy(rated),
-        mean_output=float(outages.levels @ outages.probabilities),
+        mean_output=_mean(outages),
         method="rounded" if supply.step else "exact",
         step=supply.step,
         level_count=len(outages.levels),
@@ -88,13 +100,32 @@ def adequacy(
         copt=_table(outages, rated) if copt else None,
         _outages=outages,
         _demand=exposure.demand if exposure else None,
+        without_planned_outages=without,
     )
 
 
-def risk_of(plant: Plant, load: Load, outages: CapacityTable) -> Risk:
-    """At the load's own peak, for an output that has been worked out already."""
+def _output(plant: Plant, step: float | None, max_states: int, *, bounds: bool = True) -> Output:
+    if plant.has_calendar:
+        from rbd_cli.studies.adequacy.calendar import output_over_calendar
+
+        if found := output_over_calendar(plant, step, max_states, bounds=bounds):
+            return found
+    supply = supply_of(plant, step, max_states, bounds=bounds)
+    return Output(supply.outages, *supply)
+
+
+def _mean(outages: CapacityTable) -> float:
+    return float(outages.levels @ outages.probabilities)
+
+
+def risk_of(plant: Plant, load: Load, outages: CapacityTable) -> Risks:
+    """At the load's own peak, for an output whose mean table has been worked out already."""
     _rated(plant)
-    return Exposure(demand_of(load), load.uncertainty).risk(outages.reached(), load.peak)
+    timed = plant.has_calendar and load.series
+    output = (
+        _output(plant, None, limits.STATES, bounds=False).outages if timed else outages.reached()
+    )
+    return Exposure(demand_of(load), load.uncertainty).risk(output, load.peak)
 
 
 def _check(peaks: list[float], by: str, outage_rate: float, step: float | None) -> None:
@@ -120,8 +151,8 @@ def _rated(plant: Plant) -> float:
     return rated
 
 
-def _indices(supply: Supply, exposure: Exposure, peak: float) -> Indices:
-    def figures(risk: Risk) -> tuple[float, float, float | None, float]:
+def _indices(supply: Output, exposure: Exposure, peak: float) -> Indices:
+    def figures(risk: Risks) -> tuple[float, float, float | None, float]:
         return risk.lolp(), risk.lole_hours(), risk.lole_days(), risk.eens()
 
     bounds = None
@@ -133,9 +164,9 @@ def _indices(supply: Supply, exposure: Exposure, peak: float) -> Indices:
 
 
 def _credited(
-    row: Indices, present: CapacityTable, exposure: Exposure, candidate: Candidate, credit: Credit
+    row: Indices, present: Outages, exposure: Exposure, candidate: Candidate, credit: Credit
 ) -> Indices:
-    def measure(outages: CapacityTable, peak: float) -> float:
+    def measure(outages: Outages, peak: float) -> float:
         risk = exposure.risk(outages, peak)
         return risk.eens() if credit.by == "eens" else risk.lolp()
 
@@ -157,7 +188,7 @@ def _summary(load: Load, exposure: Exposure) -> LoadSummary:
     demand = exposure.demand
     kind: Literal["constant", "straight_line", "series"]
     kind = "series" if load.series else "straight_line" if load.low < 1 else "constant"
-    factor = float(demand.values.mean()) if isinstance(demand, Steps) else (1 + demand.low) / 2
+    factor = float(demand.values.mean()) if isinstance(demand, Steps) else (1 + load.low) / 2
     years = years_in(load.series) if load.series else 1.0
     return LoadSummary(kind, factor, load.uncertainty, demand.hours, years)
 

@@ -14,8 +14,9 @@ from rbd_cli.compiler import (
     structure_of,
     with_claims,
 )
-from rbd_cli.compiler.dependence.equivalent_series import collapsed
+from rbd_cli.compiler.dependence.equivalent_series import Collapsed, collapsed
 from rbd_cli.compiler.distribution.levels import tidy
+from rbd_cli.compiler.distribution.reduced_chain import ReducedChain
 from rbd_cli.compiler.event_bdd import Stage, minimal_cut_sets
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
@@ -52,12 +53,7 @@ def cutsets(
     structure, rated = structure_of(plant, items, ()), rated_outputs(items)
     require_output(rated[root])
     parts = {component.name: component_part(component) for component in structure.components}
-    if hours is None:
-        chances = Chances(plant, parts, effort.states)
-    else:
-        from rbd_cli.studies.cutsets.instant import ChancesAt
-
-        chances = ChancesAt(whole, parts, effort.states, hours)
+    chances = _chances(whole, root, parts, effort.states, hours)
     levels = {n: p.levels[0 if chances.can_fail(n) else -1 :].tolist() for n, p in parts.items()}
     needed = ANY_OUTPUT if event == "down" else rated[root]
     families, family, stages = minimal_cut_sets(
@@ -90,11 +86,32 @@ def cutsets(
         notes=tuple(notes),
         at_hours=hours,
     )
+    if plant.planned_outages:
+        from rbd_cli.studies.cutsets.windows import with_windows
+
+        result = with_windows(result, plant, root, needed, levels, lister.label)
     if not chances.unsolved:
         return result
     from rbd_cli.studies.cutsets.large_groups import completed
 
     return completed(result, [chance for _, chance in listed], top, plant, chances.unsolved, effort)
+
+
+def _chances(
+    whole: Collapsed, root: str, parts: dict[str, ReducedChain], states: int, hours: float | None
+) -> Chances:
+    def steady(some: dict[str, ReducedChain]) -> Chances:
+        if hours is None:
+            return Chances(whole.plant, some, states)
+        from rbd_cli.studies.cutsets.instant import ChancesAt
+
+        return ChancesAt(whole, some, states, hours)
+
+    if not whole.plant.has_calendar:
+        return steady(parts)
+    from rbd_cli.studies.cutsets.calendar import CalendarChances
+
+    return CalendarChances(whole.plant, root, parts, steady, states, hours)
 
 
 def _check_sizes(top: int, max_order: int | None) -> None:
@@ -128,9 +145,7 @@ class _Lister(NamedTuple):
             chance = self.chances.of(dropped)
             probability = None if chance.unknown else chance.known
             names = sorted(dropped, key=self.positions.__getitem__)
-            found = CutSet(
-                tuple(self._label(n, dropped[n]) for n in names), len(names), probability
-            )
+            found = CutSet(tuple(self.label(n, dropped[n]) for n in names), len(names), probability)
             heapq.heappush(
                 kept, (-round(chance.cost, 11), [-self.positions[n] for n in names], found, chance)
             )
@@ -140,7 +155,7 @@ class _Lister(NamedTuple):
             (found, chance) for *_, found, chance in sorted(kept, key=lambda x: x[:3], reverse=True)
         ]
 
-    def _label(self, name: str, level: int) -> str:
+    def label(self, name: str, level: int) -> str:
         output = self.levels[name][level]
         name = real_name(name)
         return f"{name} ≤ {tidy(output):g}" if output else name

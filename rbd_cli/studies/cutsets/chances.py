@@ -23,7 +23,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import SAME_LEVEL
 
 # The cost of what never happens: more than that of any set that can.
-_NEVER = 1e9
+NEVER = 1e9
 
 
 class Chance(NamedTuple):
@@ -78,9 +78,9 @@ class Chances:
         if name in self._home and (alone := self._joint((stage,))) is not None:
             top = level + 2 == len(self._at_most[name])
             higher = 1.0 if top else self._joint((Stage(name, level + 1),)) or 1.0
-            return math.log(higher / alone) / self._sizes[self._home[name]] if alone else _NEVER
+            return math.log(higher / alone) / self._sizes[self._home[name]] if alone else NEVER
         here, above = self._at_most[name][level : level + 2]
-        return math.log(above / here) if here else _NEVER
+        return math.log(above / here) if here else NEVER
 
     def of(self, levels: Mapping[str, int]) -> Chance:
         """That each component is at or below its level."""
@@ -98,7 +98,7 @@ class Chances:
                 guesses += [self._at_most[name][level] for name, level in stages]
             else:
                 factors.append(joint)
-        cost = sum(-math.log(factor) if factor else _NEVER for factor in (*factors, *guesses))
+        cost = sum(-math.log(factor) if factor else NEVER for factor in (*factors, *guesses))
         return Chance(math.prod(sorted(factors)), unknown, cost)
 
     def _all_dropped(self, stages: Sequence[Stage]) -> float | None:

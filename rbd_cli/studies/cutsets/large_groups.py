@@ -48,7 +48,8 @@ def completed(
         return _with_joints(result, chances, top, {})
     exact: dict[Members, Floats] = {}
     sampled: dict[Group, list[Members]] = {}
-    for home, group in groups.items():
+    plant = replace(plant, planned_outages=())
+    for home, group in ((home, group) for home, group in groups.items() if home >= 0):
         sets = [*dict.fromkeys(each.unknown[home] for each in chances if each.unknown.get(home))]
         with suppress(LimitError):
             if sets and (crew := crew_with_product_form(plant, group)):

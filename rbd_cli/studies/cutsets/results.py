@@ -17,6 +17,17 @@ class CutSet(_CutSet, Estimable):
     at the result's `at_hours`."""
 
 
+class DuringOutage(NamedTuple):
+    """While just the items in `out` are in their windows, these are single points of failure too.
+    With `suffices`, the windows bring about the event by themselves."""
+
+    planned_outages: tuple[str, ...]
+    out: tuple[str, ...]
+    hours_per_year: float
+    suffices: bool
+    single_points: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class CutSets:
     """`count` counts every set up to `max_order`, though only the likeliest are listed."""
@@ -33,3 +44,4 @@ class CutSets:
     accuracy: Accuracy = "exact"
     accuracy_note: str = "Exact."
     at_hours: float | None = None
+    during_planned_outages: tuple[DuringOutage, ...] = ()

@@ -129,6 +129,6 @@ def _down_given(compiled: Calendared, cases: Sequence[Case]) -> Floats:
         other = compiled.replacing(parts)
         assert isinstance(other, Calendared)
         other.clocked = clocked
-        means = Means(other)
+        means = Means.of(other)
         found.append((means.levels[other.root] == 0) @ means.probabilities)
     return np.array(found)
