@@ -11,6 +11,7 @@ from typing import NamedTuple, assert_never
 import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.dependence.clocked import Clocked
 from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.distribution.levels import distinct_levels
 from rbd_cli.compiler.distribution.reduced_chain import (
@@ -26,6 +27,8 @@ from rbd_cli.errors import InputError
 from rbd_cli.markov.chain import Chain, chain_of
 from rbd_cli.markov.evolution import Curve, evolution, states_at
 from rbd_cli.model.components import Component, Lifetime, OwnChain, Probabilities, Rates, Weibull
+
+_CELLS_AT_ONCE = 2_000_000
 
 
 def _no_edges(until: float) -> Floats:
@@ -53,7 +56,8 @@ class NoCourseError(InputError):
 
 
 def component_course(component: Component, series: Sequence[Component] = ()) -> Course:
-    """Of a component that nothing ties, which may stand for a `series` that stops on failure."""
+    """Of a component that neither a rule nor the clock moves. It may stand for a `series` that
+    stops on failure."""
     if component.capacity and (failing := [c for c in series if rates_of(c).failure]):
         return _stopping(failing, component.capacity)
     match behaviour := component.behaviour:
@@ -86,6 +90,21 @@ def chain_course(chain: Chain, levels: Floats, classes: Ints) -> Course:
         return instant_part(lumped(chain, states_at(chain, hours), levels, classes))
 
     return Course(levels, evolution(chain, classes, len(levels)), part, chain.fastest())
+
+
+def clocked_course(leaf: Clocked) -> Course:
+    """At the very instant of a test or of a window's edge, it is as it is just after."""
+    phased, levels, classes = leaf.chain.phased, leaf.levels, leaf.classes
+    membership = 1.0 * (np.arange(len(levels))[:, None] == classes)
+
+    def probabilities(times: Floats) -> Floats:
+        pieces = np.array_split(times, 1 + len(times) * len(classes) // _CELLS_AT_ONCE)
+        return np.hstack([membership @ phased.at(some).T for some in pieces])
+
+    def part(hours: float) -> ReducedChain:
+        return instant_part(lumped(phased.chain, phased.at(np.array([hours]))[0], levels, classes))
+
+    return Course(levels, probabilities, part, phased.chain.fastest(), phased.edges)
 
 
 def instant_part(part: MultiState) -> ReducedChain:

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.courses import Course, chain_course, component_course, instant_part
+from rbd_cli.compiler.calendared import Calendared
+from rbd_cli.compiler.courses import (
+    Course,
+    chain_course,
+    clocked_course,
+    component_course,
+    instant_part,
+)
+from rbd_cli.compiler.dependence.solved_group import SolvedGroup
 from rbd_cli.compiler.distribution.reduced_chain import lumped
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.errors import InputError
@@ -17,7 +25,7 @@ from rbd_cli.model.plant import Plant
 _CELLS_AT_ONCE = 2_000_000
 
 
-class FromNew(Compiled):
+class FromNew(Calendared):
     """Everything works at time 0, and no hazard is active. A resource has no start, and keeps its
     long-run probabilities."""
 
@@ -27,7 +35,9 @@ class FromNew(Compiled):
         alike: dict[object, Course] = {}
         found = {}
         for component in self.components:
-            if component.name not in self.stand_ins:
+            if leaf := self.clocked.get(component.name):
+                found[component.name] = alike.setdefault(id(leaf), clocked_course(leaf))
+            elif component.name not in self.stand_ins:
                 series = self.insides.get(component.name, ())
                 key = component.capacity, *(each.behaviour for each in (component, *series))
                 if key not in alike:
@@ -38,12 +48,12 @@ class FromNew(Compiled):
     @cached_property
     def courses(self) -> dict[str, Course]:
         """By leaf."""
-        return self.component_courses | {
-            solved.leaf: chain_course(
-                solved.space.chain, self.parts[solved.leaf].levels, solved.classes
-            )
-            for solved in self.groups
-        }
+        return self.component_courses | {s.leaf: self._group_course(s) for s in self.groups}
+
+    def _group_course(self, solved: SolvedGroup) -> Course:
+        if leaf := self.clocked.get(solved.leaf):
+            return clocked_course(leaf)
+        return chain_course(solved.space.chain, self.parts[solved.leaf].levels, solved.classes)
 
 
 def probabilities_over(
@@ -84,8 +94,11 @@ class AtTime(FromNew):
         self.parts |= {leaf: parts[course.part] for leaf, course in courses.items()}
         for number, solved in enumerate(self.groups):
             chain, levels = solved.space.chain, self.parts[solved.leaf].levels
-            now = states_at(chain, self.hours)
-            steady = solved.steady._replace(probabilities=now, method="uniformisation")
+            if leaf := self.clocked.get(solved.leaf):
+                now, method = leaf.chain.phased.at(np.array([self.hours]))[0], solved.steady.method
+            else:
+                now, method = states_at(chain, self.hours), "uniformisation"
+            steady = solved.steady._replace(probabilities=now, method=method)
             self.groups[number] = solved._replace(steady=steady)
             part = lumped(chain, now, levels, solved.classes)
             self.parts[solved.leaf] = instant_part(part) if solved.ordered else part

@@ -23,6 +23,7 @@ LONGEST = 2**61
 
 _MOST_INSTANTS, _MOST_CELLS, _MOST_PRODUCTS = 200_000, 20_000_000, 2e11
 _ROUNDS, _SETTLED = 8, 1e-12
+_FEW_TURNS = 200
 
 
 def instant(hours: float) -> int:
@@ -64,13 +65,14 @@ class Run(NamedTuple):
 
 class Phased:
     """It starts in state 0. `jump` gives the stochastic matrix of an instant, from which of the
-    `beats` are due then."""
+    `beats` are due then. From the instant `begun`, the jumps repeat each `period`."""
 
     def __init__(
         self, chain: Chain, beats: Sequence[Beat], jump: Callable[[Flags], Floats]
     ) -> None:
         self.chain, self.beats, self._jump = chain, beats, jump
         self.period = math.lcm(*(beat.every for beat in beats))
+        self.begun = max(beat.first for beat in beats)
         self._from_new: tuple[int, Run] | None = None
 
     @cached_property
@@ -113,9 +115,60 @@ class Phased:
 
     def at(self, hours: Floats) -> Floats:
         """The probabilities at each time from new, after any jump at that time."""
+        instants = np.rint(hours * PER_HOUR)
+        if (
+            self.period < LONGEST
+            and instants.max(initial=0) > self.begun + _FEW_TURNS * self.period
+        ):
+            turns, rest = np.divmod(np.maximum(instants - self.begun, 0), self.period)
+            hours = np.where(turns > 0, (self.begun + rest) / PER_HOUR, hours)
+        else:
+            turns = np.zeros(len(hours))
         run = self.from_new(float(hours.max(initial=0)))
         last = np.searchsorted(run.instants, np.rint(hours * PER_HOUR), side="right") - 1
-        return self.advance(run.after[last], np.maximum(hours - run.instants[last] / PER_HOUR, 0))
+        starts = run.after[last]
+        if (later := turns > 0).any():
+            starts[later] = self._turned(turns[later], last[later])
+        return self.advance(starts, np.maximum(hours - run.instants[last] / PER_HOUR, 0))
+
+    def edges(self, until: float) -> Floats:
+        """The hours of the jumps from new, up to a time."""
+        instants = self.from_new(until).instants
+        return instants[instants <= instant(until)] / PER_HOUR
+
+    def _turned(self, turns: Floats, positions: Ints) -> Floats:
+        """After the instants at these positions of the first whole period, so many periods later.
+
+        The matrix of a period is squared again and again."""
+        first, start, legs, powers = self._turn
+        distinct, which = np.unique(turns, return_inverse=True)
+        rows = np.tile(start, (len(distinct), 1))
+        for doubling in range(int(distinct.max()).bit_length()):
+            if doubling == len(powers):
+                square = powers[-1] @ powers[-1]
+                powers.append(square / square.sum(axis=1, keepdims=True))
+            distinct, odd = np.divmod(distinct, 2.0)
+            rows[odd > 0] = rows[odd > 0] @ powers[doubling]
+        found = np.empty((len(turns), self.chain.size))
+        for position, (step, jump) in enumerate(legs, start=first):
+            here = positions == position
+            found[here] = rows[which[here]]
+            rows = rows @ step @ jump
+        return found
+
+    @cached_property
+    def _turn(self) -> tuple[int, Floats, list[tuple[Floats, Floats]], list[Floats]]:
+        """The position of the instant `begun`, the probabilities after it, the step and the jump
+        to each next instant of a period, and the powers so far of the period's matrix."""
+        run = self.from_new((self.begun + self.period) / PER_HOUR)
+        first, last = np.searchsorted(run.instants, [self.begun, self.begun + self.period]).tolist()
+        self._require_room(2 * (last - first) + 60)
+        steps = self._steps(np.diff(run.instants[first : last + 1]))
+        jumps = (run.matrices[kind] for kind in run.kinds[first + 1 : last + 1].tolist())
+        legs, whole = list(zip(steps, jumps, strict=True)), np.eye(self.chain.size)
+        for step, jump in legs:
+            whole = whole @ step @ jump
+        return first, run.after[first], legs, [whole]
 
     def advance(self, starts: Floats, hours: Floats) -> Floats:
         return self._squaring.advance(starts, hours) if len(self.chain.rates) else starts

@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.output.charts import label, line_styles, new_figure
 from rbd_cli.studies.transient import Transient
 
@@ -20,18 +21,23 @@ def curves(title: str, asked: Transient, detailed: Transient) -> Figure:
     ]
     figure = new_figure(4.2 * max(len(panels), 1.5), 4)
     figure.suptitle(label(title, 90), x=0.01, ha="left", fontweight="bold")
-    marked = [point for point in asked.points if point.hours]
+    even, last = not detailed.points[0].hours, detailed.points[-1].hours
+    marked = [p for p in asked.points if (even or p.hours) and p.hours <= last]
+    unit, name_of_unit = (HOURS_PER_YEAR, "yr") if even and last >= 2 * HOURS_PER_YEAR else (1, "h")
     for axes, (heading, lines) in zip(
         figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True
     ):
         for (key, name), style in zip(lines.items(), line_styles(len(lines)), strict=True):
-            hours, values = ([getattr(p, k) for p in detailed.points] for k in ("hours", key))
-            axes.plot(hours, values, **style, markevery=[], label=name)
+            times = [p.hours / unit for p in detailed.points]
+            values = [getattr(p, key) for p in detailed.points]
+            axes.plot(times, values, **style, markevery=[], label=name)
             if key in (detailed.points[0].intervals or {}):
                 ends = zip(*((p.intervals or {})[key] for p in detailed.points), strict=True)
-                axes.fill_between(hours, *ends, color=style["color"], alpha=0.2, linewidth=0)
-            axes.plot([p.hours for p in marked], [getattr(p, key) for p in marked], **style, ls="")
-        axes.set(title=heading, xlabel="Time (h)", ylabel="Probability", xscale="log")
+                axes.fill_between(times, *ends, color=style["color"], alpha=0.2, linewidth=0)
+            marks = [p.hours / unit for p in marked], [getattr(p, key) for p in marked]
+            axes.plot(*marks, **style, ls="")
+        axes.set(title=heading, xlabel=f"Time ({name_of_unit})", ylabel="Probability")
+        axes.set_xscale("linear" if even else "log")
         if "reliability" not in lines:
             axes.set_ylim(bottom=0)
         if len(lines) > 1:

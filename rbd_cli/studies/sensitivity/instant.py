@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbd_cli.arrays import Floats
+from rbd_cli.compiler import Compiled
 from rbd_cli.compiler.courses import component_course
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.equivalent_series import rates_of
@@ -17,6 +18,7 @@ from rbd_cli.compiler.dependence.groups import lumped_units
 from rbd_cli.compiler.dependence.solved_group import SolvedChain, classes_in
 from rbd_cli.compiler.dependence.state_space import state_space
 from rbd_cli.compiler.dependence.trains import alike_trains
+from rbd_cli.compiler.dependence.windows import refuse_calendar
 from rbd_cli.compiler.from_new import AtTime
 from rbd_cli.compiler.life_laws import life_at, steep_times
 from rbd_cli.markov.chain import chain_of, totals
@@ -36,6 +38,10 @@ class ResponseAt(Response):
     """Only a part that has an availability but no rates keeps its odds at every time."""
 
     compiled: AtTime
+
+    def __init__(self, plant: Plant, event: str, compiled: Compiled) -> None:
+        super().__init__(plant, event, compiled)
+        refuse_calendar(*self.compiled.source, "sensitivity --at")
 
     def _is_constant(self, node: str) -> bool:
         return isinstance(

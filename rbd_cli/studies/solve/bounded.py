@@ -47,7 +47,7 @@ def _solution(
     bounding.require_same(low["p_down"], high["p_down"])
     intervals, rated = bounding.bounds_of(low, high), down.compiled.rated_output()
     lost = Interval(figures.lost_output(up), figures.lost_output(down))
-    if not math.isnan(mean := exact_means(down).get(run.root, math.nan)):
+    if not math.isnan(mean := exact_means(down).get(down.compiled.root, math.nan)):
         intervals["equivalent_availability"] = Interval(*[min(1.0, mean / rated)] * 2)
         share = min(max(1 - mean / rated, lost.low), lost.high)
         if (amount := figures.yearly_output(down, share)) is not None:
@@ -59,7 +59,7 @@ def _solution(
     solution = replace(
         solution,
         **bounding.middles(intervals),
-        levels=_levels(down[run.root], up[run.root], rated),
+        levels=_levels(down[down.compiled.root], up[up.compiled.root], rated),
         transitions=solution.transitions if known else (),
         accuracy="estimate",
         accuracy_note=BOUNDED,

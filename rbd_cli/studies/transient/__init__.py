@@ -1,6 +1,8 @@
 """The plant over time, from a start at which everything works and no hazard is active."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -19,14 +21,13 @@ from rbd_cli.studies.missions import NOT_EXACT, can_simulate, reason_of, require
 from rbd_cli.studies.states import require_output, shares
 from rbd_cli.studies.transient import scope
 from rbd_cli.studies.transient.availability import measures_over_time
+from rbd_cli.studies.transient.chart_times import chart_times
 from rbd_cli.studies.transient.reliability import B10, Survival
 from rbd_cli.studies.transient.results import Point, Transient
 
 __all__ = ["DEFAULT_TIMES", "Transient", "in_detail", "transient"]
 
 DEFAULT_TIMES = (1.0, 10.0, 100.0, 1000.0, 8760.0, 87600.0)
-
-_POINTS_OF_A_CURVE = 100
 
 
 def transient(
@@ -49,11 +50,9 @@ def in_detail(
     plant: Plant, times: Sequence[float], block: str | None, options: Mapping[str, Any]
 ) -> Transient:
     """The curves of a chart that reaches the last of the `times`. `options` are for estimates."""
-    last = max(times) or 1.0
-    hours = np.geomspace(min([last / 100, *filter(None, times)]), last, _POINTS_OF_A_CURVE)
     effort = Effort(**{**options, "until": None})
     rough = replace(effort, precision=max(effort.precision, 0.02), time_limit=effort.time_limit / 3)
-    return _followed(plant, hours, block, rough, lives=False)
+    return _followed(plant, chart_times(plant, times), block, rough, lives=False)
 
 
 def _checked(times: Sequence[float]) -> Floats:
@@ -128,25 +127,30 @@ class _Exact:
         self.columns |= zip(Point._fields[1:], (each.tolist() for each in columns), strict=False)
 
     def find_reliability(self, *, lives: bool) -> None:
-        try:
-            with progress.stage(0.15):
-                survival = Survival(self.plant, self.root, self.states)
+        """Each figure may be exact though one before it is not."""
+        with self._or_else("reliability"), progress.stage(0.15):
+            survival = Survival(self.plant, self.root, self.states)
             if lives:
-                with progress.stage(0.1):
+                with self._or_else("mean time to the first outage"):
                     self.lives["mttf_hours"] = survival.mean_time()
-            self.columns["reliability"], self.columns["unreliability"] = survival(
-                self.hours
-            ).tolist()
+            lasts, fails = survival(self.hours).tolist()
+            self.columns |= {"reliability": lasts, "unreliability": fails}
             if lives:
-                self.lives["b10_hours"] = survival.quantile(B10, self.lives["mttf_hours"])
+                with self._or_else("B10 life"):
+                    mean = self.lives.get("mttf_hours", math.inf)
+                    self.lives["b10_hours"] = survival.quantile(B10, mean)
+
+    @contextmanager
+    def _or_else(self, figure: str) -> Iterator[None]:
+        """A figure that is refused is estimated if it may be, and else left out with a note."""
+        try:
+            yield
         except NOT_EXACT as refusal:
-            if self.effort.exact or (
-                not self.effort.refuses and can_simulate(self.plant, self.root)
-            ):
+            effort = self.effort
+            if effort.exact or (not effort.refuses and can_simulate(self.plant, self.root)):
                 self._estimate_for(refusal)
             else:
-                lacking = "B10 life" if "reliability" in self.columns else "reliability"
-                self.notes.append(f"No {lacking}, which needs the full chain: {refusal}")
+                self.notes.append(f"No {figure}, which needs the full chain: {refusal}")
 
     def _estimate_for(self, refusal: RbdError) -> None:
         require_estimable(refusal, self.plant, self.root, self.effort)

@@ -23,11 +23,13 @@ def integrals(curve: Curve, times: Floats, shortest: float, jumps: Floats = _NO_
 
     Panels grow in proportion to time, from `shortest`, the quickest that anything changes. Each is
     halved until Gauss's rule on its halves agrees with the rule on the whole. No panel spans one of
-    the times at which the curve `jumps`.
+    the times at which the curve `jumps`, and after each they grow afresh.
     """
     end = float(times.max())
     steps = math.ceil(math.log(end / shortest, 3)) if end > shortest else 0
-    edges = np.unique([0.0, *times, *jumps, *(end / 3.0 ** np.arange(steps + 1))])
+    edges = np.unique(
+        [0.0, *times, *_after(jumps, shortest, end), *(end / 3.0 ** np.arange(steps + 1))]
+    )
     starts, ends, owners = edges[:-1], edges[1:], np.arange(len(edges) - 1)
     whole = _gauss(curve, starts, ends)
     allowed = _TOLERANCE * np.cumsum(whole, axis=1) + _NEGLIGIBLE
@@ -49,6 +51,19 @@ def integrals(curve: Curve, times: Floats, shortest: float, jumps: Floats = _NO_
             halves[:, again],
         )
     return np.cumsum(sums, axis=1)[:, np.searchsorted(edges, times)]
+
+
+def _after(jumps: Floats, shortest: float, end: float) -> Floats:
+    """The jumps, and times after each at which what it sets off may be dying away."""
+    jumps = np.unique(jumps[jumps < end])
+    gaps = np.diff(jumps, append=end)
+    count = math.ceil(math.log(max(gaps.max(initial=0) / shortest, 1), 6))
+    delays = np.append(0.0, shortest * 6.0 ** np.arange(1, count))
+    if (inside := delays < gaps[:, None]).sum() > _MOST_PANELS:
+        raise LimitError(
+            f"there are too many tests and windows to follow in {end:.3g} h. Ask for earlier times."
+        )
+    return (jumps[:, None] + delays)[inside]
 
 
 def area_under(
