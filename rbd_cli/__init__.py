@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from rbd_cli.studies.simulate import simulate as simulate
     from rbd_cli.studies.solve import solve as solve
     from rbd_cli.studies.transient import transient as transient
+    from rbd_cli.studies.uncertainty import uncertainty as uncertainty
 
 __version__ = "0.1.0"
 

@@ -28,6 +28,11 @@ ARGUMENTS = {
         "path",
         "from_ to count time_unit columns where without sheet date_order time_zone",
     ),
+    "uncertainty": (
+        "plant",
+        "samples error_factor figure require confidence at seed jobs scheduler time_limit "
+        "precision exact max_states",
+    ),
     "judge": ("path", ""),
     "schedule": ("plant", "evaluate gap time_limit jobs"),
 }

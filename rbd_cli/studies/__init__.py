@@ -8,6 +8,7 @@ STUDIES = {
     "adequacy": "Loss of load, and the capacity credit of a plant.",
     "levels": "Reduce a measured series to a few states.",
     "fit": "Failure and repair rates from a log of outages, or from lifetimes.",
+    "uncertainty": "How sure the figures are, when the rates are not.",
     "simulate": "Monte Carlo, for storage, ageing and very large groups.",
     "judge": "Rates under a hazard from pairwise comparisons.",
     "schedule": "Least-cost preventive maintenance.",

@@ -38,7 +38,7 @@ class Instants:
     ) -> None:
         """`bounds` are the texts of the window's ends, which show what bare numbers mean."""
         self._records, self._order, self._zone = records, order, zone
-        keys = [key for key in ("start", "end") if key in records.positions]
+        keys: list[str] = [key for key in ("start", "end") if key in records.positions]
         texts = [
             ["" if is_missing(t) or _STILL_OPEN.fullmatch(t) else t for t in records.texts(key)]
             for key in keys

@@ -39,13 +39,12 @@ class Fleet(NamedTuple):
 
 
 class OutageLog(NamedTuple):
-    """`done` counts the rows by what was done with them. `by_day`: there are no times of day."""
+    """`done` counts the rows by what was done with them."""
 
     types: dict[str, Fleet]
     hours: float
     window: tuple[str, str]
     done: Counter[str]
-    by_day: bool
 
 
 def read_outages(
@@ -83,7 +82,7 @@ def read_outages(
         _warn_of_absent(records, [item_names[i] for i in sorted(absent - {i for _, i in rows})])
     _warn_of_mixtures(records, [item_names[item] for _, item in rows])
     shown = times.shown(opening), times.shown(closing)
-    return OutageLog(fleets, hours, shown, cleaner.done, times.by_day)
+    return OutageLog(fleets, hours, shown, cleaner.done)
 
 
 def _check_rows(records: Records, times: Instants) -> None:
@@ -223,9 +222,11 @@ def _fleets(
             )
         counts[name] = count
     if not given and not (counts and "item" in records.positions):
+        fix = "Say so with --count 1, or name the column of items, as in --columns item=Asset."
         message = (
-            "no items are named, so the log is taken to be that of one. Say so with --count 1, "
-            "or name the column of items, as in --columns item=Asset."
+            f"no items are named, so the log is taken to be that of one. {fix}"
+            if counts
+            else "this log has no outages, and is taken to be that of one item. Give --count."
         )
         records.remarks.append(Remark(message, records.header))
     return {name: Fleet(n, histories.get(name, [])) for name, n in (counts or {ALL: 1}).items()}

@@ -269,7 +269,9 @@ class Records:
             notes[row] = True
         if notes.any():
             message = "this line is no record, so it and those below it were passed over."
-            self.remarks.append(Remark(message, Place(sheet.source, sheet.lines[notes.argmax()])))
+            self.remarks.append(
+                Remark(message, Place(sheet.source, sheet.lines[int(notes.argmax())]))
+            )
         return notes
 
     def _holding(self, heading: str, values: str | Sequence[str]) -> Flags:

@@ -7,8 +7,8 @@ from typing import Literal
 
 from rbd_cli.errors import InputError
 from rbd_cli.reading import limits
-from rbd_cli.reading.records.lifetimes import Lifetimes, read_lifetimes
-from rbd_cli.reading.records.outages import read_outages
+from rbd_cli.reading.records.lifetimes import Lifetimes, LifetimeTable, read_lifetimes
+from rbd_cli.reading.records.outages import OutageLog, read_outages
 from rbd_cli.reading.records.table import Records
 from rbd_cli.reading.series.zones import zone_named
 from rbd_cli.studies.fit import estimators
@@ -43,26 +43,28 @@ def fit(
     """
     zone = _checked(count, time_unit, date_order, time_zone)
     records = Records(path, sheet, columns or {}, where or {}, without or {})
-    read = int((~records.notes).sum())
-    rows = Rows(read, filtered_out=read - int(records.kept.sum()))
-    file = str(records.sheet.source)
-    if not records.is_log:
-        flags = {"--from": from_, "--to": to, "--count": count}
-        for flag, value in (flags | {"--date-order": date_order, "--time-zone": zone}).items():
-            if value:
-                raise InputError(
-                    f"{flag} is for a log, and '{file}' holds lifetimes. Leave it out."
-                )
-        table = read_lifetimes(records, time_unit, mapped=bool(columns))
-        fits = [
-            _fitted(n, len(lives.time), lives, table.time_unit) for n, lives in table.types.items()
-        ]
-        used = read - rows.filtered_out - table.zero_length
-        rows = rows._replace(zero_length=table.zero_length, used=used)
-        return Fits(file, "lifetimes", None, None, table.time_unit, rows, (*fits,), _said(records))
-    window = None if from_ is None else str(from_), None if to is None else str(to)
-    log = read_outages(records, window, count, time_unit, date_order, zone)
-    fits = []
+    if records.is_log:
+        window = None if from_ is None else str(from_), None if to is None else str(to)
+        return _of_log(records, read_outages(records, window, count, time_unit, date_order, zone))
+    flags = {"--from": from_, "--to": to, "--count": count}
+    for flag, value in (flags | {"--date-order": date_order, "--time-zone": zone}).items():
+        if value:
+            raise InputError(
+                f"{flag} is for a log, and this is a table of lifetimes. Leave it out."
+            )
+    return _of_lifetimes(records, read_lifetimes(records, time_unit, mapped=bool(columns)))
+
+
+def _of_lifetimes(records: Records, table: LifetimeTable) -> Fits:
+    unit, skipped = table.time_unit, table.zero_length
+    fits = tuple(_fitted(name, len(each.time), each, unit) for name, each in table.types.items())
+    rows = _rows(records, {"zero_length": skipped, "used": int(records.kept.sum()) - skipped})
+    warnings = tuple(map(str, records.remarks))
+    return Fits(str(records.sheet.source), "lifetimes", None, None, unit, rows, fits, warnings)
+
+
+def _of_log(records: Records, log: OutageLog) -> Fits:
+    fits, warnings = [], list(map(str, records.remarks))
     for name, fleet in log.types.items():
         samples = samples_of(fleet, log.hours)
         if not samples.exposure > 0:
@@ -72,12 +74,19 @@ def fit(
                 records.header,
             )
         fits.append(_fitted(name, fleet.items, samples.lives, 1.0, samples))
-    rows = rows._replace(**log.done)
-    return Fits(file, "outages", *log.window, 1.0, rows, (*fits,), _said(records))
+        times, ended, _ = samples.repairs
+        if ended.any() and times[~ended].sum() > times[ended].sum():
+            warnings.append(
+                f"most of the MTTR of '{name}' is from outages still open at {log.window[1]}. "
+                "If they did end, fill in their ends."
+            )
+    file, rows = str(records.sheet.source), _rows(records, log.done)
+    return Fits(file, "outages", *log.window, 1.0, rows, tuple(fits), tuple(warnings))
 
 
-def _said(records: Records) -> tuple[str, ...]:
-    return tuple(map(str, records.remarks))
+def _rows(records: Records, done: Mapping[str, int]) -> Rows:
+    read = int((~records.notes).sum())
+    return Rows(read, read - int(records.kept.sum()), **done)
 
 
 def _checked(
@@ -107,21 +116,28 @@ def _fitted(
     lognormal = estimators.fit_lognormal(log.repairs) if log else None
     mttr = estimators.mean_with_bounds(log.repairs, lognormal) if log else None
     trend = estimators.laplace_trend(log.failures, log.watched) if log else None
+    low, high = estimators.rate_bounds(failures, exposure)
+    mean, shortest, longest = mttr or (None, None, None)
+    constant_rate, verdict = _verdict(failures, weibull, trend)
     return TypeFit(
-        name,
-        items,
-        failures,
-        exposure,
-        failures / exposure,
-        *estimators.rate_bounds(failures, exposure),
-        int(log.repairs.failed.sum()) if log else 0,
-        *(mttr or (None, None, None)),
-        weibull,
-        lognormal,
-        trend,
-        *_verdict(failures, weibull, trend),
-        lives,
-        log.repairs if log else None,
+        name=name,
+        items=items,
+        failures=failures,
+        exposure_hours=exposure,
+        failure_rate_per_hour=failures / exposure,
+        failure_rate_low=low,
+        failure_rate_high=high,
+        repairs=int(log.repairs.failed.sum()) if log else 0,
+        mttr_hours=mean,
+        mttr_low=shortest,
+        mttr_high=longest,
+        weibull=weibull,
+        lognormal_repair=lognormal,
+        trend=trend,
+        constant_rate=constant_rate,
+        verdict=verdict,
+        _lives=lives,
+        _repairs=log.repairs if log else None,
     )
 
 

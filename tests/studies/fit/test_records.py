@@ -180,6 +180,7 @@ def test_a_fault_is_refused_at_its_place(fit, table, options, said):
         (HEADER + ROW + "a,2024-01-09 01:00,", {}, "give --from and --to"),
         (f"kind,{HEADER}forced,{ROW}planned,a,2024-01-09,", JANUARY, "--where 'kind!=planned'"),
         (HEADER + ROW + "b" + ROW[1:], {"without": {"item": "b"}, **JANUARY}, "their rows: b"),
+        (HEADER + ROW + "a,2024-01-09 01:00,", JANUARY, "most of the MTTR"),
         ("time\n5", {}, "read in hours"),
     ],
 )
