@@ -12,6 +12,7 @@ NAMES = (
     "sites",
     "repair",
     "adequacy",
+    "calendar",
     "simulate",
     "growth",
     "schedule",

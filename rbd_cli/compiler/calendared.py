@@ -9,7 +9,12 @@ from rbd_cli.compiler.blocks.structure_function import StructureFunction, up_or_
 from rbd_cli.compiler.dependence.clocked import Clocked, ClockedChain, clocked_chain
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import Group
-from rbd_cli.compiler.dependence.solved_group import SolvedChain, SolvedGroup, lump_by_outputs
+from rbd_cli.compiler.dependence.solved_group import (
+    SolvedChain,
+    SolvedGroup,
+    classes_in,
+    lump_by_outputs,
+)
 from rbd_cli.compiler.dependence.windows import Masked, masked, on_calendar
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.markov.steady import Steady
@@ -61,13 +66,28 @@ class Calendared(Compiled):
             calendar = self.calendar._replace(plant=self.plant)
             known[key] = clocked_chain(calendar, group, self.max_states)
         chain = known[key]
-        new = Steady(np.eye(1, chain.space.chain.size)[0], MULTI_PHASE, 0.0)
-        solved = lump_by_outputs(SolvedChain(chain.space, new), ports)
+        solved = lump_by_outputs(_as_new(chain), ports)
         levels = solved.part().levels
         self.clocked[solved.leaf] = Clocked(chain, levels, solved.classes, solved.ordered)
         return solved
+
+    def leaf_in(self, plant: Plant, leaf: str) -> Clocked | None:
+        """A clocked leaf, were `self.plant` to have other rates. None if its levels then differ."""
+        base = next((solved for solved in self.groups if solved.leaf == leaf), None)
+        calendar, before = self.calendar._replace(plant=plant), self.clocked[leaf]
+        chain = clocked_chain(calendar, base.group if base else Group((leaf,)), self.max_states)
+        if base:
+            classes = classes_in(base, _as_new(chain))
+        else:
+            same = np.array_equal(chain.space.states, before.chain.space.states)
+            classes = before.classes if same else None
+        return None if classes is None else before._replace(chain=chain, classes=classes)
 
     def up_or_down(self) -> "Calendared":
         plant, root = self.source
         options = {"max_states": self.max_states, "chains": self.chains}
         return type(self)(up_or_down(plant, root), root, stand_ins=self.stand_ins, **options)
+
+
+def _as_new(chain: ClockedChain) -> SolvedChain:
+    return SolvedChain(chain.space, Steady(np.eye(1, chain.space.chain.size)[0], MULTI_PHASE, 0.0))

@@ -52,6 +52,7 @@ def _labels(result: Comparison) -> dict[str, str]:
     unit = result.capacity_unit
     labels = {"rated_capacity": with_unit("Rated capacity", unit)}
     labels |= {figure: with_unit(*label) for figure, label in HEADLINES.items()}
+    labels |= {"p_down_peak": "Peak of down", "pfh": "PFH (1/h)", "sil": "SIL"}
     labels |= {"lole_hours": "LOLE (h/yr)", "eens": f"EENS ({energy_unit(unit)})"}
     labels[LOST] = with_unit("Lost output", unit and f"{yearly_amount(unit)[1]} a year")
     of_a_load = {**labels, "lolf_per_year": "LOLF (1/yr)"}
@@ -101,7 +102,14 @@ def _changes(rows: Any) -> Table:
             rows=[{**row, **_before_and_after(row["before"], row["after"])} for row in table.rows]
         )
 
-    return Table("changes", "Inputs that differ", columns, rows, "Rates are per hour.", worded)
+    return Table(
+        "changes",
+        "Inputs that differ",
+        columns,
+        rows,
+        "Rates are per hour, and times in hours.",
+        worded,
+    )
 
 
 def _before_and_after(before: float | str | None, after: float | str | None) -> dict[str, str]:

@@ -7,6 +7,7 @@ from typing import TypeVar
 from rbd_cli.compiler import Compiled
 from rbd_cli.compiler.calendared import Calendared
 from rbd_cli.compiler.dependence.state_space import NotMarkovError
+from rbd_cli.compiler.dependence.windows import on_calendar
 from rbd_cli.errors import LimitError
 from rbd_cli.markov.phased import instant
 from rbd_cli.model.plant import Plant
@@ -26,7 +27,10 @@ def exact_run(
     attempt: Callable[[Compiled], Result],
     compiler: type[Compiled] = Compiled,
 ) -> LongRun[Result] | str:
-    """The exact run, or the reason why an estimate must take its place."""
+    """The exact run, or the reason why an estimate must take its place. There is neither if the
+    calendar does not bear on the root."""
+    if not on_calendar(plant, root):
+        return ""
     mixed = Calendared if compiler is Compiled else type("Calendared", (compiler, Calendared), {})
     try:
         return LongRun(plant, root, effort, attempt, compiler=mixed)
@@ -38,6 +42,18 @@ def exact_run(
             flag = "--exact" if effort.exact else "--max-states"
             raise LimitError(f"{message} Without {flag}, this gives an estimate.", place) from None
         return message.partition(". ")[0].partition(", so ")[0].rstrip(".")
+
+
+def exact_or_estimated(
+    plant: Plant,
+    root: str,
+    effort: Effort,
+    over_calendar: Callable[[Compiled], Result],
+    steady: Callable[[Compiled], Result],
+) -> LongRun[Result]:
+    """`steady` is the same attempt for a plant in which nothing is left to the clock."""
+    run = exact_run(plant, root, effort, over_calendar)
+    return LongRun(plant, root, effort, steady, reason=run) if isinstance(run, str) else run
 
 
 def long_cycle_warning(compiled: Calendared) -> tuple[str, ...]:

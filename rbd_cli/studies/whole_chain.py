@@ -12,6 +12,7 @@ from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import listed_units, lumped_units
 from rbd_cli.compiler.dependence.rules.rule import Unit, Variable
 from rbd_cli.compiler.dependence.state_space import state_space
+from rbd_cli.compiler.dependence.windows import refuse_calendar
 from rbd_cli.compiler.distribution.reduced_chain import Jumps
 from rbd_cli.compiler.flat import whole_group
 from rbd_cli.errors import InputError
@@ -54,6 +55,7 @@ def whole_chain(
     root = root_of(plant, block)
     for item in plant.below([root]):
         _require_chain(item)
+    refuse_calendar(plant, root, "one Markov chain")
     plant, insides = collapsed(plant, [root])
     group, diagram = whole_group(plant, root), StructureFunction(plant, [root])
     units = lumped_units(plant, group, [root]) if counted else listed_units(plant, group)

@@ -186,9 +186,9 @@ class Means:
             yield slice(first, first + at_once)
 
     def forward(
-        self, cycle: Cycle, steps: Steps, times: Times, kept: dict[str, Flow] | None = None
+        self, cycle: Cycle, steps: Steps, times: Times, kept: dict[str, Floats] | None = None
     ) -> Flow:
-        """The top's flow at each time. Those of all modules' inputs go into `kept`."""
+        """The top's flow at each time. All probabilities, before any fold, go into `kept`."""
         own_times, flows = cycle.times_of(times), dict[str, Flow]()
         alike: dict[tuple[int, int], Flow] = {}
 
@@ -199,11 +199,10 @@ class Means:
                 flow = alike[key]
             else:
                 flow = flows.pop(name) if name in flows else steps.steady[name]
-            if fold := cycle.folds.get(name):
-                flow = _folded(flow, fold.shifts, steps.worst)
             if kept is not None:
-                kept[name] = flow
-            return flow
+                kept[name] = flow.resting
+            fold = cycle.folds.get(name)
+            return _folded(flow, fold.shifts, steps.worst) if fold else flow
 
         for module in cycle.modules:
             layers = self.layers[module.name]

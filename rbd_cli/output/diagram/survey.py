@@ -103,8 +103,14 @@ def _ties(plant: Plant) -> Iterator[Tag]:
         detail = f"{counted(size, 'part')}, lead time {duration(lead_time.mean)}"
         yield Tag("stock", name, detail, dict.fromkeys(supplies, (size, lead_time)))
     for cause in plant.common_causes:
-        effects = dict.fromkeys(cause.members, (cause.rate, cause.beta))
+        effects = dict.fromkeys(cause.members, (cause.rate, cause.betas))
         yield Tag("common cause", cause.name, "", effects)
+    for outage in plant.planned_outages:
+        detail = f"{duration(outage.duration)} every {duration(outage.every)}"
+        detail += (
+            ", staggered" * (outage.stagger and len(outage.of) > 1) + ", renews" * outage.renews
+        )
+        yield Tag("planned outage", outage.name, detail, dict.fromkeys(outage.of, outage.name))
     for hazard in plant.hazards:
         yield Tag(
             "hazard", hazard.name, "", {each.component: each[1:] for each in hazard.exposures}

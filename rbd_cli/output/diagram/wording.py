@@ -75,6 +75,8 @@ def box_lines(outline: Outline, node: Node) -> list[str]:
             lines.append(f"driven by {node.block.driven_by}")
     elif item.types and not node.rest and item.types[0] not in item.name:
         lines.append(item.types[0])
+    if not node.rest and (test := outline.plant.proof_tests.get(item.name)):
+        lines.append(f"tested every {numbers.duration(test.every)}")
     return [*lines, *filter(None, [capacity_of(outline, node)]), *_roles(outline, node)]
 
 
@@ -105,6 +107,11 @@ def frame_words(outline: Outline, node: Node) -> list[str]:
         "" if block.kind in _SHOWN_BY_WIRING else rule_of(outline, block),
         "stops on failure" if block.stop_on_failure else "",
         f"driven by {block.driven_by}" if block.driven_by else "",
+        *(
+            f"planned outage {outage.name}"
+            for outage in outline.plant.planned_outages
+            if block.name in outage.of
+        ),
         block.sub_plant or "",
         *_roles(outline, node),
     ]

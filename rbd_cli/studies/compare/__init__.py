@@ -80,10 +80,7 @@ def _systems(plants: Sequence[Plant], effort: Effort, blank: Comparison) -> Comp
     """The `blank` comparison, with the figures of each design's system."""
     names, loaded = [design.name for design in blank.designs], all(plant.load for plant in plants)
     with progress.stage(0.3):
-        runs = [
-            LongRun(plant, root_of(plant), effort, CapacityTables)
-            for plant in progress.steps("Solving the designs", plants)
-        ]
+        runs = [_long_run(plant, effort) for plant in progress.steps("Solving the designs", plants)]
     inexact = next((run for run in runs if run.estimated), None)
 
     def finish(designs: list[Design], warnings: list[str]) -> Comparison:
@@ -100,6 +97,16 @@ def _systems(plants: Sequence[Plant], effort: Effort, blank: Comparison) -> Comp
     base, *others = (figures_of(run.plant, loaded, run.result) for run in runs)
     designs = [Design(n, x, differences(base, x)) for n, x in zip(names[1:], others, strict=True)]
     return finish([Design(names[0], base, None), *designs], [])
+
+
+def _long_run(plant: Plant, effort: Effort) -> LongRun[CapacityTables]:
+    root = root_of(plant)
+    if not plant.has_calendar:
+        return LongRun(plant, root, effort, CapacityTables)
+    from rbd_cli.compiler.calendar.tables import MeanTables
+    from rbd_cli.studies.calendar import exact_or_estimated
+
+    return exact_or_estimated(plant, root, effort, MeanTables, CapacityTables)
 
 
 def _distinct(names: Sequence[str]) -> list[str]:

@@ -71,6 +71,7 @@ def _inputs(plant: Plant) -> dict[str, Inputs]:
         "stock": plant.stocks,
         "common cause": plant.common_causes,
         "hazard": plant.hazards,
+        "planned outage": plant.planned_outages,
         "resource": plant.resources.values(),
     }
     for kind, records in named.items():
@@ -88,9 +89,13 @@ def _of_item(item: Item) -> Inputs:
 
 def _of_component(component: Component) -> Inputs:
     match behaviour := component.behaviour:
-        case Rates(failure, repair, failure_law, repair_law):
+        case Rates(failure, repair, failure_law, repair_law, test):
             laws = {"failure": failure_law, "repair": repair_law}
             rates: Inputs = {"failure_rate": failure, "repair_rate": repair}
+            if test:
+                rates["diagnostic_coverage"] = float(test.diagnostic_coverage)
+                keys = ("every", "first", "coverage", "full_every")[: 3 + (test.coverage < 1)]
+                rates |= {f"proof_test.{key}": float(getattr(test, key)) for key in keys}
             return rates | {key: repr(law) for key, law in laws.items() if law}
         case OwnChain(names, capacities, transitions):
             inputs: Inputs = {"initial state": names[0]}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from rbd_cli.compiler import CapacityTables
+from rbd_cli.compiler import CapacityTables, root_of
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.solve.figures import headlines, rated_capacity
 
@@ -20,11 +20,19 @@ _ROUNDING = 1e-12
 
 def figures_of(plant: Plant, loaded: bool, tables: CapacityTables) -> Figures:
     found = headlines(tables)
-    figures = {"rated_capacity": rated_capacity(tables)} | {name: found[name] for name in _ORDER}
+    figures: dict[str, float | None] = {"rated_capacity": rated_capacity(tables)}
+    figures |= {name: found[name] for name in _ORDER}
     if found["lost_output_per_year"] is not None:
         figures["lost_output_per_year"] = found["lost_output_per_year"]
+    if plant.proof_tests:
+        from rbd_cli.studies.solve.calendar import figures_of_tests
+
+        figures |= figures_of_tests(plant, root_of(plant), tables)
     if not (loaded and plant.load):
         return figures
+    if plant.has_calendar and plant.load.series and not tables.compiled.takes_calendar:
+        # An estimate is a mean over the calendar, and does not say in which hours output is low.
+        return figures | {"lole_hours": None, "eens": None}
     from rbd_cli.studies.adequacy.study import risk_of
 
     risk = risk_of(plant, plant.load, tables[tables.compiled.root])

@@ -13,6 +13,7 @@ from dataclasses import replace
 from rbd_cli import limits, progress
 from rbd_cli.compiler import made_up, rated_outputs
 from rbd_cli.compiler.dependence.rules import all_ties, common_cause, hazard
+from rbd_cli.compiler.dependence.windows import on_calendar
 from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Probabilities
@@ -24,6 +25,13 @@ _INSTEAD = "give the asset outage_cost_per_hour."
 
 
 def block_outage_costs(plant: Plant, assets: Sequence[Asset]) -> dict[str, tuple[float, ...]]:
+    if assets and plant.system and on_calendar(plant, plant.system):
+        key = "planned_outages" if plant.planned_outages else "a proof_test"
+        raise InputError(
+            f"the system has {key}, so the output that the outage of '{assets[0].block}' loses "
+            f"depends on when it comes, and has no one price. Remove that, or {_INSTEAD}",
+            assets[0].place,
+        )
     held = {asset.block: _held_out(plant, asset) for asset in assets}
     with progress.stage(1 / (1 + len(held))):
         in_service = _mean_output(plant)

@@ -3,17 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler import Compiled, root_of
+from rbd_cli.compiler import CapacityTables, Compiled, root_of
 from rbd_cli.compiler.calendar.means import Means
 from rbd_cli.compiler.calendar.tables import MeanTables
 from rbd_cli.compiler.calendared import MULTI_PHASE, Calendared
 from rbd_cli.compiler.dependence.rules.hazard import Hazards
-from rbd_cli.compiler.dependence.windows import on_calendar
 from rbd_cli.compiler.distribution.reduced_chain import MultiState
 from rbd_cli.markov.chain import totals
 from rbd_cli.model.plant import Plant
@@ -35,6 +35,15 @@ def sil_of(p_down: float) -> int:
 
 def _is_tested(plant: Plant, root: str) -> bool:
     return any(component.name in plant.proof_tests for component in plant.components_in(root))
+
+
+def figures_of_tests(plant: Plant, root: str, tables: CapacityTables) -> dict[str, Any]:
+    """The peak of P(down), PFH and the SIL, if the root has a tested part and they are exact."""
+    if not (isinstance(tables, MeanTables) and _is_tested(plant, root)):
+        return {}
+    p_down = float(tables[tables.compiled.root].probabilities[0])
+    peak = min(max(tables.means.peak(), p_down), 1.0)
+    return {"p_down_peak": peak, "pfh": tables.means.hidden_outages(), "sil": sil_of(p_down)}
 
 
 def with_calendar_figures(
@@ -77,8 +86,6 @@ def over_the_calendar(
 ) -> Solution | str:
     """The exact solution, or why there is none; nothing if the calendar does not bear on it."""
     root = root_of(plant, block)
-    if not on_calendar(plant, root):
-        return ""
     run = exact_run(plant, root, effort, MeanTables, compiler)
     if isinstance(run, str):
         return run
@@ -92,10 +99,8 @@ def over_the_calendar(
         ),
         accuracy_note=f"{run.note.removesuffix('.')}, as means over the calendar.",
         warnings=(*solution.warnings, *long_cycle_warning(tables.compiled)),
+        **figures_of_tests(plant, root, tables),
     )
-    if _is_tested(plant, root):
-        peak = min(max(tables.means.peak(), solution.p_down), 1.0)
-        solution = replace(solution, p_down_peak=peak, pfh=tables.means.hidden_outages())
     if plant.hazards:
         given = partial(_down_given, tables.compiled.up_or_down())
         ((hazards, conditions),) = under_hazards(
