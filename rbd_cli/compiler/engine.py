@@ -7,7 +7,7 @@ reduced to levels, probabilities and frequencies, and then stands as one input o
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, cast
@@ -57,6 +57,10 @@ def root_of(plant: Plant, block: str | None = None) -> str:
     return block
 
 
+class _NotLinearError(Exception):
+    """A module needs more of a long sum than its ends and its mean."""
+
+
 class Compiled:
     """One block of a plant, with its leaves solved. Modules are reduced when first asked for.
 
@@ -69,6 +73,11 @@ class Compiled:
 
     on_grid = False
     """True if sums of many levels are rounded."""
+
+    apart: Collection[str] = ()
+    """Components that are not counted together with alike ones."""
+
+    _as_means: frozenset[str] | None = None
 
     takes_calendar = False
     """False if it is the steady state, which a plant with tests or windows does not have."""
@@ -123,12 +132,12 @@ class Compiled:
         return lump_by_outputs(chain, ports)
 
     def _units(self, group: Group) -> Sequence[Unit]:
-        return lumped_units(self.plant, group, [self.root])
+        return lumped_units(self.plant, group, {self.root, *self.apart})
 
     def _trains(self, group: Group, units: Sequence[Unit]) -> Sequence[Trains]:
         from rbd_cli.compiler.dependence.trains import alike_trains
 
-        return alike_trains(self.plant, group, units, [self.root])
+        return alike_trains(self.plant, group, units, {self.root, *self.apart})
 
     def _unrated_leaves(self) -> set[str]:
         return {name for name, part in self.parts.items() if _top(part) == math.inf}
@@ -173,6 +182,16 @@ class Compiled:
         other._ports = {**self._ports, **ports}
         return other
 
+    def with_apart(self, components: Collection[str], max_states: int) -> Compiled:
+        kind: type[Compiled] = type("Apart", (type(self),), {"apart": components})
+        return kind(
+            self.plant,
+            self.root,
+            max_states=max_states,
+            chains=self.chains,
+            stand_ins=self.stand_ins,
+        )
+
     def up_or_down(self) -> Compiled:
         """The same block, down in the same states, but with as few levels as can be."""
         return type(self)(
@@ -190,6 +209,19 @@ class Compiled:
     def reduce_all(self) -> None:
         """Give every module its levels and their probabilities."""
         self._reduce(self.modules, frequencies=False)
+
+    def reduce_for_means(self) -> None:
+        """The same, where nothing will be asked but full, derated, down and the mean output. A long
+        sum then keeps only its ends and its mean, unless something above it needs more."""
+        if self._as_means is None:
+            self._as_means = frozenset()
+        try:
+            self.reduce_all()
+        except _NotLinearError:
+            kept, self._as_means = self._as_means, None
+            self.parts = {name: part for name, part in self.parts.items() if name not in kept}
+            self.layers = {name: each for name, each in self.layers.items() if name not in kept}
+            self.reduce_all()
 
     def reduce_with_frequencies(self, top: Module) -> None:
         """Reduce a module, and all that it needs, with every jump. Comes before `reduce_all`."""
@@ -211,8 +243,20 @@ class Compiled:
 
     def layers_of(self, module: Module, levels: Mapping[str, Floats]) -> LayeredMdd:
         if module.name not in self.layers:
-            self.layers[module.name] = self._layers(module, levels)
+            summed = None if self._as_means is None else self._mean_sum(module, levels)
+            self.layers[module.name] = summed or self._layers(module, levels)
         return self.layers[module.name]
+
+    def _mean_sum(self, module: Module, levels: Mapping[str, Floats]) -> LayeredMdd | None:
+        from rbd_cli.compiler.combine.means import is_linear, mean_sum
+
+        kept = self._as_means or frozenset()
+        summed = None if module.inner else mean_sum(module.gate, levels, kept)
+        if summed or not kept.isdisjoint(module.inputs):
+            if not summed and (module.inner or not is_linear(module.gate, levels, kept)):
+                raise _NotLinearError
+            self._as_means = kept | {module.name}
+        return summed
 
     def _layers(self, module: Module, levels: Mapping[str, Floats]) -> LayeredMdd:
         if not module.inner:

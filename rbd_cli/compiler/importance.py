@@ -54,7 +54,8 @@ def effects(compiled: Compiled, measures: Floats, loss: Floats) -> dict[str, Piv
             chances = [compiled.parts[name].probabilities for name in layers.inputs]
             ordered = [name not in unordered for name in layers.inputs]
             asked = layers, chances, ordered, effect_of(own)
-            inputs = _by_outcomes(layers, chances, effect_of(own))
+            short_cut = _by_outcomes if layers.tables else _by_paths
+            inputs = short_cut(layers, chances, effect_of(own))
             inputs = inputs or _by_differences(*asked) or _through(*asked)
             found.update(zip(layers.inputs, inputs, strict=True))
             continue
@@ -102,6 +103,16 @@ def _by_outcomes(layers: LayeredMdd, chances: Sequence[Floats], effect: Effect) 
     return [
         Effect(outcomes.held(depth, reach) @ given, outcomes.critical(depth, reach) * critical[0])
         for depth, reach in zip(range(len(chances)), layers.reaches(chances), strict=False)
+    ]
+
+
+def _by_paths(layers: LayeredMdd, chances: Sequence[Floats], effect: Effect) -> list[Effect]:
+    """With each measure as a case, and the loss as the last."""
+    values = np.column_stack([effect.given, np.append(tail_sums(effect.critical), 0.0)])
+    paths = layers.paths([each[:, None].repeat(values.shape[1], axis=1) for each in chances])
+    return [
+        Effect(np.maximum(last + excess, 0.0)[:, :-1], excess[:-1, -1] - excess[1:, -1])
+        for last, excess in paths.back(values)
     ]
 
 

@@ -94,8 +94,9 @@ class Thinning:
         )
 
     def values(self, measure: Callable[[Floats], Floats]) -> dict[str, float]:
-        """Each item's mean Shapley value. `measure` gives the loss at each level of the root."""
-        self.compiled.reduce_all()
+        """Each item's mean Shapley value. `measure` gives the loss at each level of the root, and
+        must be linear between the two ends."""
+        self.compiled.reduce_for_means()
         losses = measure(self.compiled.parts[self.compiled.root].levels)
         for count in _NODES:
             nodes, weights = np.polynomial.legendre.leggauss(count)

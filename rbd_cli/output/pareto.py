@@ -36,9 +36,7 @@ def causes(result: Sensitivity, count: int) -> list[dict[str, Any]]:
         }
         found.append({"name": "all others", "rest": True, **sums})
     shares = accumulate(row["contribution"] for row in found)
-    return [
-        {**row, "cumulative": min(share, 1.0)} for row, share in zip(found, shares, strict=True)
-    ]
+    return [{**row, "cumulative": share} for row, share in zip(found, shares, strict=True)]
 
 
 def contributions_table(result: Sensitivity, rows: list[dict[str, Any]]) -> Table:
@@ -69,7 +67,7 @@ def pareto_table(result: Sensitivity, count: int) -> Table:
             Column("cumulative", "Sum", percent),
             *amounts,
         ],
-        rows=[{**row, "bar": text_bar(scale * row["contribution"])} for row in rows],
+        rows=[{**row, "bar": text_bar(scale * max(row["contribution"], 0.0))} for row in rows],
         caption="Where several items are out together, the loss is split among them by what each "
         "adds to it, so the shares add up to 100 %.",
     )

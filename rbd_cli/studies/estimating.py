@@ -217,8 +217,14 @@ def intervals_by_row(
         return [None] * table.shape[1]
     lows, highs = bounds(table, worst)
     varies = ((lows != highs) & ~np.isnan(table[0])).tolist()
+    # What is found to be negative can be, whatever its name.
+    ranges = np.where(table[0] < 0, "delta_", np.array(names)).tolist()
     return [
-        {name: within_range(name, *ends) for name, x, *ends in zip(names, *row, strict=True) if x}
+        {
+            name: within_range(like, *ends)
+            for name, x, like, *ends in zip(names, *row, strict=True)
+            if x
+        }
         or None
-        for row in zip(varies, lows.tolist(), highs.tolist(), strict=True)
+        for row in zip(varies, ranges, lows.tolist(), highs.tolist(), strict=True)
     ]

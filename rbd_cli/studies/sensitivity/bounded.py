@@ -17,7 +17,6 @@ from rbd_cli.studies.bounding import (
 )
 from rbd_cli.studies.estimating import BOUNDED, Interval
 from rbd_cli.studies.long_run import LongRun
-from rbd_cli.studies.sensitivity.losses import LOST
 from rbd_cli.studies.sensitivity.response import Response, reduced
 from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.results import Base, Importance, Sensitivity
@@ -34,6 +33,8 @@ _SIMULATED = " The contributions are simulated, and have 95 % intervals."
 
 
 def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None) -> Sensitivity:
+    if event == "lost-output":
+        raise LimitError("rounding would move the lost output by more than one part does.")
     runs = [run.rounded(up=up, fineness=1) for up in (False, True)]
     for each in runs:
         each.result = reduced(each.compiled())
@@ -41,10 +42,8 @@ def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None
     responses = [each.first for each in both]
     lower, upper = (each.base for each in responses)
     require_same(lower[DOWN], upper[DOWN])
-    compared = {"down": [DOWN], "below-full": [FULL, DERATED], "lost-output": [LOST]}[event]
+    compared = [DOWN] if event == "down" else [FULL, DERATED]
     moved = both[0].rounding_matters = not all(map(same, lower[compared], upper[compared]))
-    if moved and event == "lost-output":
-        raise LimitError("rounding would move the lost output by more than one part does.")
     down, subjects = study(both[0], ())
     if both[0].simulated:
         raise LimitError("an estimate cannot be bounded.")

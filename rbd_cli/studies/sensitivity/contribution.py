@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler import KINDS, Compiled, real_name
 from rbd_cli.compiler.shapley import Thinning, UnderProductForm
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
     from rbd_cli.studies.sampled import Sampled
 
 _LEFT_OUT = "the contributions are left out, as the loss is spread over too many states."
+_SMALL_CHAIN, _MOST_GROWTH, _MOST_SPLITS = 20_000, 8, 100
+_ROUNDING = 1e-13
 _SLACK = 2
 """The loss that is shared out is found to twice the precision. A share then has about half that
 error, in points of the whole."""
@@ -52,7 +56,7 @@ class Shares(NamedTuple):
 
             doubted = np.array([not self.sampled.isdisjoint(names) for names in rows], float)
             sums = sums + spread(self.unseen * doubted)
-        return np.minimum(sums, 1.0) if len(sums) == 1 else sums
+        return np.where(np.abs(sums - 1) < _ROUNDING, 1.0, sums)
 
     def others(
         self, subjects: Sequence[Subject], owners: Mapping[str, str]
@@ -61,43 +65,83 @@ class Shares(NamedTuple):
         taken = {name for subject in subjects for name in subject.components}
         found: dict[str, list[str]] = {}
         for item, share in zip(self.items, self.table[0].tolist(), strict=True):
-            if share > 0 and item not in taken:
+            if share and item not in taken:
                 name, _, kind = item.partition("\0")
                 own = f"{name} ({kind})" if kind else real_name(item)
                 found.setdefault(owners.get(item, own), []).append(item)
         return found
 
 
-def shares_of_loss(responses: Responses) -> Shares | None:
-    """None where there is no loss, or with a warning where it cannot be shared out."""
+def shares_of_loss(responses: Responses, subjects: Sequence[Subject]) -> Shares | None:
+    """None where there is no loss, or with a warning where it cannot be shared out. Only the sums
+    over each of the `subjects` are sure to be right."""
     run, first = responses.run, responses.first
     if not (loss := float(first.base @ first.event)):
         return None
-    try:
+    with suppress(LimitError):
         if run.estimated and responses.simulated:
-            return _estimated(responses, responses.simulated.sampled, loss)
+            return _estimated(responses, responses.simulated.sampled, subjects, loss)
         if not responses.rounding_matters:
-            try:
-                return _exact(responses, loss)
-            except LimitError:
-                if run.effort.refuses:
-                    raise
-        if responses.hours is not None:
-            raise LimitError("only the long run is sampled.")
-        found = _estimated(responses, _sampled_whole(run), loss)
-    except LimitError:
-        responses.remarks.append(_LEFT_OUT)
-        return None
-    responses.why["the contributions take too many states, and are simulated"] = None
-    return found
+            return _exact(responses, subjects, loss)
+    if not run.effort.refuses and responses.hours is None:
+        with suppress(LimitError):
+            found = _estimated(responses, _sampled_whole(run), subjects, loss)
+            responses.why["the contributions take too many states, and are simulated"] = None
+            return found
+    responses.remarks.append(_LEFT_OUT)
+    return None
 
 
-def _exact(responses: Responses, loss: float) -> Shares | None:
+def _exact(responses: Responses, subjects: Sequence[Subject], loss: float) -> Shares | None:
     first, solved = responses.first, responses.run.solved
+    if any(_counted_unequally(each.form.compiled, subjects) for each in solved):
+        raise LimitError("a product form's other groups are not split.")
     forms = {each.enclosure.leaf: UnderProductForm(each.form, loss) for each in solved}
-    return _shares(
-        first, [_values(Thinning(first.compiled, loss, forms), responses.event)], first.insides
-    )
+
+    def values(apart: Collection[str]) -> dict[str, float]:
+        return _values(Thinning(_with_apart(first.compiled, apart), loss, forms), responses.event)
+
+    unequal = _counted_unequally(first.compiled, subjects)
+    try:
+        found = values([name for names in unequal for name in names])
+    except LimitError:
+        if not 0 < len(unequal) <= _MOST_SPLITS:
+            raise
+        found = values(())
+        for names in progress.steps("Sharing out the loss", unequal):
+            own = values(names)
+            found |= {name: own[name] for name in names if name in own}
+    return _shares(first, [found], first.insides)
+
+
+def _counted_unequally(compiled: Compiled, subjects: Sequence[Subject]) -> list[set[str]]:
+    """Each subject's components that a chain counts together with others, though they take turns
+    in a queue or a standby, and so are not out equally often."""
+    counted: list[set[str]] = []
+    for solved in compiled.groups:
+        dynamics, ties = solved.space.dynamics, solved.group.ties
+        ordered = {
+            c for tie in ties if tie.ordered or tie.kind == "standby" for c in tie.components
+        }
+        units = [set(unit.members) for unit in dynamics.layout.units]
+        alike = (rows for trains in dynamics.trains for rows in zip(*trains.rows, strict=True))
+        units += [{name for row in rows for name in units[row]} for rows in alike]
+        counted += [unit for unit in units if len(unit) > 1 and ordered and ordered & unit]
+    among: dict[str, list[set[str]]] = {}
+    for unit in counted:
+        for name in unit:
+            among.setdefault(name, []).append(unit)
+    owns = (set(subject.components) for subject in subjects if among)
+    split = ({c for c in own if any(unit - own for unit in among.get(c, ()))} for own in owns)
+    return list(filter(None, split))
+
+
+def _with_apart(compiled: Compiled, names: Collection[str]) -> Compiled:
+    if not names:
+        return compiled
+    largest = max(solved.space.chain.size for solved in compiled.groups)
+    most = min(max(_SMALL_CHAIN, _MOST_GROWTH * largest), compiled.max_states)
+    return compiled.with_apart(set(names), most)
 
 
 def _sampled_whole(run: LongRun[Compiled]) -> Sampled:
@@ -119,7 +163,9 @@ def _shares(
     replicates: Sequence[Mapping[str, float]],
     insides: Mapping[str, list[Component]],
 ) -> Shares | None:
-    values = np.maximum([list(each.values()) for each in replicates], 0.0)
+    # A share can be negative: a failure in a standby may call a larger spare.
+    values = np.array([list(each.values()) for each in replicates])
+    values[(values < 0) & (values > -_ROUNDING * values.sum(axis=1, keepdims=True))] = 0.0
     if not values.sum(axis=1).all():
         return None
     within = [
@@ -130,12 +176,16 @@ def _shares(
     return Shares([name for each in within for name in each], table / values.sum(axis=1)[:, None])
 
 
-def _estimated(responses: Responses, sampled: Sampled, loss: float) -> Shares | None:
+def _estimated(
+    responses: Responses, sampled: Sampled, subjects: Sequence[Subject], loss: float
+) -> Shares | None:
     from rbd_cli.simulation.sampling.jackknife import GROUPS
     from rbd_cli.studies.sensitivity.sampled_states import SampledStates, with_snapshots
 
     run, event, effort = sampled.run, responses.event, responses.effort
     compiled = run.compiled()
+    insides = dict(compiled.insides)
+    compiled = _with_apart(compiled, set().union(*_counted_unequally(compiled, subjects)))
     leaves = [enclosure.leaf for enclosure in sampled.enclosures]
     only_down = event == "down" and not _asks_how_much(run, leaves)
     samplers = [with_snapshots(s, effort.seed, only_down=only_down) for s in sampled.samplers]
@@ -160,7 +210,6 @@ def _estimated(responses: Responses, sampled: Sampled, loss: float) -> Shares | 
         return effort.shortfall([1.0], [Interval(-error, error)], _SLACK)
 
     totals = responses.run_until(samplers, shortfall, "contributions", 0.3)
-    insides = dict(compiled.insides)
     for enclosure in sampled.enclosures:
         insides |= enclosure.inner(run.plant)[1]
     if not (shares := _shares(responses.first, found, insides)):

@@ -55,7 +55,7 @@ class Response:
     def __init__(
         self, plant: Plant, event: str, compiled: Compiled, solved: Sequence[Solved] = ()
     ) -> None:
-        compiled.reduce_all()
+        compiled.reduce_for_means()
         self.plant, self.compiled = plant, compiled
         self.event = loss_weights(event)
         self.measures = _measures(compiled)
@@ -313,7 +313,7 @@ def two_states(down: Floats | float, up: Floats | float, factors: Floats) -> Flo
 
 
 def reduced(compiled: Compiled) -> Compiled:
-    compiled.reduce_all()
+    compiled.reduce_for_means()
     return compiled
 
 

@@ -76,7 +76,7 @@ class Rows:
             rows = gathered(self.folds, self.table[0, -1])
             items = [[name for m in row.members for name in self._items[m]] for row in rows]
             sums = self.shares.summed(items)
-            order = [each for each in greatest_first(sums[0]) if sums[0, each] > 0]
+            order = [each for each in greatest_first(sums[0]) if sums[0, each]]
             causes = self._contributions([rows[p].name for p in order], sums[:, order])
         return Folded(rows_of(list(first), means[:, :, shown]), causes, first)
 

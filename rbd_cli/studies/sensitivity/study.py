@@ -112,7 +112,7 @@ def _rows(
     plant, by = responses.plant, question.by
     causes = [] if question.vary else list(shared_causes(plant))
     with progress.stage(0.15):
-        shares = shares_of_loss(responses) if question.contributions else None
+        shares = shares_of_loss(responses, subjects) if question.contributions else None
     with progress.stage(0.3):
         table = measured(responses, [*subjects, *causes])
     of_parts, of_causes = np.split(table, [len(subjects)], 2)
