@@ -25,6 +25,8 @@ from rbd_cli.studies.solve import Solution
 _LEVELS_SHOWN = 12
 _GROUPS_SHOWN = 5
 _OF_TESTS, _OF_WINDOWS = ("p_down_peak", "sil", "pfh"), ("without_planned_outages",)
+_OF_THE_INSTANT = "A figure a year or an hour is the rate of that instant."
+_NO_INTENSITY = " That of outages needs an exact result, and a finite rate for every part."
 _MEAN_TIMES = ("mean_up_hours", "mean_down_hours")
 
 HEADLINES = {
@@ -63,10 +65,10 @@ def present(result: Solution) -> Document:
         del data[key]
     view.append(_likeliest(levels))
     view += [*policy_notes(result.crew_policies), *caveats(result)]
-    if result.outages_per_year is None:
+    if result.at_hours is not None:
+        view.append(Note(_OF_THE_INSTANT + _NO_INTENSITY * (result.outages_per_year is None)))
+    elif result.outages_per_year is None:
         view.append(Note("Some parts have probabilities but no rates: no frequencies or times."))
-    elif result.at_hours is not None:
-        view.append(Note("A figure a year or an hour is the rate of that instant."))
     elif transitions.rows:
         view.append(_rate_matrix(data))
     if result.blocks is None:

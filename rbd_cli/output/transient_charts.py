@@ -41,5 +41,7 @@ def curves(title: str, asked: Transient, detailed: Transient) -> Figure:
         if "reliability" not in lines:
             axes.set_ylim(bottom=0)
         if len(lines) > 1:
-            axes.legend()
+            # Above the curves, as a saw-tooth leaves no room among them.
+            axes.set_ylim(top=1.12 * axes.get_ylim()[1])
+            axes.legend(loc="upper left", ncols=2)
     return figure

@@ -61,8 +61,8 @@ def _solution(
     except RbdError as refusal:
         if method == "flat":
             raise
-        return estimated_instead(refusal, plant, block, hours, blocks, effort)
-    return of_the_instant(solution, hours)
+        solution = estimated_instead(refusal, plant, block, hours, blocks, effort)
+    return of_the_instant(solution, plant, hours)
 
 
 def _solved(

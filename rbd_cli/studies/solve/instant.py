@@ -5,13 +5,14 @@ from dataclasses import replace
 from rbd_cli.compiler import root_of
 from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
+from rbd_cli.studies.clock import on_a_jump
 from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.solve.results import Solution
 
 _STATES = ("full", "derated", "down")
 
 
-def of_the_instant(solution: Solution, hours: float) -> Solution:
+def of_the_instant(solution: Solution, plant: Plant, hours: float) -> Solution:
     """Without the figures that rest on rises balancing falls, as they do only in the long run.
 
     What is left of the frequencies are the intensities of falls at that time.
@@ -45,6 +46,7 @@ def of_the_instant(solution: Solution, hours: float) -> Solution:
         groups=tuple(group._replace(residual=None) for group in solution.groups),
         blocks=blocks,
         intervals=intervals,
+        warnings=(*solution.warnings, *on_a_jump(plant, [hours])),
     )
 
 

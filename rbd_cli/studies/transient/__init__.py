@@ -15,6 +15,7 @@ from rbd_cli.compiler.from_new import FromNew
 from rbd_cli.compiler.resources.states import lost_ends
 from rbd_cli.errors import InputError, LimitError, RbdError
 from rbd_cli.model.plant import Plant
+from rbd_cli.studies.clock import on_a_jump
 from rbd_cli.studies.estimating import Effort, Estimating
 from rbd_cli.studies.instant import LATEST
 from rbd_cli.studies.missions import NOT_EXACT, can_simulate, reason_of, require_estimable
@@ -81,6 +82,7 @@ def _followed(
         exact.find_reliability(lives=lives)
     resources = scope.resources_of(plant, root)
     notes = (*exact.notes, *scope.assumptions(plant, root), *lost_ends(resources))
+    notes += on_a_jump(plant, hours.tolist())
     blank = [None] * len(hours)
     columns = [exact.columns.get(name, blank) for name in Point._fields]
     points = tuple(map(Point._make, zip(*columns, strict=True)))

@@ -7,6 +7,7 @@ import numpy as np
 from rbd_cli.arrays import Floats
 from rbd_cli.markov.phased import PER_HOUR
 from rbd_cli.model.plant import Plant
+from rbd_cli.studies.clock import jumps_of
 
 _POINTS, _MOST_TEETH = 100, 1_000
 
@@ -15,9 +16,7 @@ def chart_times(plant: Plant, asked: Sequence[float]) -> Floats:
     """Log-spaced; or, to show the saw-tooth of a calendar, evenly from 0 and on both sides of each
     jump. Of more teeth than can be told apart, only the first are shown."""
     last = max(asked) or 1.0
-    beats = {(test.first, test.every) for test in plant.proof_tests.values()}
-    beats |= {(edge, w.every) for w in plant.windows for edge in (w.start, w.end)}
-    teeth = [first + every * np.arange(_MOST_TEETH + 1) for first, every in beats]
+    teeth = [first + every * np.arange(_MOST_TEETH + 1) for first, every in jumps_of(plant)]
     jumps = np.unique(np.concatenate([[], *teeth]))[: _MOST_TEETH + 1]
     if not len(jumps := jumps[jumps <= last]):
         return np.geomspace(min([last / 100, *filter(None, asked)]), last, _POINTS)

@@ -1,0 +1,43 @@
+import json
+import math
+
+import pytest
+
+from rbd_cli.reading.examples import FOLDER
+
+PLANT = """
+time_unit: day
+system: {series: [{mttf: 100, repair_rate: 0}]}
+requirements: [availability >= 0.9, mean_down_hours <= 5, b10_hours >= 240]
+"""
+
+
+@pytest.mark.parametrize("command", ["solve", "sensitivity"])
+@pytest.mark.parametrize(("at", "days", "code"), [("10", 10, 0), ("2week", 14, 1)])
+def test_the_files_requirements_are_held_against_the_figures_of_the_time(
+    rbd, command, at, days, code
+):
+    run = rbd(command, "-", "--at", at, "-f", "json", stdin=PLANT)
+    data = json.loads(run.stdout)
+    (verdict,) = data["requirements"]
+    assert (run.exit_code, data["at_hours"]) == (code, 24 * days)
+    assert verdict["value"] == pytest.approx(math.exp(-days / 100))
+
+
+@pytest.mark.parametrize("command", ["solve", "sensitivity", "cutsets"])
+def test_the_long_run_points_to_a_time_and_a_time_is_in_the_title(rbd, command):
+    assert "--at TIME" in " ".join(rbd(command, "-", stdin=PLANT).stdout.split())
+    shown = rbd(command, "-", "--at", "2", stdin=PLANT).stdout
+    assert ("at 48 h from new" in shown, "--at" in shown) == (True, False)
+
+
+def test_transient_answers_a_requirement_on_the_b10_life(rbd):
+    (verdict,) = json.loads(rbd("transient", "-", "-f", "json", stdin=PLANT).stdout)["requirements"]
+    assert (verdict["value"], verdict["met"]) == (pytest.approx(-2400 * math.log(0.9)), True)
+
+
+@pytest.mark.parametrize("flags", [("solve", "--at"), ("transient", "--times")])
+def test_the_very_instant_of_a_test_is_pointed_out(rbd, flags):
+    for time, said in (("1yr", True), ("100day", False)):
+        run = rbd(flags[0], FOLDER / "trip_system.yaml", flags[1], time)
+        assert (run.exit_code, "just after" in " ".join(run.stdout.split())) == (0, said)
