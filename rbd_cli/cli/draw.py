@@ -57,6 +57,7 @@ depth_option = click.option(
 @depth_option
 @click.option("--unfold", is_flag=True, help="Draw every copy, and open stop_on_failure series.")
 @options.loss_option
+@options.at_option
 @click.option("--no-shading", is_flag=True, help="Do not solve the plant for criticalities.")
 @click.option(
     "--chain",
@@ -83,6 +84,7 @@ def command(
     depth: float | None,
     unfold: bool,
     event: Loss,
+    at: str | None,
     no_shading: bool,
     chain: str | None,
     states: int,
@@ -105,6 +107,7 @@ def command(
       rbd draw --chain BCD --output states.svg
     """
     from rbd_cli.output.diagram import drawing
+    from rbd_cli.studies.instant import hours_of
 
     format = format or _format_of(output)
     _refuse_idle_flags(chain, block, no_shading)
@@ -119,9 +122,10 @@ def command(
             text = _chain(plant, chain or block, states, flags["max_states"], format, output)
         else:
             outline = drawing.outline_of(plant, block, depth, unfold)
+            hours, effort = None if at is None else hours_of(at, plant), given_flags(flags)
 
             def shade(plain: Outline) -> Outline:
-                return plain if no_shading else drawing.shaded(plain, event, given_flags(flags))
+                return plain if no_shading else drawing.shaded(plain, event, effort, hours)
 
             fit = format == "mermaid"
             outline = drawing.folded_for_mermaid(outline, unfold, shade) if fit else shade(outline)
@@ -182,9 +186,9 @@ def _refuse_idle_flags(chain: str | None, block: str | None, no_shading: bool) -
     if chain is not None:
         shading = (name for name in FLAGS if name not in ("exact", "max_states"))
         idle = dict.fromkeys(
-            ("depth", "unfold", "event", "no_shading", *shading), "has no effect on --chain"
+            ("depth", "unfold", "event", "at", "no_shading", *shading), "has no effect on --chain"
         )
     elif no_shading:
-        idle |= dict.fromkeys(("event", *FLAGS), "has no effect with --no-shading")
+        idle |= dict.fromkeys(("event", "at", *FLAGS), "has no effect with --no-shading")
     for name in filter(given, idle):
         raise InputError(f"--{name.replace('_', '-')} {idle[name]}. Leave it out.")

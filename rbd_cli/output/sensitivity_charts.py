@@ -68,7 +68,8 @@ def _pareto(axes: Axes, result: Sensitivity, shares: Sequence[Row]) -> None:
         if ends := each.get("intervals", {}).get("contribution"):
             axes.plot([ends["low"], end := ends["high"]], [row, row], "k|-", linewidth=1)
         text = estimate_in(each, "contribution", 100) or percent(each["contribution"])
-        axes.annotate(text, (end, row), (6, 0), textcoords="offset points", va="center", size=9)
+        note = axes.annotate(text, (end, row), (6, 0), textcoords="offset points", va="center")
+        note.set(size=9, bbox={"facecolor": "white", "linewidth": 0, "pad": 1})
     axes.set_yticks(rows, [label(each["name"], 36) for each in shares])
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rbd_cli.errors import InputError
-from rbd_cli.model.components import Rates
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort, Interval
+from rbd_cli.studies.instant import never_repaired
 from rbd_cli.studies.sensitivity.losses import Loss
 from rbd_cli.studies.sensitivity.results import derating_dominates
 from rbd_cli.studies.sensitivity.study import Question, answer
@@ -29,7 +29,12 @@ class Weight(NamedTuple):
 
 
 def weights(
-    plant: Plant, root: str, names: Iterable[str], event: Loss, options: Mapping[str, Any]
+    plant: Plant,
+    root: str,
+    names: Iterable[str],
+    event: Loss,
+    options: Mapping[str, Any],
+    at_hours: float | None = None,
 ) -> tuple[dict[str, Weight], list[str]]:
     """The weight in the `event` of `root` of each name that has one; and for an estimate, what a
     reader must know of it. `options` are those of `sensitivity` for estimates."""
@@ -37,10 +42,11 @@ def weights(
     if not varied:
         return {}, []
     plant = replace(plant, system=root)
-    question = Question(event, vary=varied, factors=(), contributions=False)
+    question = Question(event, vary=varied, factors=(), contributions=False, at_hours=at_hours)
     result = answer(plant, question, Effort(**{**_ROUGH, **options}))
     if result.p_event > _CERTAIN:
-        raise InputError(_why_certain(plant, root, event))
+        late = "by then it has all but certainly failed. Give --at an earlier time."
+        raise InputError(_why_certain(plant, root, event) if at_hours is None else late)
     found = {}
     for row in result.ranking:
         key = "elasticity_failure" if row.criticality is None else "criticality"
@@ -53,12 +59,6 @@ def weights(
             "Most of the lost output comes from derating; --event lost-output shades by it."
         )
     return found, notes
-
-
-def never_repaired(plant: Plant, root: str) -> list[str]:
-    """The components in `root` that fail and then stay failed."""
-    behaviours = ((each.name, each.behaviour) for each in plant.components_in(root))
-    return [name for name, b in behaviours if isinstance(b, Rates) and b.failure and not b.repair]
 
 
 def _why_certain(plant: Plant, root: str, event: Loss) -> str:

@@ -22,16 +22,18 @@ def hours_of(at: Time, plant: Plant) -> float:
     return hours
 
 
+def never_repaired(plant: Plant, root: str) -> list[str]:
+    """The components in `root` that fail and then stay failed."""
+    behaviours = ((each.name, each.behaviour) for each in plant.components_in(root))
+    return [name for name, b in behaviours if isinstance(b, Rates) and b.failure and not b.repair]
+
+
 def unrepaired_advice(plant: Plant, root: str) -> tuple[str, ...]:
     """For a study of the long run, in which whatever is not repaired has failed."""
-    failing = {
-        component.name: rates.repair
-        for component in plant.components_in(root)
-        if isinstance(rates := component.behaviour, Rates) and rates.failure
-    }
-    if not (lost := [name for name, repair in failing.items() if not repair]):
+    if not (lost := never_repaired(plant, root)):
         return ()
-    if len(lost) == len(failing):
+    behaviours = (each.behaviour for each in plant.components_in(root))
+    if len(lost) == sum(isinstance(each, Rates) and each.failure > 0 for each in behaviours):
         cause = "Nothing is repaired, so in the long run all that can fail has failed."
     elif lost[1:]:
         others = f"{len(lost) - 1:,} more"

@@ -76,7 +76,9 @@ def test_the_audit_names_commands_that_give_the_detailed_figures(rbd):
     assert "Changed from the file for this report: switch.mttr=10 h" in page
     assert "switch 16 0.0023 0.1 " in sections(page)["inputs"]
     commands = re.findall("<code>rbd (.*?)</code>", page)
-    again = [rbd(*shlex.split(html.unescape(command))) for command in commands]
+    again = [
+        rbd(*shlex.split(html.unescape(re.sub("<[^>]*>", "", command)))) for command in commands
+    ]
     assert [each.exit_code for each in again] == [0] * 4
     figures = re.findall(r"\d\.\d+", sections(page)["details"])
     assert figures

@@ -1,5 +1,6 @@
 """Names stay whole, and figures stay in line."""
 
+import math
 import re
 from pathlib import Path
 
@@ -71,3 +72,19 @@ def test_a_store_is_drawn_with_what_it_holds(rbd, format):
     Path("plant.yaml").write_text(HUB)
     drawn = rbd("draw", "--format", format).stdout
     assert all(word in drawn for word in ("spring", "cistern", "holds 7,200 L", "town"))
+
+
+def test_what_is_never_repaired_is_shaded_at_a_time_from_new(rbd):
+    plant = "components: {a: {mttf: 100, repair_rate: 0}, b: {mttf: 300, repair_rate: 0}}\n"
+    drawn = rbd("draw", "-", "--at", "30", stdin=plant + "system: {series: [a, b]}").stdout
+    assert f"{100 * (1 - math.expm1(-0.1) / math.expm1(-0.4)):.1f} %" in drawn
+    assert "Shaded at 30 h from new" in drawn
+
+
+def test_shading_by_lost_output_counts_derating(rbd):
+    """Each set is out for its own share of the time, and takes its own capacity with it."""
+    sets = "{a: {mttf: 9, mttr: 1, capacity: 30}, b: {mttf: 9, mttr: 1, capacity: 10}}"
+    plant = f"components: {sets}\nsystem: {{parallel: [a, b]}}"
+    drawn = rbd("draw", "-", "--event", "lost-output", stdin=plant).stdout
+    assert re.findall(r"(\d+) %", drawn) == ["75", "25"]
+    assert "--event lost-output" in rbd("draw", "-", stdin=plant).stdout

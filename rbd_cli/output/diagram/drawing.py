@@ -19,6 +19,7 @@ from rbd_cli.output.diagram.state_picture import state_picture
 from rbd_cli.output.diagram.states import StateDiagram, state_graph, state_tables
 from rbd_cli.output.diagram.svg import as_svg
 from rbd_cli.output.diagram.tree import as_tree
+from rbd_cli.output.numbers import duration
 from rbd_cli.output.solve import title_of
 from rbd_cli.output.terminal import as_text
 from rbd_cli.studies.criticality import Weight, weights
@@ -42,7 +43,9 @@ def outline_of(
     return replace(outline, buses=buses, notes=[*outline.notes, *notes])
 
 
-def shaded(outline: Outline, event: Loss, options: Mapping[str, Any]) -> Outline:
+def shaded(
+    outline: Outline, event: Loss, options: Mapping[str, Any], at_hours: float | None = None
+) -> Outline:
     """A plant that cannot be solved is left unshaded, with the reason among the notes."""
     if not outline.roots:
         return outline
@@ -52,13 +55,14 @@ def shaded(outline: Outline, event: Loss, options: Mapping[str, Any]) -> Outline
         names = (node.item.name for node in outline.boxes)
         try:
             found, doubts = weights(
-                outline.plant, outline.roots[0].item.name, names, event, options
+                outline.plant, outline.roots[0].item.name, names, event, options, at_hours
             )
         except RbdError as refusal:
             reason = refusal.problems[0].message
         else:
             if found:
-                notes = [*outline.notes, *doubts, *_advice(found, event)]
+                when = [] if at_hours is None else [f"Shaded at {duration(at_hours)} from new."]
+                notes = [*when, *outline.notes, *doubts, *_advice(found, event)]
                 return replace(outline, weights=found, event=event, notes=notes)
             reason = "the event is impossible or vanishingly rare, or no part can be varied."
     return replace(outline, notes=[*outline.notes, f"Not shaded: {reason}"])

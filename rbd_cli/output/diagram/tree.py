@@ -58,7 +58,8 @@ def _wrapped(row: _Row, width: int) -> list[Text]:
     """A long row goes on under itself, inside the tree's rules."""
     room = max(width - cell_len(row.hanging), _NARROWEST)
     fits = cell_len(row.margin) + row.text.cell_len <= width
-    lines, start = [], 0
+    lines: list[Text] = []
+    start = 0
     for words in [row.text.plain] if fits else broken(row.text.plain, room):
         start = row.text.plain.index(words, start)
         margin = row.hanging if lines else row.margin

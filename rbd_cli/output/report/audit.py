@@ -24,7 +24,7 @@ def trail(
     yield '<dl class="method">'
     for chapter in chapters:
         yield tag("dt", chapter.study.heading)
-        yield f"<dd>{tag('code', command_for(chapter, file, settings))}</dd>"
+        yield f"<dd>{html.command(_command(chapter, file, settings))}</dd>"
         if chapter.document is None:
             yield from (tag("dd", line) for line in f"Refused: {chapter.refusal}".splitlines())
         else:
@@ -48,7 +48,7 @@ def without_charts(chapters: Sequence[Chapter]) -> str:
     return ""
 
 
-def command_for(chapter: Chapter, file: str, settings: Sequence[str]) -> str:
+def _command(chapter: Chapter, file: str, settings: Sequence[str]) -> list[str]:
     """The command line that gives one chapter's figures."""
     line = ["rbd", chapter.study.command, file]
     for setting in settings:
@@ -56,7 +56,7 @@ def command_for(chapter: Chapter, file: str, settings: Sequence[str]) -> str:
     for flag, value in chapter.options.items():
         text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
         line += [f"--{flag.replace('_', '-')}", *[text] * (value is not True)] if text else []
-    return shlex.join(line)
+    return [*map(shlex.quote, line)]
 
 
 def inputs(plant: Plant) -> Iterator[str]:

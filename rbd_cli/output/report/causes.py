@@ -18,7 +18,7 @@ from rbd_cli.output.document import Column, Document, Note, Row, Section, Table,
 from rbd_cli.output.pareto import causes, whole_of
 from rbd_cli.output.report import figures
 from rbd_cli.output.report.layout import Layout
-from rbd_cli.output.report.prose import kind_of, listed
+from rbd_cli.output.report.prose import described, kind_of, listed
 from rbd_cli.output.sensitivity import present
 from rbd_cli.studies.criticality import Weight
 from rbd_cli.studies.estimating import Interval
@@ -31,7 +31,12 @@ FACTORS = (0.5, 2)
 IMPROVED = 5
 """The factors on the rates, and how many kinds of part they are tried on."""
 
-_ROWS, _LARGEST = 10, 3
+_ROWS, _LARGEST, _NOTABLE = 10, 3, 0.01
+_OUTCOMES = {
+    "down": ("Downtime a year", "p_down"),
+    "below-full": ("Time at full output", "p_full"),
+    "lost-output": ("Production availability", "equivalent_availability"),
+}
 
 
 def presented(result: Sensitivity) -> Document:
@@ -44,6 +49,7 @@ def presented(result: Sensitivity) -> Document:
 
     document = present(result)
     data = {**document.data, "causes": causes(result, _ROWS), "loss": whole_of(result)}
+    data["first"] = result._folded.first
     return document._replace(data=data, chart=chart)
 
 
@@ -59,7 +65,7 @@ def in_a_sentence(data: Row) -> str:
 def by_type(plant: Plant, document: Document) -> Layout:
     data, improvements = document.data, _improvements(document.data)
     if len(data["causes"]) < 2:
-        return Layout(improvements)
+        return Layout([Note(in_a_sentence(data), ""), *improvements])
     lead = f"The {data['loss']} is shared out among the kinds of part, and adds up to 100 %."
     body: list[Section] = [Note(lead, ""), _shares(data, "Cause", _uses(plant))]
     return Layout(body, chart=document.chart, after=improvements)
@@ -67,12 +73,28 @@ def by_type(plant: Plant, document: Document) -> Layout:
 
 def by_part(plant: Plant, document: Document) -> Layout:
     """Single parts are listed only if that says more than their kinds did."""
-    data, kinds = document.data, {name for name, count in _uses(plant).items() if count > 1}
-    rows = [row["name"] for row in data["causes"] if not row.get("rest")]
-    tells_more = any(kind_of(plant, name) in kinds or ", as " in name for name in rows)
+    data, uses = document.data, _uses(plant)
+    whole = {f"{kind} × {count:,}" for kind, count in uses.items()} | uses.keys()
+    tells_more = any(
+        row["name"] not in whole
+        for row in data["causes"]
+        if row["name"] in plant.items or "×" in row["name"]
+    )
+    rows = [
+        {**row, "name": _with_example(plant, row["name"], data["first"])} for row in data["causes"]
+    ]
     lead = Note(f"The parts with the greatest shares of the {data['loss']}.", "")
     details = [s for s in document.view if not isinstance(s, Table) or s.name != "contributions"]
-    return Layout([lead, _shares(data, "Part", {})] if tells_more else [], details)
+    body: list[Section] = (
+        [lead, _shares({**data, "causes": rows}, "Part", {})] if tells_more else []
+    )
+    return Layout(body, details)
+
+
+def _with_example(plant: Plant, name: str, first: Mapping[str, str]) -> str:
+    """A row of alike parts names one of them, to be found on the diagram."""
+    one = first.get(name, name)
+    return described(plant, name) if one in name else f"{name}, such as {described(plant, one)}"
 
 
 def _uses(plant: Plant) -> Counter[str]:
@@ -103,27 +125,39 @@ def _shares(data: Row, heading: str, uses: Mapping[str, int]) -> Table:
 
 
 def _improvements(data: Row) -> list[Section]:
+    """An estimate has no interval for a saving, so it gives the figure afterwards instead."""
+    exact = not any(point.get("intervals") for point in (data["base"], *data["sweeps"]))
+    notable = {row["name"] for row in data["contributions"] if row["contribution"] >= _NOTABLE}
     rows: dict[str, dict[str, str]] = {}
-    for point in data["sweeps"]:
+    for point in (each for each in data["sweeps"] if each["name"] in notable):
         if (point["rate"], point["factor"]) in zip(("failure", "repair"), FACTORS, strict=True):
             row = rows.setdefault(point["name"], {"name": point["name"]})
-            row[point["rate"]] = _outcome(data, point)
+            row[point["rate"]] = _saving(data, point) if exact else _outcome(data, point)
     columns = [
         Column("name", "If this alone", words),
         Column("failure", "failed half as often"),
         Column("repair", "were repaired twice as fast"),
     ]
-    what = {"down": "Downtime a year", "below-full": "Time at full output"}
-    title = f"{what.get(data['event'], 'Production availability')} after an improvement"
-    caption = f"As the plant stands it is {_outcome(data, data['base'])}."
+    title, caption = f"The {data['loss']} that an improvement would save a year", ""
+    if not exact:
+        title = f"{_OUTCOMES[data['event']][0]} after an improvement"
+        caption = f"As the plant stands it is {_outcome(data, data['base'])}."
     return [Table("improvements", title, columns, [*rows.values()], caption)] if rows else []
 
 
+def _saving(data: Row, point: Row) -> str:
+    key, base, first = _OUTCOMES[data["event"]][1], data["base"], data["causes"][0]
+    saved = {"hours": (point[key] - base[key]) * HOURS_PER_YEAR * (-1 if key == "p_down" else 1)}
+    if data["event"] != "lost-output" or first["lost_output_per_year"] is None:
+        return figures.time(saved, "hours")
+    an_hour = first["lost_output_per_year"] / first["hours_per_year"]
+    return f"{figures.amount(saved, 'hours', an_hour)} {data['lost_output_unit']}"
+
+
 def _outcome(data: Row, point: Row) -> str:
-    if data["event"] == "down":
-        return figures.time(point, "p_down", HOURS_PER_YEAR)
-    return figures.share(
-        point, "p_full" if data["event"] == "below-full" else "equivalent_availability"
+    key = _OUTCOMES[data["event"]][1]
+    return (
+        figures.time(point, key, HOURS_PER_YEAR) if key == "p_down" else figures.share(point, key)
     )
 
 

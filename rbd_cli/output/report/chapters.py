@@ -14,11 +14,11 @@ from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.requirements import Requirement
 from rbd_cli.output.document import Document
-from rbd_cli.output.report import causes, cut_sets, levels, loads
+from rbd_cli.output.report import causes, cut_sets, levels, loads, spread
 from rbd_cli.output.report.layout import Layout, as_presented
 from rbd_cli.output.solve import HEADLINES, LOST
 from rbd_cli.output.verdicts import are_decided
-from rbd_cli.studies.criticality import never_repaired
+from rbd_cli.studies.instant import never_repaired
 from rbd_cli.studies.sensitivity.losses import Loss
 
 
@@ -98,6 +98,14 @@ def _transient(plant: Plant, options: Options, required: Sequence[Requirement]) 
     return present(transient(plant, **options))._replace(chart=None)
 
 
+def _uncertainty(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
+    from rbd_cli.output.uncertainty import present
+    from rbd_cli.studies.uncertainty import uncertainty
+
+    asked = [str(r) for r in required if r not in plant.requirements and r.figure in HEADLINES]
+    return present(uncertainty(plant, require=asked, **options))
+
+
 def _adequacy(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.output.adequacy import present
     from rbd_cli.studies.adequacy import adequacy
@@ -132,7 +140,7 @@ SOLVE = Study(
     "over its rated output. A year is 8,760 hours.",
     _solve,
     levels.layout,
-    {*HEADLINES, LOST, "rated_capacity"},
+    {*HEADLINES, LOST, "rated_capacity", "p_down_peak", "sil", "pfh"},
     ESTIMATING,
     headline=True,
 )
@@ -179,6 +187,16 @@ _TRANSIENT = Study(
     _transient,
     gives={"mttf_hours", "b10_hours", "mean_availability", "reliability"},
     flags=ESTIMATING,
+)
+_UNCERTAINTY = Study(
+    "uncertainty",
+    "uncertainty",
+    "How sure the figures are",
+    "Each uncertain value is drawn from its law, once for all the uses of a type, and the plant is "
+    "solved again for every such sample.",
+    _uncertainty,
+    spread.layout,
+    flags=tuple(flag for flag in ESTIMATING if flag != "precision"),
 )
 _ADEQUACY = Study(
     "adequacy",
@@ -228,6 +246,7 @@ def studies_for(plant: Plant, required: Collection[str]) -> list[Study]:
         (_TRANSIENT, in_time),
         (_ADEQUACY, plant.load),
         (_SIMULATE, plant.hub),
+        (_UNCERTAINTY, spread.is_uncertain(plant)),
         (_SCHEDULE._replace(headline=not system and not plant.hub), plant.maintenance),
     ]
     return [study for study, applies in wanted if applies]
@@ -241,10 +260,11 @@ def in_reading_order(chapters: Sequence[Chapter]) -> list[Chapter]:
 
 def chapters_of(plant: Plant, studies: list[Study], choices: Choices) -> Iterator[Chapter]:
     """Unless an event was chosen, the solution decides whether the causes are those of the downtime
-    or of the lost output. A plant that ends up down for good has no causes worth telling apart."""
-    for_good = False
+    or of the lost output. Without a solution, or with one that ends up down for good, there is no
+    loss to share out."""
+    no_loss = False
     for study in progress.steps("Writing the report", studies):
-        if for_good and study.command == "sensitivity":
+        if no_loss and study in (_CAUSES, PARTS, _UNCERTAINTY):
             continue
         options = {**choices.given(*study.flags), **study.fixed}
         if study is _CUTSETS and choices.event == "lost-output":
@@ -252,10 +272,11 @@ def chapters_of(plant: Plant, studies: list[Study], choices: Choices) -> Iterato
         try:
             document = study.run(plant, options, choices.requirements)
         except RbdError as refusal:
+            no_loss |= study is SOLVE
             yield Chapter(study, None, options, str(refusal))
             continue
         if study is SOLVE:
-            for_good = levels.is_down_for_good(document.data)
+            no_loss = levels.is_down_for_good(document.data)
             if choices.event is None and levels.is_derating_dominant(document.data):
                 choices = choices._replace(event="lost-output")
         yield Chapter(study, document, options)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, words
-from rbd_cli.output.numbers import counted, number
+from rbd_cli.output.numbers import counted
 from rbd_cli.output.report import figures
 from rbd_cli.output.report.layout import Layout
-from rbd_cli.output.report.prose import counted_kinds, kind_of, listed
+from rbd_cli.output.report.prose import counted_kinds, described, kind_of, listed
 
 SEARCHED = 300
 """How many of the likeliest sets are looked through."""
@@ -23,10 +23,11 @@ def layout(plant: Plant, document: Document) -> Layout:
         f"A minimal cut set is a group of parts that {outcome} if all are out at once, but not "
         f"if any one of them works. This plant has {counted(data['count'], 'minimal cut set')}."
     )
-    body: list[Section] = [Note(lead, ""), _single_points(data["single_points"])]
+    single = [described(plant, name) for name in data["single_points"]]
+    body: list[Section] = [Note(lead, ""), _single_points(single)]
     if data["cut_sets"]:
         body.append(_table(plant, data))
-    return Layout([*body, *map(Note, data["notes"])])
+    return Layout(body, [*map(Note, data["notes"])])
 
 
 def _single_points(names: Sequence[str]) -> Note:
@@ -38,35 +39,40 @@ def _single_points(names: Sequence[str]) -> Note:
 
 
 def _table(plant: Plant, data: Row) -> Table:
-    alike: dict[tuple[str, ...], list[Row]] = {}
-    for row in data["cut_sets"]:
-        alike.setdefault(tuple(sorted(kind_of(plant, m) for m in row["members"])), []).append(row)
+    sets = data["cut_sets"]
+    alike: dict[object, list[Row]] = {}
+    for position, row in enumerate(sets):
+        kinds = tuple(sorted(kind_of(plant, name) for name in row["members"]))
+        alike.setdefault(kinds if sets[_ROWS:] else position, []).append(row)
     rows = [
         {
-            "members": _members(kinds, sets),
-            "sets": number(len(sets)),
-            "time": figures.time(sets[0], "probability", HOURS_PER_YEAR),
+            "members": _members(plant, each),
+            "sets": len(each),
+            "time": figures.time(each[0], "probability", HOURS_PER_YEAR),
         }
-        for kinds, sets in list(alike.items())[:_ROWS]
+        for each in list(alike.values())[:_ROWS]
     ]
-    folded = len(alike) < len(data["cut_sets"])
+    rows = [row for row in rows if row["time"] != figures.NO_TIME] or rows[:1]
+    folded, cut = any(row["sets"] != 1 for row in rows), len(rows) < len(alike)
     columns = [
         Column("members", "Out together", words),
         *[Column("sets", "Such sets")] * folded,
         Column("time", "Time a year, each" if folded else "Time a year"),
     ]
-    caption = "The likeliest come first. Sets overlap, so their times do not add up."
+    caption = "Only the likeliest are listed. " * (cut or len(sets) < data["count"])
+    caption += "Sets overlap, so their times do not add up." * (len(sets) > 1)
     if folded:
         caption += " Sets of the same kinds of part share a row, with the time of the likeliest."
-    if folded and len(data["cut_sets"]) < data["count"]:
-        caption += f" Only the {len(data['cut_sets']):,} likeliest sets are counted."
+    if folded and len(sets) < data["count"]:
+        caption += f" They are counted among the {len(sets):,} likeliest."
     return Table("cut_sets", "", columns, rows, caption)
 
 
-def _members(kinds: Sequence[str], sets: Sequence[Row]) -> str:
+def _members(plant: Plant, sets: Sequence[Row]) -> str:
     """By name if there is one short set, and else by kind."""
-    if len(sets) == 1 and len(kinds) <= _NAMED:
-        return " + ".join(sets[0]["members"])
-    counts = counted_kinds(kinds)
+    names = sets[0]["members"]
+    if len(sets) == 1 and len(names) <= _NAMED:
+        return " + ".join(described(plant, name) for name in names)
+    counts = counted_kinds(kind_of(plant, name) for name in names)
     rest = [f"{len(counts) - _KINDS:,} more"] * (len(counts) > _KINDS)
     return " + ".join([*counts[:_KINDS], *rest])

@@ -5,15 +5,23 @@ Each is read from a row, and comes with its 95 % interval if the row has one.
 
 import math
 from collections.abc import Iterable
+from decimal import Decimal
 
 from rbd_cli.model.units import HOURS_PER_YEAR
-from rbd_cli.output.document import Row
+from rbd_cli.output.document import Row, Table
 from rbd_cli.output.estimates import within
 from rbd_cli.output.numbers import UNDEFINED, number
 
+NO_TIME = "< 0.01 seconds"
+
 _SLIGHTEST = 1e-10
-_TIMES = ((2 * HOURS_PER_YEAR, HOURS_PER_YEAR, "years"), (1, 1, "hours"))
-_TIMES += ((1 / 60, 1 / 60, "minutes"), (0, 1 / 3600, "seconds"))
+# From how many hours on each unit is used, and its length.
+_TIMES = (
+    (2 * HOURS_PER_YEAR, HOURS_PER_YEAR, "years"),
+    (1.0, 1.0, "hours"),
+    (1 / 60, 1 / 60, "minutes"),
+    (0.0, 1 / 3600, "seconds"),
+)
 
 
 def rounded(value: float | None) -> str:
@@ -53,16 +61,18 @@ def share(row: Row, key: str, rest: float | None = None) -> str:
         return f"> {100 - 100 * _SLIGHTEST:.8f} %"
     if not value or rest <= 0:
         return f"{100 * value:.0f} %"
-    return f"{100 * value:.{max(1, 1 - math.floor(math.log10(100 * min(value, rest))))}f} %"
+    if value < rest:
+        return f"{Decimal(f'{100 * value:.3g}'):f} %"
+    return f"{100 * value:.{max(1, 1 - math.floor(math.log10(100 * rest)))}f} %"
 
 
 def time(row: Row, key: str, scale: float = 1) -> str:
     """A figure that is in hours once it is scaled, such as "3.6 minutes"."""
     if row.get(key) is None:
         return UNDEFINED
-    hours = row[key] * scale or ends_of(row, key)[1] * scale
+    hours = abs(row[key]) * scale or ends_of(row, key)[1] * scale
     if 0 < ends_of(row, key)[1] * scale < 0.01 / 3600:
-        return "< 0.01 seconds"
+        return NO_TIME
     size, unit = next((size, unit) for least, size, unit in _TIMES if (hours or 1) >= least)
     text = amount(row, key, scale / size)
     return f"{text} {unit.removesuffix('s') if text == '1' else unit}"
@@ -79,3 +89,9 @@ def of_estimates(estimates: Row) -> Row:
     """A simulation's estimates as a row of figures with their intervals."""
     found = {k: e for k, e in estimates.items() if isinstance(e, dict) and "mean" in e}
     return {**{key: each["mean"] for key, each in found.items()}, "intervals": found}
+
+
+def shortened(table: Table) -> Table:
+    """A command's table, with three digits where it has six."""
+    columns = [c._replace(show=rounded) if c.show is number else c for c in table.columns]
+    return table._replace(columns=columns)

@@ -18,7 +18,7 @@ _VERDICTS = {"met": "good", "MISSED": "bad"}
 _LONG_WORD = re.compile(r"\S{25,}")
 _STEP = re.compile(r"(?:[^./]|[./](?![^\W\d])){1,40}[./]?|[./]")
 _FIGURE = re.compile(r"\b[\d,.]+(?: ± [\d,.]*\d(?: %)?| %)")
-_UNBROKEN_ROWS = 16
+_UNBROKEN_ROWS, _SHORT_NAME, _MANY_COLUMNS = 16, 18, 8
 
 
 def tag(name: str, text: str, kind: str = "") -> str:
@@ -65,7 +65,8 @@ def _table(table: Table) -> str:
     )
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
     caption = tag("p", table.caption, "aside") if table.caption else ""
-    whole = " whole" if len(table.rows) <= _UNBROKEN_ROWS else ""
+    whole = " whole" * (len(table.rows) <= _UNBROKEN_ROWS)
+    whole += " dense" * (len(table.columns) >= _MANY_COLUMNS)
     return (
         f'<div class="wide{whole}"><table class="{markup(table.name)}">\n'
         f"<thead><tr>{head}</tr></thead>\n"
@@ -74,12 +75,20 @@ def _table(table: Table) -> str:
 
 
 def _cell(text: str, kind: str) -> str:
+    if not kind and len(text) <= _SHORT_NAME:
+        return tag("td", text, "figure")
     if not _LONG_WORD.search(text) or re.fullmatch("[0-9a-f]{64}", text):  # a digest stays whole
         return tag("td", text, kind)
     words = re.split(r"(?<= )", drawn_text(text))
     steps = (_STEP.findall(word) if _LONG_WORD.match(word) else [word] for word in words)
     inside = "".join("<wbr>".join(map(markup, each)) for each in steps)
     return f'<td class="{kind}">{inside}</td>'
+
+
+def command(words: Iterable[str]) -> str:
+    """No line ends inside a flag."""
+    marked = (tag("span", w, "figure") if w.startswith("--") else markup(w) for w in words)
+    return f"<code>{' '.join(marked)}</code>"
 
 
 def running_foot(title: str) -> str:

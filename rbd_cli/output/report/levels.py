@@ -1,7 +1,7 @@
 """The result of `solve` in a report: how long the plant spends at each output."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import groupby
 
 from rbd_cli.compiler.distribution.levels import round_step
@@ -42,9 +42,35 @@ def layout(plant: Plant, document: Document) -> Layout:
             details.append(whole["levels"] if len(data["levels"]) <= _IN_DETAIL else section)
         elif _is_technical(section, document):
             details.append(section)
-        else:
+        elif not isinstance(section, Table):
             body.append(section)
+        elif section.name == "planned_outages":
+            body.append(_planned(data))
+            details.append(section)
+        elif any(row.get(c.key) is not None for row in section.rows for c in section.columns[1:]):
+            body.append(figures.shortened(section))
     return Layout(body, details)
+
+
+def _planned(data: Row) -> Table:
+    cases = {"with": data, "without": data["without_planned_outages"]}
+    shown: dict[str, tuple[str, Callable[[Row, str], str]]] = {
+        "availability": ("Availability", figures.share),
+        "downtime_hours_per_year": ("Downtime a year", figures.time),
+        "outages_per_year": ("Outages a year", figures.amount),
+        "equivalent_availability": ("Production availability", figures.share),
+        "lost_output_per_year": (
+            f"Lost output ({data['lost_output_unit']} a year)",
+            figures.amount,
+        ),
+    }
+    rows = [
+        {"figure": label} | {name: show(case, key) for name, case in cases.items()}
+        for key, (label, show) in shown.items()
+        if data[key] is not None
+    ]
+    columns = [Column(name, f"{name.title()} them") for name in cases]
+    return Table("planned", "Planned outages", [Column("figure", "Figure", words), *columns], rows)
 
 
 def _is_technical(section: Section, document: Document) -> bool:
@@ -105,7 +131,7 @@ def _bands(data: Row) -> Iterator[tuple[str, Row]]:
     def band_of(row: Row) -> float:
         if not 0 < row["capacity"] < rated:
             return math.inf if row["capacity"] else -math.inf
-        return max(math.floor(row["capacity"] / step + 1e-9), last)
+        return max(int(row["capacity"] / step + 1e-9), int(last))
 
     for band, run in groupby(data["levels"], band_of):
         rows = list(run)

@@ -22,7 +22,9 @@ def of_hub(plant: Plant, document: Document) -> Layout:
     if any(load["hazard_shares"] for load in hub["loads"].values()):
         body.append(_hazards(hub["loads"]))
     # Here ± is a standard error, as the command has it, so the note that says so comes first.
-    return Layout(body, sorted(document.view, key=lambda section: isinstance(section, Table)))
+    details: list[Section] = [s for s in document.view if not isinstance(s, Table)]
+    details += [s for s in document.view if isinstance(s, Table) and s.name != "system"]
+    return Layout(body, details)
 
 
 def of_adequacy(plant: Plant, document: Document) -> Layout:

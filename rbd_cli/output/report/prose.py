@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.requirements import FIGURES
-from rbd_cli.output.document import Facts, Note, Section, Snippet, Table
+from rbd_cli.output.document import Fact, Facts, Note, Section, Snippet, Table
 
+_SHORT_DESCRIPTION = 32
 _SENTENCES = re.compile(r"(?<=[.!?])\s+")
 _FOR_A_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|\brbd [a-z]|\bpip install\b|'\w+' extra\b")
 _JSON_NAME = re.compile(rf"\b({'|'.join(sorted(f for f in FIGURES if '_' in f))}|eens)\b")
@@ -45,7 +46,7 @@ def cleaned(view: Iterable[Section]) -> Iterator[Section]:
                 if text := for_a_client(text):
                     yield section._replace(text=text)
             case Facts(title, facts):
-                plain = [fact._make(map(for_a_client, fact)) for fact in facts]
+                plain = [Fact(*map(for_a_client, fact)) for fact in facts]
                 yield Facts(for_a_client(title), plain)
             case Table(title=title, caption=caption):
                 yield section._replace(title=for_a_client(title), caption=for_a_client(caption))
@@ -62,6 +63,14 @@ def kind_of(plant: Plant, name: str) -> str:
     """An item's type, or else its own name."""
     item = plant.items.get(name)
     return item.types[0] if item and item.types else name
+
+
+def described(plant: Plant, name: str) -> str:
+    """An item's name without "system.", and with its description if that is short."""
+    item = plant.items.get(name)
+    about = " ".join(item.description.split()) if item else ""
+    short = name.removeprefix("system.") if item and plant.system == "system" else name
+    return f"{short} ({about})" if 0 < len(about) <= _SHORT_DESCRIPTION else short
 
 
 def counted_kinds(kinds: Iterable[str]) -> list[str]:

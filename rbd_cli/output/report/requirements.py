@@ -84,10 +84,22 @@ def judgement(
     rows = [_row(v.requirement, _value(v), _VERDICTS[v.met]) for v in verdicts]
     rows += [_row(each, "", "not checked") for each in every if each not in answered]
     columns = [Column("requirement", "Requirement", words), Column("value", "Found")]
+    if chances := _chances(chapters):
+        columns.append(Column("chance", "Chance of being met, given the uncertain data"))
+        rows = [{**row, "chance": chances.get(row["as_written"], "")} for row in rows]
     table = Table("requirements", "", [*columns, Column("met", "Verdict", words)], rows)
     caution = Note("A verdict on a simulated figure is on its mean; its interval spans the bound.")
-    view = [table, *[caution._replace(style="yellow")] * bool(document.warnings)] if rows else []
+    view: list[Section] = [table] if rows else []
+    view += [caution._replace(style="yellow")] if document.warnings else []
     return Judgement([*map(str, every)], view, verdicts, undecided)
+
+
+def _chances(chapters: Sequence[Chapter]) -> dict[str, str]:
+    found = (c.document.data for c in chapters if c.study.anchor == "uncertainty" and c.document)
+    rows = (row for data in found for row in data.get("requirements", ()))
+    # A sample cannot show that something is certain.
+    points = {row["requirement"]: round(100 * row["probability_met"]) for row in rows}
+    return {text: {0: "< 1 %", 100: "> 99 %"}.get(n, f"{n} %") for text, n in points.items()}
 
 
 def in_a_sentence(judged: Judgement) -> str:
@@ -106,7 +118,8 @@ def in_a_sentence(judged: Judgement) -> str:
 
 def _row(requirement: Requirement, value: str, verdict: str) -> dict[str, str]:
     text = _worded(requirement)
-    return {"requirement": text[0].upper() + text[1:], "value": value, "met": verdict}
+    row = {"requirement": text[0].upper() + text[1:], "value": value, "met": verdict}
+    return row | {"as_written": str(requirement)}
 
 
 def _label(requirement: Requirement) -> tuple[str, str]:

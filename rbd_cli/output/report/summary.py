@@ -7,7 +7,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.output.document import Fact, Row
 from rbd_cli.output.numbers import capacity, counted, money, percent
-from rbd_cli.output.report import causes, figures
+from rbd_cli.output.report import causes, figures, spread
 from rbd_cli.output.report.chapters import Chapter
 from rbd_cli.output.report.levels import is_derating_dominant, is_down_for_good, lost_share
 from rbd_cli.output.report.loads import energy
@@ -46,6 +46,10 @@ def _of_hub(plant: Plant, found: Row) -> Iterator[Finding]:
     sentences[1:1] = _worst_hazard(*loads[0])
     if loads[_LOADS:]:
         sentences.append(f"The next section has {counted(len(loads) - _LOADS, 'more load')}.")
+    stores = [f"“{name}”" for name in found["simulate"]["hub"]["stores"]]
+    if stores:
+        named = listed(stores) if len(stores) <= _LOADS else counted(len(stores), "store")
+        sentences.append(f"This allows for what is stored in {named}.")
     facts = [
         Fact(f"{name}: time short", figures.time(row, "lole_hours"), "a year")
         for name, row in rows.items()
@@ -102,6 +106,9 @@ def _of_system(plant: Plant, found: Row) -> Iterator[Finding]:
         )
         return
     who = "The plant itself" if "simulate" in found or "adequacy" in found else "The plant"
+    if data.get("sil") is not None:
+        yield _safety(data)
+        return
     if is_derating_dominant(data):
         first, second = _production(data, who), _availability(data, "The plant")
         derated = _roughly(1 - data["p_down"] / lost_share(data))
@@ -112,6 +119,34 @@ def _of_system(plant: Plant, found: Row) -> Iterator[Finding]:
         first, second, between = _availability(data, who), _production(data, "The plant"), ""
     text = " ".join(filter(None, [first.text, between, second.text]))
     yield Finding(text, [*first.facts, *second.facts])
+    if without := data.get("without_planned_outages"):
+        yield Finding(
+            f"These figures include planned outages. Without them {_leading(data, without)}."
+        )
+
+
+def _leading(data: Row, case: Row) -> str:
+    if is_derating_dominant(data):
+        return (
+            f"the production availability would be {figures.share(case, 'equivalent_availability')}"
+        )
+    return f"the downtime would be {figures.time(case, 'downtime_hours_per_year')} a year"
+
+
+def _safety(data: Row) -> Finding:
+    pfd, down = figures.amount(data, "p_down"), figures.time(data, "downtime_hours_per_year")
+    band = " to ".join(map(str, dict.fromkeys(map(int, figures.ends_of(data, "sil")))))
+    within = f"in the band of SIL {band}" if band != "0" else "short of SIL 1"
+    up = figures.share(data, "availability", data["p_down"])
+    text = (
+        f"The mean probability of failing on demand, PFDavg, is {pfd}, which is {within}. The band "
+        "leaves out the architectural and systematic demands of IEC 61508. The system is available "
+        f"{up} of the time, and down, seen or unseen, for {down} a year."
+    )
+    facts = [Fact("PFDavg", pfd), Fact("SIL band", band), Fact("Availability", up)]
+    facts.append(Fact("Downtime", down, "a year"))
+    output = _production(data, "It")
+    return Finding(f"{text} {output.text}".strip(), [*facts, *output.facts])
 
 
 def _roughly(share: float) -> str:
@@ -165,6 +200,12 @@ def _of_causes(plant: Plant, found: Row) -> Iterator[Finding]:
     yield Finding(causes.in_a_sentence(found["causes"]))
 
 
+def _of_uncertainty(plant: Plant, found: Row) -> Iterator[Finding]:
+    derated = "solve" in found and is_derating_dominant(found["solve"])
+    leading = "lole_hours" if plant.load else "equivalent_availability" if derated else ""
+    yield Finding(spread.in_a_sentence(found["uncertainty"], leading))
+
+
 def _of_schedule(plant: Plant, found: Row) -> Iterator[Finding]:
     data = found["schedule"]
     tasks, cost = counted(len(data["tasks"]), "task"), money(data["total_cost"])
@@ -187,6 +228,7 @@ _SPEAKERS = (
     ("solve", _of_system),
     ("transient", _from_new),
     ("causes", _of_causes),
+    ("uncertainty", _of_uncertainty),
     ("schedule", _of_schedule),
 )
 """In the order in which they speak: what the customer feels comes first."""
@@ -201,7 +243,8 @@ def _accuracy(found: Row) -> str:
         return ""
     said = [f"the figures for {listed(names)} are {kind}" for kind, names in kinds.items()]
     text = f"these figures are {next(iter(kinds))}" if len(kinds) == 1 else "; ".join(said)
-    return f"For the model and the data given, {text}. Single years will be better or worse."
+    data = "mean values of its data" if "uncertainty" in found else "data given"
+    return f"For the model and the {data}, {text}. Single years will be better or worse."
 
 
 _SUBJECTS = {

@@ -127,8 +127,8 @@ def _designs(
         for path in paths:
             key = ".".join(path[1:])
             before, after = _estimate(found[0], path), _estimate(gathered, path)
-            figures[key] = after and after.mean
-            differences[key] = after and before and after.mean - before.mean
+            figures[key] = after.mean if after else None
+            differences[key] = after.mean - before.mean if after and before else None
             if after:
                 intervals[key] = Interval(after.low, after.high)
             if after and before and design.name in changed:

@@ -29,7 +29,8 @@ def crew_policies(plant: Plant, root: str) -> tuple[CrewPolicy, ...]:
 def _order(plant: Plant, repairs: tuple[str, ...]) -> tuple[str, ...]:
     """A type stands for its uses, if they are all listed in a row."""
     kinds = [next(iter(plant.items[name].types), name) for name in repairs]
-    uses, order = Counter(kinds), []
+    uses = Counter(kinds)
+    order: list[str] = []
     for kind, run in groupby(zip(kinds, repairs, strict=True), itemgetter(0)):
         names = [name for _, name in run]
         order += [kind] if 1 < len(names) == uses[kind] else names

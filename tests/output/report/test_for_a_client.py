@@ -42,7 +42,9 @@ def without_charts_or_power_flows(monkeypatch):
 
 
 def text_of(markup):
-    return " ".join(html.unescape(re.sub("<[^>]*>", " ", re.sub("<wbr>|</?span[^>]*>", "", markup))).split())
+    return " ".join(
+        html.unescape(re.sub("<[^>]*>", " ", re.sub("<wbr>|</?span[^>]*>", "", markup))).split()
+    )
 
 
 def section(page, anchor):
@@ -58,6 +60,8 @@ def test_the_body_of_every_example_is_fit_for_a_client(rbd, file):
     text = file.read_text(encoding="utf-8")
     brief = ["--years", "20"] * ("\nhub:" in text)
     brief += ["--time-limit", "0.2"] * bool(re.search("^(system|maintenance):", text, re.M))
+    # These two would take a minute to estimate, so they show how a refusal reads.
+    brief += ["--max-states", "2"] * (file.stem in ("ieee_rts_sheshpir", "water_plant"))
     page = rbd("report", file, *brief).stdout
     assert len(section(page, "headline")) > 80
     assert not re.findall(
@@ -93,7 +97,7 @@ def test_lost_output_leads_where_derating_dominates(rbd):
         "Summary The plant delivers 89.9 % of its rated 200 MW, and so loses 177,000 MWh a year."
     )
     assert "available 99.90 % of the time, and down for 8.76 hours a year" in said
-    assert "set (99.06 %) and line (0.94 %)" in said
+    assert "set (99.06 %) and line (0.942 %)" in said
     assert "these figures are exact" in said
 
 
@@ -126,3 +130,27 @@ def test_a_plant_that_is_never_repaired_opens_with_its_life(rbd):
 )
 def test_a_share_short_of_all_never_reads_100(value, rest, text):
     assert figures.share({"x": value}, "x", rest) == text
+
+
+def test_proof_tests_lead_with_the_probability_of_failing_on_demand(rbd):
+    """Half of λT, to three digits."""
+    valve = "{failure_rate: 1e-7, mttr: 0, proof_test: {every: 1 yr}}"
+    said = section(rbd("report", "-", stdin=f"system: {{series: [{valve}]}}").stdout, "headline")
+    assert "PFDavg, is 0.000438, which is in the band of SIL 3" in said
+
+
+def test_planned_outages_are_set_beside_the_plant_without_them(rbd):
+    plant = "components: {a: {mttf: 999, mttr: 1}}\nsystem: a\n"
+    plant += "planned_outages: {wash: {of: [a], every: 100 h, duration: 10 h}}"
+    page = rbd("report", "-", stdin=plant).stdout
+    assert "Without them the downtime would be 8.76 hours a year" in section(page, "headline")
+    assert "Availability 89.9 % 99.90 %" in section(page, "solve")
+    assert "planned outage wash a 10 h every 100 h" in section(page, "inputs")
+
+
+def test_uncertain_data_give_a_range_and_each_requirement_its_chance(rbd):
+    """The downtime is all but uniform from 8.76 to 17.52 h."""
+    plant = "system: {series: [{failure_rate: {low: 1e-3, high: 2e-3}, mttr: 1}]}"
+    page = rbd("report", "-", "--require", "downtime_hours_per_year < 15.3", stdin=plant).stdout
+    assert "between 9.19 hours and 17 hours" in section(page, "headline")
+    assert "75 % met" in section(page, "requirements")
