@@ -6,6 +6,12 @@ from benchmarks.harness import best_time, heading, measured, target
 from benchmarks.solve import agree, solve_text
 
 
+def fleet(*limit):
+    """2,000 units of four sizes, which give 5,000 together."""
+    parts = plants.components(plants.unlike_rates(2000), capacity=lambda i: 1 + i % 4)
+    return plants.text(parts, "system:", f"  parallel: {plants.names(2000)}", *limit)
+
+
 def main():
     heading("Sensitivity of 2,000 parts: every measure and 20,000 sweep points")
     text = plants.pairs(1000)
@@ -15,6 +21,12 @@ def main():
         )
         measured(f"rbd sensitivity --format {form}, whole process", ours.seconds)
         target("over one rbd solve", ours.seconds / once.seconds, at_most=4)
+
+    heading("Lost output of 2,000 rated parts: the ranking, the contributions and the sweeps")
+    for name, text in (("a fleet", fleet()), ("a fleet behind a limit", fleet("  capacity: 4985"))):
+        ours = solve_text(text, "--event", "lost-output", command="sensitivity")
+        measured(f"{name}, whole process", ours.seconds)
+        target("over one rbd solve", ours.seconds / solve_text(text).seconds, at_most=5)
 
     heading("All Birnbaum measures of 5,000 pairs, in process")
     plant, rates = rbd_cli.loads(plants.pairs(5000)), plants.unlike_rates(10_000)
