@@ -17,4 +17,5 @@ from rbd_cli.compiler.diagrams.layered_mdd import distinct_rows
 from rbd_cli.compiler.engine import Compiled, root_of, series_or_parallel
 from rbd_cli.compiler.leaves import component_part, own_chain, resource_part
 from rbd_cli.compiler.long_run import CapacityTables
+from rbd_cli.compiler.modules.boolean import LargeTreeError
 from rbd_cli.compiler.to_gates import structure_of

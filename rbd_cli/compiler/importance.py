@@ -97,23 +97,8 @@ def _by_outcomes(layers: LayeredMdd, chances: Sequence[Floats], effect: Effect) 
     """For the diagram of a large fault tree; for any other, nothing."""
     if not layers.is_wide_and_binary():
         return []
-    from rbd_cli.compiler.diagrams.birnbaum import Outcomes
-
-    outcomes, (given, critical) = Outcomes(layers.tables, chances), effect
-    return [
-        Effect(outcomes.held(depth, reach) @ given, outcomes.critical(depth, reach) * critical[0])
-        for depth, reach in zip(range(len(chances)), layers.reaches(chances), strict=False)
-    ]
-
-
-def _by_paths(layers: LayeredMdd, chances: Sequence[Floats], effect: Effect) -> list[Effect]:
-    """With each measure as a case, and the loss as the last."""
-    values = np.column_stack([effect.given, np.append(tail_sums(effect.critical), 0.0)])
-    paths = layers.paths([each[:, None].repeat(values.shape[1], axis=1) for each in chances])
-    return [
-        Effect(np.maximum(last + excess, 0.0)[:, :-1], excess[:-1, -1] - excess[1:, -1])
-        for last, excess in paths.back(values)
-    ]
+    given, critical = effect
+    return [Effect(held @ given, steps * critical) for held, steps in layers.pivotal(chances)]
 
 
 def _by_differences(

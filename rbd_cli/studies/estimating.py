@@ -123,11 +123,14 @@ class Effort:
         return 2.0 if shortfall <= 1 and self.until and not self.until(result()) else shortfall
 
     def warnings(self, *, in_time: bool) -> list[str]:
-        late = (
-            f"the time limit of {self.time_limit:g} s ended the run, so its intervals are wider "
-            "than was asked for. Raise --time-limit or --jobs."
-        )
+        late = self.lateness("Raise --time-limit or --jobs.")
         return [late] * (not in_time) + [extras.FASTER] * (not extras.installed("fast"))
+
+    def lateness(self, fix: str) -> str:
+        return (
+            f"the time limit of {self.time_limit:g} s ended the run, so its intervals are wider "
+            f"than was asked for. {fix}"
+        )
 
 
 def widest(values: Iterable[float], intervals: Iterable[Interval]) -> float:

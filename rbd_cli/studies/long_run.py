@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from copy import copy
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
-from rbd_cli.compiler import Compiled
+from rbd_cli.compiler import Compiled, LargeTreeError
 from rbd_cli.compiler.dependence.equivalent_series import collapsed
 from rbd_cli.compiler.dependence.groups import tied_groups
 from rbd_cli.errors import LimitError
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from rbd_cli.compiler.distribution.reduced_chain import ReducedChain
     from rbd_cli.compiler.enclosures import Enclosure
     from rbd_cli.compiler.partition import Partition, Solved
+    from rbd_cli.studies.sampled_tree import SampledTree
 
 Result = TypeVar("Result")
 
@@ -31,7 +32,8 @@ class LongRun(Generic[Result]):
     in `estimate` are estimated in any case. Past a limit, `bound` is tried on the rounded plant
     before the whole is estimated; if it gives an answer, that is `bounded` and not `result`. With
     another `compiler`, such as that of a time from new, nothing is estimated. With a `reason`, the
-    whole is estimated at once.
+    whole is estimated at once. A study that names what it `needs_of_tree` may get a `tree`, which
+    is too large for a diagram; `result` is then only the first of that tree's replicates.
     """
 
     def __init__(
@@ -47,6 +49,7 @@ class LongRun(Generic[Result]):
         fifo_form: bool = True,
         bound: Callable[[LongRun[Result]], Any] | None = None,
         reason: str = "",
+        needs_of_tree: Literal["figures", "importance"] | None = None,
     ) -> None:
         self.plant, self.root, self.effort, self.compiler = plant, root, effort, compiler
         self.chains: Chains = {} if chains is None else chains
@@ -54,16 +57,21 @@ class LongRun(Generic[Result]):
         self.solved: tuple[Solved, ...] = ()
         self.estimated: Mapping[Enclosure, str] = {}
         self.bounded: Any = None
+        self.tree: SampledTree | None = None
         if reason:
             self.estimate_whole(reason)
         elif compiler is Compiled and tied_groups(collapsed(plant, [root]).plant):
             self._partition(estimate, fifo_form)
         try:
-            self.result = attempt(self.compiled())
+            self.result = attempt(compiled := self.compiled())
         except LimitError as refusal:
             if effort.refuses:
                 raise
-            if bound and not self.estimated:
+            if isinstance(refusal, LargeTreeError) and needs_of_tree:
+                with suppress(LargeTreeError):
+                    self._sample_tree(compiled, refusal, needs_of_tree, attempt)
+                    return
+            if bound and not self.estimated and not isinstance(refusal, LargeTreeError):
                 with suppress(LimitError):
                     self.bounded = bound(self)
                     return
@@ -71,6 +79,20 @@ class LongRun(Generic[Result]):
                 raise
             self.estimate_whole(refusal.problems[0].message.partition(". ")[0])
             self.result = attempt(self.compiled())
+
+    def _sample_tree(
+        self,
+        compiled: Compiled,
+        refusal: LargeTreeError,
+        needs: str,
+        attempt: Callable[[Compiled], Result],
+    ) -> None:
+        from rbd_cli.studies.sampled_tree import SampledTree
+
+        if self.estimated or self.solved or compiled.groups:
+            raise refusal
+        tree = SampledTree(compiled, refusal, self.effort, importance=needs == "importance")
+        self.result, self.tree = tree.replicates(attempt, count=1)[0], tree
 
     def compiled(self, stand_ins: Mapping[str, ReducedChain] = {}, root: str = "") -> Compiled:
         parts = {each.enclosure.leaf: each.part for each in self.solved} | dict(stand_ins)
@@ -94,6 +116,8 @@ class LongRun(Generic[Result]):
     @property
     def note(self) -> str:
         """One line that says whether the figures are exact, and why."""
+        if self.tree:
+            return self.tree.note
         if reasons := list(dict.fromkeys(filter(None, self.estimated.values()))):
             more = f"; and {len(reasons) - 2:,} more such groups" if reasons[2:] else ""
             return f"Estimated by simulation, as {'; and '.join(reasons[:2])}{more}."

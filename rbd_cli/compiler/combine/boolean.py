@@ -6,13 +6,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from oxidd.bdd import BDDFunction
 
+from rbd_cli import limits
 from rbd_cli.compiler.blocks import folded
 from rbd_cli.compiler.blocks.gates import Gate, Gates
 from rbd_cli.compiler.combine.variable_order import HEURISTICS, smallest
 from rbd_cli.compiler.diagrams.bdd import Bdd, BddManager
+from rbd_cli.compiler.diagrams.mdd import TooLargeError
 from rbd_cli.compiler.modules.decompose import Module
 
 _TRIALS = (130_000, 650_000, 2_000_000)
+_PROMISING = 0.6
 _TWO_LEVELS = np.array([0.0, math.inf])
 
 
@@ -24,15 +27,21 @@ def boolean_diagram(
     With `failures`, it is true wherever more inputs than that are failed, and so far smaller.
     """
     gates = {n: g for each in modules for n, g in (each.inner or {each.name: each.gate}).items()}
+    furthest = 0
 
     def build(order: Sequence[str], allowance: int) -> tuple[Bdd, list[str]]:
+        nonlocal furthest
+        # The largest diagrams come last, so this would only be a long way to the same refusal.
+        if allowance == limits.BDD_NODES and furthest < _PROMISING * len(gates):
+            raise TooLargeError(_TRIALS[-1], "nodes")
         manager = BddManager(len(order), allowance)
         diagrams = {name: manager.variable(i) for i, name in enumerate(order)}
         beyond = manager.any_of([])
         if failures is not None and failures < len(order):
             within = Gate("k_of_n", tuple(order), k=len(order) - failures)
             beyond = ~_gate_diagram(within, manager, diagrams, beyond)
-        for name, gate in gates.items():
+        for done, (name, gate) in enumerate(gates.items(), start=1):
+            furthest = max(furthest, done)
             diagrams[name] = _gate_diagram(gate, manager, diagrams, beyond)
         return manager.arrays(diagrams[name]), list(order)
 

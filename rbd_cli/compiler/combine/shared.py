@@ -13,8 +13,9 @@ from rbd_cli.compiler.combine.variable_order import DEPTH_FIRST, Built, smallest
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, Tables, require_room
 from rbd_cli.compiler.diagrams.mdd import LEAST, MddManager, TooLargeError
 from rbd_cli.compiler.diagrams.ports import Port, with_groups
-from rbd_cli.compiler.modules.boolean import is_boolean
+from rbd_cli.compiler.modules.boolean import LargeTreeError, is_boolean
 from rbd_cli.compiler.modules.decompose import Module
+from rbd_cli.errors import LimitError
 
 _QUICK, _TRIAL = 25_000, limits.DIAGRAM_NODES // 8
 
@@ -43,8 +44,15 @@ def shared_layers(
     from rbd_cli.compiler.combine.boolean import boolean_diagram
 
     name, top = next(reversed(gates.items()))
-    diagram, order = boolean_diagram([Module(name, top, (), gates)], limits.bdd_nodes(max_states))
-    return diagram.layered(order, [levels[each] for each in order], top.capacity)
+    try:
+        diagram, order = boolean_diagram(
+            [Module(name, top, (), gates)], limits.bdd_nodes(max_states)
+        )
+        return diagram.layered(order, [levels[each] for each in order], top.capacity)
+    except LimitError as error:
+        refusal = LargeTreeError(error.problems[0].message)
+        refusal.module = name
+        raise refusal from None
 
 
 def built_in_python(

@@ -5,7 +5,7 @@ to the lower, which spares following millions of pairs. Only where that subtract
 many digits is a pair followed, down to where it no longer does.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -71,8 +71,3 @@ def _merged(lower: Ints, upper: Ints, weights: Floats, width: int) -> tuple[Ints
         )
     keys, which = np.unique(lower.astype(np.int64) * width + upper, return_inverse=True)
     return keys // width, keys % width, totals(which, weights, len(keys))
-
-
-def crossing(critical: Floats, lows: Iterable[int], highs: Iterable[int]) -> Floats:
-    """The chance that it decides, for each jump of an input between a low and a high level."""
-    return np.array([critical[low:high].sum() for low, high in zip(lows, highs, strict=True)])

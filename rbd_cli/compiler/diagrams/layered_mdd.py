@@ -6,7 +6,7 @@ layers. A jump of one input splits the path in two, and the pair of nodes then f
 until it meets again or ends at two levels; so frequencies too are sums of products.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +46,9 @@ class LayeredMdd(NamedTuple):
     def reduced(self, inputs: Sequence[ReducedChain], *, frequencies: bool) -> MultiState:
         timed = frequencies and all(part.jumps for part in inputs)
         if timed and self.is_wide_and_binary():
-            return self._reduced_by_importance(inputs)
+            held, critical = zip(*self.pivotal([x.probabilities for x in inputs]), strict=True)
+            chances = inputs[0].probabilities @ held[0]
+            return MultiState(self.levels, chances, jumps_across(inputs, critical))
         reach = np.ones(1)
         jumps = Jumps(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
         for table, width, part in zip(self.tables, self.widths(), inputs, strict=True):
@@ -55,21 +57,14 @@ class LayeredMdd(NamedTuple):
             reach = step_down(table, width, reach, part.probabilities)
         return MultiState(self.levels, reach, jumps if timed else None)
 
-    def _reduced_by_importance(self, inputs: Sequence[ReducedChain]) -> MultiState:
-        """The block jumps as often as each input does while it decides the outcome."""
-        from rbd_cli.compiler.diagrams.birnbaum import Outcomes, crossing
+    def pivotal(self, chances: Sequence[Floats]) -> Iterator[tuple[Floats, Floats]]:
+        """For each input of a wide, binary diagram: the chances of down and of up with the input at
+        each level, and the chance that each step between its levels decides."""
+        from rbd_cli.compiler.diagrams.birnbaum import Outcomes
 
-        chances = [part.probabilities for part in inputs]
-        outcomes, reaches = Outcomes(self.tables, chances), self.reaches(chances)
-        rises = falls = 0.0
-        for depth, part in enumerate(inputs):
-            assert part.jumps
-            sources, targets, frequencies = part.jumps
-            critical = outcomes.critical(depth, next(reaches))
-            rises += frequencies @ crossing(critical, sources, targets)
-            falls += frequencies @ crossing(critical, targets, sources)
-        jumps = Jumps(np.array([0, 1]), np.array([1, 0]), np.array([rises, falls]))
-        return MultiState(self.levels, next(reaches), jumps.merged(2))
+        outcomes = Outcomes(self.tables, chances)
+        for depth, reach in zip(range(len(chances)), self.reaches(chances), strict=False):
+            yield outcomes.held(depth, reach), outcomes.critical(depth, reach)
 
     def probabilities(self, inputs: Sequence[Floats]) -> Floats:
         """The block's probabilities from its inputs'. All have a row a level, a column a case."""
@@ -136,6 +131,17 @@ def _step_down_cases(table: Ints, width: int, reach: Floats, given: Floats) -> F
     cells = table[:, :, None].astype(np.int64) * cases + np.arange(cases)
     weights = reach[:, None, :] * given
     return totals(cells.ravel(), weights.ravel(), width * cases).reshape(width, cases)
+
+
+def jumps_across(inputs: Sequence[ReducedChain], critical: Iterable[Floats]) -> Jumps:
+    """A block of two levels jumps as often as each input does across a step that decides it."""
+    frequencies = np.zeros(2)
+    for part, steps in zip(inputs, critical, strict=True):
+        assert part.jumps
+        for source, target, frequency in zip(*(each.tolist() for each in part.jumps), strict=True):
+            low, high = sorted((source, target))
+            frequencies[int(source > target)] += frequency * steps[low:high].sum()
+    return Jumps(np.array([0, 1]), np.array([1, 0]), frequencies).merged(2)
 
 
 def step_down(table: Ints, width: int, reach: Floats, probabilities: Floats) -> Floats:

@@ -11,8 +11,15 @@ from collections.abc import Collection
 from rbd_cli.compiler.blocks import KINDS
 from rbd_cli.compiler.blocks.gates import Gate, Gates, made_up, modular_gates
 from rbd_cli.compiler.modules.simplify import without_twins
+from rbd_cli.errors import LimitError
 
 _PASSES = 4
+
+
+class LargeTreeError(LimitError):
+    """A `module` that is a fault tree has no decision diagram within the limits."""
+
+    module = ""
 
 
 def is_boolean(gates: Gates, unrated: Collection[str]) -> bool:

@@ -81,7 +81,7 @@ def _systems(plants: Sequence[Plant], effort: Effort, blank: Comparison) -> Comp
     names, loaded = [design.name for design in blank.designs], all(plant.load for plant in plants)
     with progress.stage(0.3):
         runs = [_long_run(plant, effort) for plant in progress.steps("Solving the designs", plants)]
-    inexact = next((run for run in runs if run.estimated), None)
+    inexact = next((run for run in runs if run.estimated or run.tree), None)
 
     def finish(designs: list[Design], warnings: list[str]) -> Comparison:
         accuracy: Accuracy = "estimate" if inexact else "exact"
@@ -102,7 +102,7 @@ def _systems(plants: Sequence[Plant], effort: Effort, blank: Comparison) -> Comp
 def _long_run(plant: Plant, effort: Effort) -> LongRun[CapacityTables]:
     root = root_of(plant)
     if not plant.has_calendar:
-        return LongRun(plant, root, effort, CapacityTables)
+        return LongRun(plant, root, effort, CapacityTables, needs_of_tree="figures")
     from rbd_cli.compiler.calendar.tables import MeanTables
     from rbd_cli.studies.calendar import exact_or_estimated
 

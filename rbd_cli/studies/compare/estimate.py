@@ -35,7 +35,7 @@ def estimated(
     exact = {
         i: figures_of(run.plant, loaded, run.result)
         for i, run in enumerate(runs)
-        if i not in sampled
+        if i not in sampled and not run.tree
     }
 
     def by_design(totals: list[Totals]) -> dict[int, list[Totals]]:
@@ -44,7 +44,12 @@ def estimated(
 
     def result(totals: list[Totals], in_time: bool = True) -> Result:
         found: dict[int, _Replicates] = {i: ([x] * (1 + GROUPS), None) for i, x in exact.items()}
-        warnings = effort.warnings(in_time=in_time)
+        warnings = effort.warnings(in_time=in_time) if sampled else []
+        for position, run in enumerate(runs):
+            if run.tree:
+                tables = run.tree.replicates(CapacityTables)
+                found[position] = [figures_of(run.plant, loaded, each) for each in tables], None
+                warnings += run.tree.warnings
         for position, own in by_design(totals).items():
             replicates = sampled[position].replicates(own, CapacityTables)
             found[position] = replicates.mapped(partial(figures_of, runs[position].plant, loaded))
@@ -56,6 +61,8 @@ def estimated(
         found = max(headline_shortfall(sampled[i], own) for i, own in by_design(totals).items())
         return effort.or_until(found, partial(result, totals))
 
+    if not sampled:
+        return result([])
     samplers = [sampler for each in sampled.values() for sampler in each.samplers]
     return result(*run_until(samplers, effort, shortfall))
 
