@@ -101,6 +101,16 @@ def _by_outcomes(layers: LayeredMdd, chances: Sequence[Floats], effect: Effect) 
     return [Effect(held @ given, steps * critical) for held, steps in layers.pivotal(chances)]
 
 
+def _by_paths(layers: LayeredMdd, chances: Sequence[Floats], effect: Effect) -> list[Effect]:
+    """With each measure as a case, and the loss as the last."""
+    values = np.column_stack([effect.given, np.append(tail_sums(effect.critical), 0.0)])
+    paths = layers.paths([each[:, None].repeat(values.shape[1], axis=1) for each in chances])
+    return [
+        Effect(np.maximum(last + excess, 0.0)[:, :-1], excess[:-1, -1] - excess[1:, -1])
+        for last, excess in paths.back(values)
+    ]
+
+
 def _by_differences(
     layers: LayeredMdd, chances: Sequence[Floats], ordered: Sequence[bool], effect: Effect
 ) -> list[Effect] | None:
