@@ -110,7 +110,8 @@ def clocked_chain(
 def _dynamics(calendar: Masked, group: Group, counted: bool) -> Dynamics:
     """The common causes of tested components are left to the rule of hidden failures."""
     plant, tested = calendar.plant, calendar.plant.proof_tests.keys()
-    apart = {calendar.root, *calendar.renewals} if counted else set(group.components)
+    timed = {calendar.root, *calendar.renewals, *calendar.windows}
+    apart = timed if counted else set(group.components)
     units = [
         unit._replace(rates=unit.rates._replace(repair=0.0))
         if unit.rates.repair == math.inf

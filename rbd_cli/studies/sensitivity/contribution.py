@@ -78,6 +78,9 @@ def shares_of_loss(responses: Responses, subjects: Sequence[Subject]) -> Shares 
     run, first = responses.run, responses.first
     if not (loss := float(first.base @ first.event)):
         return None
+    if responses.hours is None and first.compiled.takes_calendar:
+        responses.remarks.append("the contributions are left out under a calendar.")
+        return None
     with suppress(LimitError):
         if run.estimated and responses.simulated:
             return _estimated(responses, responses.simulated.sampled, subjects, loss)

@@ -47,6 +47,13 @@ class Request(NamedTuple):
 
 def long_run_of(plant: Plant, root: str, effort: Effort, **options: Any) -> LongRun[Compiled]:
     with progress.stage(0.1):
+        if plant.has_calendar and "compiler" not in options:
+            from rbd_cli.studies.calendar import exact_run
+            from rbd_cli.studies.sensitivity.calendar import averaged
+
+            if not isinstance(run := exact_run(plant, root, effort, averaged), str):
+                return run
+            options["reason"] = run
         return LongRun(plant, root, effort, reduced, fifo_form=not effort.refuses, **options)
 
 
@@ -72,6 +79,11 @@ class Responses:
             from rbd_cli.studies.sensitivity.instant import ResponseAt
 
             self.each: list[Response] = [ResponseAt(run.plant, event, run.result)]
+            return
+        if run.result.takes_calendar:
+            from rbd_cli.studies.sensitivity.calendar import CalendarResponse
+
+            self.each = [CalendarResponse(run.plant, event, run.result)]
             return
         if not run.estimated:
             self.each = [Response(run.plant, event, run.result, run.solved)]
@@ -138,7 +150,9 @@ class Responses:
 
     def parts(self) -> list[Subject]:
         enclosures = [*(each.enclosure for each in self.run.solved), *self.run.estimated]
-        return all_parts(self.first.compiled, self.plant, enclosures)
+        parts = all_parts(self.first.compiled, self.plant, enclosures)
+        # The compiler makes a component of each window, which the plant does not have.
+        return [part for part in parts if part.components[0] in self.plant.items]
 
     def sampled(self, requests: Sequence[Request], *, slopes: bool = False) -> list[bool]:
         """Which requests are for `simulated`, which is then made if need be."""
@@ -146,7 +160,8 @@ class Responses:
             assert self.simulated
             return [self.simulated.touches(request.subject) for request in requests]
         first = self.first
-        if self.effort.refuses or not (first.groups or first.forms):
+        on_calendar = self.hours is None and first.compiled.takes_calendar
+        if self.effort.refuses or on_calendar or not (first.groups or first.forms):
             return [False] * len(requests)
         needs = [first.spoils_product_form(subject, rate) for subject, rate, _ in requests]
         if any(needs):
@@ -303,6 +318,8 @@ def _held(response: Response, subject: Subject) -> tuple[float, ...]:
         return _difference(failed, working), _difference(now, working), failed, working
     given, critical = response.effect(subject.node)
     excess = critical @ response.compiled.parts[subject.node].probabilities.cumsum()[:-1]
+    # Under a calendar it is the product that is averaged, and not each factor.
+    excess, *_ = getattr(response, "at_risk", {}).get(subject.node, [excess])
     return float(critical.sum()), float(excess), *(given[[0, -1]] @ response.event)
 
 

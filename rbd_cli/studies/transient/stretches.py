@@ -69,11 +69,7 @@ class OnTheClock:
 
     def __init__(self, calendar: Masked, names: list[str], group: Group, max_states: int) -> None:
         down = partial(_down, StructureFunction(calendar.plant, names))
-        # As if they were renewed, so that no two windows are counted together.
-        apart = calendar._replace(
-            renewals={**{n: [] for n in calendar.windows}, **calendar.renewals}
-        )
-        chain = clocked_chain(apart, group, max_states, down)
+        chain = clocked_chain(calendar, group, max_states, down)
         classes = 1 * down(chain.space.dynamics, chain.space.states)
         self.phased, course = chain.phased, clocked_course(Clocked(chain, np.arange(2.0), classes))
         self._curve, self.fastest = course.probabilities, course.fastest
