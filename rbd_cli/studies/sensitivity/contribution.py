@@ -38,7 +38,7 @@ error, in points of the whole."""
 
 class Shares(NamedTuple):
     """`table` is by replicate and by item. The share of one that is `sampled` may be off by
-    `unseen` without the replicates showing it."""
+    `unseen` without the replicates showing it, and that of any other by so much of itself."""
 
     items: Sequence[str]
     table: Floats
@@ -55,7 +55,7 @@ class Shares(NamedTuple):
             from rbd_cli.simulation.sampling.jackknife import spread
 
             doubted = np.array([not self.sampled.isdisjoint(names) for names in rows], float)
-            sums = sums + spread(self.unseen * doubted)
+            sums = sums + spread(self.unseen * np.maximum(doubted, np.abs(sums[0])))
         return np.where(np.abs(sums - 1) < _ROUNDING, 1.0, sums)
 
     def others(
@@ -220,7 +220,9 @@ def _estimated(
     inside = {name for each in samplers for name in each.model.processes}
     inside |= {inner.name for name in inside for inner in insides.get(name, ())}
     # About three of the run's effective samples could have been missed, and an unseen outage.
-    unseen = 3 * (error / 2) ** 2 + sum(each.unseen_downtime() for each in totals) / loss
+    # Where every sample agrees, those are still no more than the precision called for.
+    unseen = 3 * (max(error, effort.precision) / 2) ** 2
+    unseen += sum(each.unseen_downtime() for each in totals) / loss
     return shares._replace(sampled=frozenset(inside), unseen=min(unseen, 1.0))
 
 
