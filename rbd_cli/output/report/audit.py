@@ -26,9 +26,10 @@ def trail(
         yield tag("dt", chapter.study.heading)
         yield f"<dd>{html.command(_command(chapter, file, settings))}</dd>"
         if chapter.document is None:
-            yield from (tag("dd", line) for line in f"Refused: {chapter.refusal}".splitlines())
+            messages = f"Refused: {chapter.refusal}".splitlines()
         else:
-            yield from (tag("dd", f"Warning: {each}") for each in chapter.document.warnings)
+            messages = [f"Warning: {each}" for each in chapter.document.warnings]
+        yield from (f"<dd>{html.command(each.split(' '))}</dd>" for each in messages)
     if judged.as_written:
         yield tag("dt", "Requirements") + tag("dd", "; ".join(judged.as_written))
     if undrawn:

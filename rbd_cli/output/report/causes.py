@@ -74,21 +74,26 @@ def by_type(plant: Plant, document: Document) -> Layout:
 def by_part(plant: Plant, document: Document) -> Layout:
     """Single parts are listed only if that says more than their kinds did."""
     data, uses = document.data, _uses(plant)
-    whole = {f"{kind} × {count:,}" for kind, count in uses.items()} | uses.keys()
-    tells_more = any(
-        row["name"] not in whole
-        for row in data["causes"]
-        if row["name"] in plant.items or "×" in row["name"]
-    )
+    whole = {f"{kind} × {count:,}" for kind, count in uses.items()}
+    names = (row["name"] for row in data["causes"] if row["name"] not in whole)
+    tells_more = any("×" in name or uses[kind_of(plant, name)] > 1 for name in names)
     rows = [
         {**row, "name": _with_example(plant, row["name"], data["first"])} for row in data["causes"]
     ]
     lead = Note(f"The parts with the greatest shares of the {data['loss']}.", "")
     details = [s for s in document.view if not isinstance(s, Table) or s.name != "contributions"]
+    details = [_mostly_defined(s) if isinstance(s, Table) else s for s in details]
     body: list[Section] = (
         [lead, _shares({**data, "causes": rows}, "Part", {})] if tells_more else []
     )
     return Layout(body, details)
+
+
+def _mostly_defined(table: Table) -> Table:
+    """Without the measures that only a few of many parts have, so that the rest fit a page."""
+    rows = table.rows
+    kept = [c for c in table.columns if 4 * sum(r.get(c.key) is not None for r in rows) > len(rows)]
+    return table._replace(columns=kept)
 
 
 def _with_example(plant: Plant, name: str, first: Mapping[str, str]) -> str:
@@ -119,7 +124,8 @@ def _shares(data: Row, heading: str, uses: Mapping[str, int]) -> Table:
     columns = [Column("name", heading, words), *[Column("count", "Parts")] * bool(uses)]
     columns.append(Column("share", "Share"))
     if data["causes"][0]["lost_output_per_year"] is not None:
-        columns.append(Column("lost", f"Output lost ({data['lost_output_unit']} a year)"))
+        lost = "Output lost while down" if data["event"] == "down" else "Output lost"
+        columns.append(Column("lost", f"{lost} ({data['lost_output_unit']} a year)"))
     time = "Full-output time lost a year" if data["event"] == "lost-output" else "Time a year"
     return Table("causes", "", [*columns, Column("time", time)], [*map(shown, data["causes"])])
 
@@ -138,6 +144,8 @@ def _improvements(data: Row) -> list[Section]:
         Column("failure", "failed half as often"),
         Column("repair", "were repaired twice as fast"),
     ]
+    if all(row.get("failure") == row.get("repair") for row in rows.values()):
+        columns[1:] = [Column("failure", "failed half as often, or were repaired twice as fast")]
     title, caption = f"The {data['loss']} that an improvement would save a year", ""
     if not exact:
         title = f"{_OUTCOMES[data['event']][0]} after an improvement"

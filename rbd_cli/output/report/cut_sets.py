@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, words
-from rbd_cli.output.numbers import counted
+from rbd_cli.output.numbers import UNDEFINED, counted
 from rbd_cli.output.report import figures
 from rbd_cli.output.report.layout import Layout
 from rbd_cli.output.report.prose import counted_kinds, described, kind_of, listed
@@ -52,7 +52,7 @@ def _table(plant: Plant, data: Row) -> Table:
         }
         for each in list(alike.values())[:_ROWS]
     ]
-    rows = [row for row in rows if row["time"] != figures.NO_TIME] or rows[:1]
+    rows = [row for row in rows if row["time"] not in (figures.NO_TIME, UNDEFINED)] or rows[:_NAMED]
     folded, cut = any(row["sets"] != 1 for row in rows), len(rows) < len(alike)
     columns = [
         Column("members", "Out together", words),

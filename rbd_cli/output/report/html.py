@@ -65,8 +65,10 @@ def _table(table: Table) -> str:
     )
     body = "\n".join(f"<tr>{row}</tr>" for row in rows)
     caption = tag("p", table.caption, "aside") if table.caption else ""
+    if dense := len(table.columns) >= _MANY_COLUMNS:
+        body = re.sub(r"(?<=\d) (±|to) (?=-?\d)", r" <wbr>\1 ", body)
     whole = " whole" * (len(table.rows) <= _UNBROKEN_ROWS)
-    whole += " dense" * (len(table.columns) >= _MANY_COLUMNS)
+    whole += " dense" * dense
     return (
         f'<div class="wide{whole}"><table class="{markup(table.name)}">\n'
         f"<thead><tr>{head}</tr></thead>\n"
@@ -86,7 +88,7 @@ def _cell(text: str, kind: str) -> str:
 
 
 def command(words: Iterable[str]) -> str:
-    """No line ends inside a flag."""
+    """A command or its message. No line ends inside a flag."""
     marked = (tag("span", w, "figure") if w.startswith("--") else markup(w) for w in words)
     return f"<code>{' '.join(marked)}</code>"
 

@@ -119,7 +119,7 @@ def _row(alike: list[Component]) -> dict[str, Any]:
 
 
 def _laws(component: Component) -> Iterator[str]:
-    return (f"{each.key.replace('_', ' ')} {each.law}" for each in component.uncertain)
+    return (f"{each.key.replace('_', ' ')} ({each.law})" for each in component.uncertain)
 
 
 def _tested(test: ProofTest) -> str:

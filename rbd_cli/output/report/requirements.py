@@ -9,6 +9,7 @@ from rbd_cli.output.document import Column, Document, Note, Section, Table, word
 from rbd_cli.output.estimates import within
 from rbd_cli.output.report.chapters import Chapter
 from rbd_cli.output.report.prose import listed
+from rbd_cli.output.report.spread import chance
 from rbd_cli.output.verdicts import Bounded, Verdict, figures, judged
 
 _NAMED = 3
@@ -87,7 +88,8 @@ def judgement(
     if chances := _chances(chapters):
         columns.append(Column("chance", "Chance of being met, given the uncertain data"))
         rows = [{**row, "chance": chances.get(row["as_written"], "")} for row in rows]
-    table = Table("requirements", "", [*columns, Column("met", "Verdict", words)], rows)
+    caption = "The verdict takes each uncertain value at its mean." * bool(chances)
+    table = Table("requirements", "", [*columns, Column("met", "Verdict", words)], rows, caption)
     caution = Note("A verdict on a simulated figure is on its mean; its interval spans the bound.")
     view: list[Section] = [table] if rows else []
     view += [caution._replace(style="yellow")] if document.warnings else []
@@ -97,9 +99,7 @@ def judgement(
 def _chances(chapters: Sequence[Chapter]) -> dict[str, str]:
     found = (c.document.data for c in chapters if c.study.anchor == "uncertainty" and c.document)
     rows = (row for data in found for row in data.get("requirements", ()))
-    # A sample cannot show that something is certain.
-    points = {row["requirement"]: round(100 * row["probability_met"]) for row in rows}
-    return {text: {0: "< 1 %", 100: "> 99 %"}.get(n, f"{n} %") for text, n in points.items()}
+    return {row["requirement"]: chance(row["probability_met"]) for row in rows}
 
 
 def in_a_sentence(judged: Judgement) -> str:

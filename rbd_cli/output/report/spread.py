@@ -25,10 +25,20 @@ def in_a_sentence(data: Row, leading: str) -> str:
     """Of the `leading` figure, or else the downtime."""
     figure = leading if leading in data["figures"] else "downtime_hours_per_year"
     row = _row(data, figure)
-    return (
+    text = (
         f"Some of the data are uncertain: with a probability of 90 %, the {row['figure']} lies "
         f"between {row['p05']} and {row['p95']}."
     )
+    if chances := [each["probability_met"] for each in data.get("requirements", ())]:
+        which = "The requirement" + " that is least sure" * (len(chances) > 1)
+        text += f" {which} has a chance of {chance(min(chances))} of being met."
+    return text
+
+
+def chance(probability: float) -> str:
+    """Samples cannot show that something is certain."""
+    points = round(100 * probability)
+    return {0: "under 1 %", 100: "over 99 %"}.get(points, f"{points} %")
 
 
 def layout(plant: Plant, document: Document) -> Layout:

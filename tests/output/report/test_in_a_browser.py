@@ -57,10 +57,13 @@ PROBE = """<script>addEventListener("load", () => {
 
 @pytest.fixture(scope="module")
 def page():
-    """Foyers, in series with parts whose names are as awkward as can be."""
+    """Foyers, in series with parts whose names are as awkward as can be, and not alike."""
     plant = yaml.safe_load((FOLDER / "foyers.yaml").read_text(encoding="utf-8"))
     plant["name"] = "</title><i>Foyers & co"
-    plant["components"] |= {n: {"type": "switch", "description": n} for n in NAMES}
+    plant["components"] |= {
+        name: {"type": "switch", "mttr": hours, "description": name}
+        for hours, name in enumerate(NAMES, 20)
+    }
     plant["blocks"]["<i>"] = {"k_of_n": NAMES, "k": 6}
     plant["system"]["series"].append("<i>")
     text = yaml.safe_dump(plant, allow_unicode=True)
