@@ -22,8 +22,8 @@ if TYPE_CHECKING:
     "--vary",
     metavar="NAME",
     multiple=True,
-    help="A part, type, block, hazard or common cause, or a pattern such as 'pump*'. Repeats.  "
-    "[default: every part]",
+    help="A part, type, block, hazard, common cause, crew or stock, or a pattern such as 'pump*'. "
+    "Repeats.  [default: every part]",
 )
 @click.option(
     "--rate",
@@ -67,7 +67,7 @@ def command(
     """Rank the parts, share the loss among them, and sweep each failure rate λ and repair rate μ.
 
     FILE defaults to plant.yaml; - is standard input. Tables: ranking, contributions, sweeps,
-    shared_causes, targets.
+    shared_causes, targets, provisions (one more and one fewer repairer or part).
 
     \b
     Example:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from rbd_cli.model.units import yearly_amount
-from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, plain, words
-from rbd_cli.output.estimates import estimate_in
-from rbd_cli.output.numbers import UNDEFINED, energy_unit, number, with_unit
+from rbd_cli.output.document import Column, Document, Note, Section, Table, plain, words
+from rbd_cli.output.estimates import signed
+from rbd_cli.output.numbers import energy_unit, number, with_unit
 from rbd_cli.output.solve import HEADLINES, LOST, accuracy, doubts, shown
 from rbd_cli.studies.compare import Comparison
 
@@ -75,16 +75,8 @@ def _side_by_side(
         ]
         for key, row in zip(labels, rows, strict=True):
             row[f"value {position}"] = shown(key, design)
-            row[f"change {position}"] = _signed(design, f"delta_{key}")
+            row[f"change {position}"] = signed(design, f"delta_{key}")
     return Table("designs", "", columns, rows)
-
-
-def _signed(design: Row, key: str) -> str:
-    if (difference := design[key]) is None:
-        return UNDEFINED
-    if estimate := estimate_in(design, key):
-        return f"+{estimate}" if difference > 0 and "±" in estimate else estimate
-    return f"{'+' if difference > 0 else ''}{number(difference, 4)}" if difference else "="
 
 
 def _changes(rows: Any) -> Table:

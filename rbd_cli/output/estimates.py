@@ -51,6 +51,15 @@ def estimate_in(row: Mapping[str, Any], key: str, scale: float = 1) -> str:
     return text if scale == 1 else f"{text} %"
 
 
+def signed(row: Mapping[str, Any], key: str) -> str:
+    """A difference, with its sign."""
+    if (difference := row[key]) is None:
+        return UNDEFINED
+    if estimate := estimate_in(row, key):
+        return f"+{estimate}" if difference > 0 and "±" in estimate else estimate
+    return f"{'+' if difference > 0 else ''}{number(difference, 4)}" if difference else "="
+
+
 def within(value: float, low: float, high: float) -> str:
     """Such as 0.327 ± 0.003; or the bounds, where they lie very unevenly about the figure."""
     if math.isinf(high) or math.isinf(low) or math.isinf(value):

@@ -9,6 +9,7 @@ from rbd_cli.output.document import Column, Document, Note, Section, Table, plai
 from rbd_cli.output.estimates import estimate_in
 from rbd_cli.output.numbers import brief, number, probability
 from rbd_cli.output.pareto import contributions_table, pareto_table, row_heading
+from rbd_cli.output.provisions import provisions_table
 from rbd_cli.output.solve import accuracy, caveats, doubts, title_of, with_probabilities_shown
 from rbd_cli.output.solve import shown as figure_shown
 from rbd_cli.output.tornado import Swing, capitalised, outcome, swings, text_bars
@@ -38,11 +39,15 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
     view: list[Section] = [Note(_as_it_stands(result, data), ""), accuracy(result)]
     if result.event == "down" and derating_dominates(result):
         view.append(Note(_ON_DERATING, "yellow"))
-    view += _leading(result, ranking, shown)
+    if result.ranking or not result.provisions:
+        view += _leading(result, ranking, shown)
     if result.shared_causes:
         view.append(causes.first(shown))
     if result.by and len(result._folded.contributions) > 1:
         view.append(pareto_table(result, min(shown, _CAUSES_SHOWN)))
+    tables.append(provisions_table(data["provisions"], result.lost_output_unit))
+    if result.provisions:
+        view.append(tables[-1].first(shown))
     view += caveats(result)
     if few and 0 < len(result.sweeps) <= _POINTS_SHOWN:
         view.append(sweeps)

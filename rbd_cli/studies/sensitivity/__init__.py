@@ -44,15 +44,18 @@ def sensitivity(
 ) -> Sensitivity:
     """Rank the parts by their importance to the `event`, and sweep their rates one at a time.
 
-    `vary` names parts, types, blocks, hazards or common causes, with shell-style patterns; by
-    default every part. A sweep goes by `factors`, by default on both rates, or by absolute `values`
-    per hour, by default of the failure rate; an empty `factors` gives the ranking alone. `top`
-    keeps the first of the ranking. With a `target` such as "availability >= 0.98", the result has
-    the factor on each rate that would reach it. The rows are `by` part, by type, or by member of
-    the system; `block` takes the system's place. What cannot be exact is estimated, as in `solve`.
-    With `at`, all is about that time from new, and exact.
+    `vary` names parts, types, blocks, hazards, common causes, crews or stocks, with shell-style
+    patterns; by default every part. With the sweeps come the `provisions`: the figures with one
+    more and one fewer repairer in each crew, and part in each stock. A sweep goes by `factors`, by
+    default on both rates, or by absolute `values` per hour, by default of the failure rate; an
+    empty `factors` gives the ranking alone. `top` keeps the first of the ranking. With a `target`
+    such as "availability >= 0.98", the result has the factor on each rate that would reach it. The
+    rows are `by` part, by type, or by member of the system; `block` takes the system's place. What
+    cannot be exact is estimated, as in `solve`. With `at`, all is about that time from new, and
+    exact.
     """
-    rate = rate or ("both" if values is None else "failure")
+    vary = [vary] if isinstance(vary, str) else vary
+    rate = rate or ("both" if values is None else _rate_for_values(plant, vary))
     if rate not in _RATES:
         raise InputError(f"the rate '{rate}' is not 'failure', 'repair' or 'both'.")
     if top is not None and top < 1:
@@ -70,7 +73,7 @@ def sensitivity(
     question = Question(
         event=event,
         block=block,
-        vary=[vary] if isinstance(vary, str) else vary,
+        vary=vary,
         by=by,
         rates=_RATES[rate],
         factors=factors,
@@ -81,3 +84,10 @@ def sensitivity(
         at_hours=None if at is None else hours_of(at, plant),
     )
     return answer(plant, question, Effort(max_states, **estimating))
+
+
+def _rate_for_values(plant: Plant, vary: Sequence[str]) -> Rate:
+    """A call-out or a lead time has only a repair rate."""
+    owners = {crew.name for crew in plant.crews} | {stock.name for stock in plant.stocks}
+    names = (name.removesuffix(".call_out").removesuffix(".lead_time") for name in vary)
+    return "repair" if vary and (owners - plant.items.keys()).issuperset(names) else "failure"

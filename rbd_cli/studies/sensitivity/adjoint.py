@@ -20,6 +20,7 @@ from rbd_cli.compiler.dependence.state_space import StateSpace, event_gains
 from rbd_cli.errors import LimitError
 from rbd_cli.markov.chain import plainly_irreducible, reachable
 from rbd_cli.markov.poisson import potentials
+from rbd_cli.model.dependence import Factor
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.sensitivity.scaling import scaled_plant
 from rbd_cli.studies.sensitivity.subjects import RATES, Rate, Subject
@@ -33,7 +34,7 @@ def chain_slopes(
     compiled: Compiled, base: SolvedGroup, subjects: Sequence[Subject], by_class: Floats
 ) -> Slopes:
     """The derivative of the mean of `by_class` by ln(rate), for those subjects that allow it."""
-    if base.space.dynamics.trains:
+    if base.space.dynamics.trains or _has_a_kink(compiled.plant):
         return {}
     solved = _with_subjects_apart(compiled, base, subjects)
     space, probabilities = solved.space, solved.steady.probabilities
@@ -43,8 +44,9 @@ def chain_slopes(
         return {}
     plant, layout = compiled.plant, space.dynamics.layout
     subjects = [subject for subject in subjects if not _split_members(space, subject)]
-    shocked = {name for cause in plant.common_causes if cause.beta for name in cause.members}
-    plain = [s for s in subjects if s.components and shocked.isdisjoint(s.components)]
+    apart = {name for cause in plant.common_causes if cause.beta for name in cause.members}
+    apart |= space.dynamics.own_chains.keys()
+    plain = [s for s in subjects if s.components and apart.isdisjoint(s.components)]
     every = Subject("", base.group.components)
     asked = [
         (s, rate) for s in (every, *subjects) if s not in plain for rate in RATES if s.has(rate)
@@ -62,11 +64,20 @@ def chain_slopes(
     return slopes
 
 
+def _has_a_kink(plant: Plant) -> bool:
+    """The slower of one hazard's repair rate and another's factor is not linear in μ."""
+    repairs = [each for hazard in plant.hazards for each in hazard.exposures]
+    scaled = {each.component for each in repairs if isinstance(each.repair, Factor)}
+    return any(each.component in scaled and isinstance(each.repair, float) for each in repairs)
+
+
 def _split_members(space: StateSpace, subject: Subject) -> set[str]:
     """Those of its components that are counted together with others that are not its own."""
     own, inside = set(subject.components), set(space.dynamics.group.components)
     layout = space.dynamics.layout
-    units = (layout.units[row].members for row in layout.rows(own & inside))
+    units = (
+        layout.units[row].members for row in layout.rows(own & inside) if row not in layout.chains
+    )
     return {name for members in units if not own.issuperset(members) for name in own & {*members}}
 
 

@@ -17,9 +17,11 @@ from rbd_cli.studies.bounding import (
 )
 from rbd_cli.studies.estimating import BOUNDED, Interval
 from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.sensitivity.provisions import bounded_provisions
 from rbd_cli.studies.sensitivity.response import Response, reduced
 from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.results import Base, Importance, Sensitivity
+from rbd_cli.studies.sensitivity.rows import yearly_rating
 from rbd_cli.studies.sensitivity.subjects import Subject
 from rbd_cli.studies.sensitivity.targets import Target
 from rbd_cli.studies.states import DERATED, DOWN, FULL
@@ -55,12 +57,17 @@ def bounded(run: LongRun[Compiled], event: str, study: Study, aim: Target | None
     chance = bounds_of({"p_event": down.p_event}, vars(up))
     low, high = down.base.equivalent_availability, up.base.equivalent_availability
     wide = (high - low) / 2 > run.effort.precision * (1 - high) and not same(low, high)
+    widths = {
+        "delta_p_event": abs(down.p_event - up.p_event),
+        "delta_lost_output_per_year": (high - low) * (yearly_rating(run.plant, run.root) or 0.0),
+    }
     result = replace(
         down,
         **middles(chance),
         base=base,
         intervals={**(base.intervals or {}), **chance},
         sweeps=tuple(between(point, points[point[:3]], _FIGURES) for point in down.sweeps),
+        provisions=bounded_provisions(down.provisions, up.provisions, widths),
         accuracy="estimate",
         accuracy_note=BOUNDED + _SIMULATED * bool(both[0].why),
         warnings=(*down.warnings, *[TOO_WIDE] * wide),

@@ -174,7 +174,7 @@ class Response:
         try:
             changed = self.changed(subject, rate, factors)
         except NewClassError:
-            return np.array([self._afresh(subject, rate, factor) for factor in factors])
+            return np.array([self.afresh(subject, rate, factor) for factor in factors])
         return np.broadcast_to(self.expected_with(changed), (len(factors), len(self.base)))
 
     def changed(self, subject: Subject, rate: Rate, factors: Sequence[float]) -> dict[str, Floats]:
@@ -265,7 +265,7 @@ class Response:
             raise NewClassError
         return totals(found, solved.steady.probabilities, len(base.values))
 
-    def _afresh(self, subject: Subject, rate: Rate, factor: float) -> Floats:
+    def afresh(self, subject: Subject, rate: Rate, factor: float) -> Floats:
         if (plant := scaled_plant(self.plant, subject, rate, factor)) is None:
             return np.full(len(self.base), np.nan)
         compiled = reduced(self._compiled_with(plant))

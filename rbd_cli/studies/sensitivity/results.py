@@ -78,6 +78,26 @@ class SweepPoint(_SweepPoint, Estimable):
     pass
 
 
+class _Provision(NamedTuple):
+    name: str
+    kind: str
+    size: int
+    change: int
+    p_full: float
+    p_derated: float
+    p_down: float
+    availability: float
+    equivalent_availability: float
+    delta_p_event: float
+    delta_downtime_hours_per_year: float
+    delta_lost_output_per_year: float | None
+
+
+class Provision(_Provision, Estimable):
+    """The plant with `size` repairers in one "crew", or parts in one "stock": a `change` of 1 or
+    of −1. The deltas are from the plant as it stands."""
+
+
 class _Remedy(NamedTuple):
     name: str
     failure_factor: float | None
@@ -116,6 +136,7 @@ class Sensitivity:
     contributions: tuple[Contribution, ...] = ()
     lost_output_unit: str = ""
     at_hours: float | None = None
+    provisions: tuple[Provision, ...] = ()
     _folded: Folded = field(default=Folded((), (), {}), compare=False, repr=False)
 
 

@@ -3,13 +3,15 @@
 import dataclasses
 
 from rbd_cli.model.components import Behaviour, Component, Lifetime, OwnChain, Rates, Weibull
-from rbd_cli.model.dependence import CommonCause
+from rbd_cli.model.dependence import CommonCause, Delay
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.sensitivity.subjects import Rate, Subject
 
 
 def scaled_plant(plant: Plant, subject: Subject, rate: Rate, factor: float) -> Plant | None:
     """None if the factor would take a beta past 1. Rates under a hazard stay as they are."""
+    if subject.tie:
+        return _with_logistics(plant, subject, factor)
     varied = set(subject.components)
     items = dict(plant.items)
     for name in varied.intersection(items):
@@ -29,6 +31,28 @@ def scaled_plant(plant: Plant, subject: Subject, rate: Rate, factor: float) -> P
         if sum(cause.beta or 0 for cause in causes if member in cause.members) > 1 + 1e-12:
             return None
     return dataclasses.replace(plant, items=items, hazards=hazards, common_causes=causes)
+
+
+def _with_logistics(plant: Plant, subject: Subject, factor: float) -> Plant:
+    def size(now: int) -> int:
+        return round((now + 1) * factor) - 1 if subject.sized else now
+
+    def delay(now: Delay) -> Delay:
+        return now if subject.sized else Delay(now.mean / factor, _hastened(now.law, factor))
+
+    crews = (
+        crew._replace(size=size(crew.size), call_out=crew.call_out and delay(crew.call_out))
+        if subject.tie == ("crew", crew.name)
+        else crew
+        for crew in plant.crews
+    )
+    stocks = (
+        stock._replace(size=size(stock.size), lead_time=delay(stock.lead_time))
+        if subject.tie == ("stock", stock.name)
+        else stock
+        for stock in plant.stocks
+    )
+    return dataclasses.replace(plant, crews=tuple(crews), stocks=tuple(stocks))
 
 
 def _cause(cause: CommonCause, varied: set[str], factor: float) -> CommonCause:

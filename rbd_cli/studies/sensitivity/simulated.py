@@ -83,6 +83,7 @@ class Simulated:
         """By replicate and by request. `others` are those that are known, and may lead these."""
         weights = [[each.weights(request) for each in self.scorings] for request in requests]
         scored = np.array([all(row is not None for row in each) for each in weights], bool)
+        scored &= np.array([not request.subject.tie for request in requests], bool)
         steps = (math.exp(_STEP), math.exp(-_STEP))
         varied = [r._replace(factors=steps) for r, x in zip(requests, scored, strict=True) if not x]
         variants = Variants(self.sampled, varied)

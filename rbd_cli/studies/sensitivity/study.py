@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,9 @@ from rbd_cli.studies.sensitivity.subjects import RATES, Rate, Subject, named, sh
 from rbd_cli.studies.sensitivity.sweeps import DEFAULT_FACTORS, check_points, sweep_requests, swept
 from rbd_cli.studies.sensitivity.targets import Target, remedies, target_requests
 from rbd_cli.studies.states import Shares
+
+if TYPE_CHECKING:
+    from rbd_cli.studies.sensitivity.provisions import Provisions
 
 
 class Question(NamedTuple):
@@ -123,6 +126,8 @@ def _rows(
 def _result(responses: Responses, question: Question, only: Collection[str] = ()) -> Sensitivity:
     plant, sort, top, aim = responses.plant, question.sort, question.top, question.target
     subjects = [each for each in _subjects(responses, question) if not only or each.name in only]
+    provisions = _provisions(responses, question)
+    subjects = [each for each in subjects if not (each.tie and each.fixed)]
     _check_sweeps(question, subjects)
     rows, of_causes = _rows(responses, question, subjects)
     kept = order_of(rows.names, rows.table, sort)[:top]
@@ -130,14 +135,15 @@ def _result(responses: Responses, question: Question, only: Collection[str] = ()
     subjects = [rows.subjects[position] for position in kept]
     requests = sweep_requests(subjects, question.rates, question.factors, question.values)
     tried = target_requests(responses, subjects, aim) if aim else []
-    expected = responses.expected(requests + tried)
+    expected = responses.expected(requests + tried + (provisions.requests if provisions else []))
+    provided = provisions.rows(expected[len(requests + tried) :]) if provisions else ()
     base, event = responses.base, responses.first.event
     unseen = responses.worst.base - base[0] if responses.worst else None
     means = np.vstack([base, base[:1] + (0 if unseen is None else unseen)])
     figures = np.column_stack([*shares_of(means), np.minimum(means @ event, 1.0)])
     (intervals,) = intervals_by_row([*Shares._fields, "p_event"], figures[:-1, None], figures[-1:])
     met = _is_met(aim.shortfall(means)) if aim else None
-    curves = zip(tried, expected[len(requests) :], strict=True)
+    curves = zip(tried, expected[len(requests) :], strict=False)
     causes = [] if question.vary else [cause.name for cause in shared_causes(plant)]
     order = order_of(causes, of_causes, "criticality")
     unit = plant.capacity_unit if yearly_rating(plant, responses.run.root) else ""
@@ -164,8 +170,20 @@ def _result(responses: Responses, question: Question, only: Collection[str] = ()
         contributions=rows.contributions(),
         lost_output_unit=unit and yearly_amount(unit)[1],
         at_hours=question.at_hours,
+        provisions=provided,
         _folded=rows.folded(sort, kept),
     )
+
+
+def _provisions(responses: Responses, question: Question) -> "Provisions | None":
+    """They come with the sweeps: of the crews and stocks that are named, or else of all."""
+    plant = responses.plant
+    if not ((plant.crews or plant.stocks) and (question.factors or question.values)):
+        return None
+    from rbd_cli.studies.sensitivity.provisions import Provisions
+
+    ties = {each.tie for each in _subjects(responses, question)} if question.vary else None
+    return Provisions(responses, ties)
 
 
 def _check_sweeps(question: Question, subjects: Sequence[Subject]) -> None:

@@ -1,4 +1,4 @@
-"""What a sweep varies: a part, a type, a block, a hazard or a common cause."""
+"""What a sweep varies: a part, a type, a block, a hazard, a common cause, a crew or a stock."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from rbd_cli.compiler import Compiled, real_name
 from rbd_cli.compiler.dependence.equivalent_series import equivalent_rates, rates_of
 from rbd_cli.compiler.dependence.groups import Group, lumped_units
+from rbd_cli.compiler.dependence.rules.stop_on_failure import stops_as_one
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
 from rbd_cli.errors import InputError, did_you_mean
-from rbd_cli.model.blocks import Block
-from rbd_cli.model.components import Component, Probabilities, Rates
+from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates
 from rbd_cli.model.names import normal_name
 from rbd_cli.model.plant import Plant
 
@@ -31,7 +31,11 @@ _MOST_SINGLED_OUT = 12
 class Subject(NamedTuple):
     """`node` is its name in the compiled plant, if it is one thing. `rates` are its present rates,
     if it has just one pair; a hazard's are its onset and its end. One that is `fixed`, such as a
-    resource, has no rate to vary."""
+    resource, has no rate to vary.
+
+    A crew or a stock is known by its `tie`. Its repair rate is one over its call-out or its lead
+    time. If it is `sized`, a factor multiplies one more than its size instead, as that may be 0.
+    """
 
     name: str
     components: tuple[str, ...] = ()
@@ -40,13 +44,15 @@ class Subject(NamedTuple):
     hazard: str | None = None
     cause: str | None = None
     fixed: bool = False
+    tie: tuple[str, str] | None = None
+    sized: bool = False
 
     def has(self, rate: Rate) -> bool:
-        return not self.fixed and (rate == "failure" or not self.cause)
+        return not (self.fixed or (self.tie if rate == "failure" else self.cause))
 
     def acts_on(self, group: Group) -> bool:
         own = ("hazard", self.hazard) if self.hazard else ("common cause", self.cause)
-        return any(tie[:2] == own for tie in group.ties)
+        return any(tie[:2] == (self.tie or own) for tie in group.ties)
 
 
 def all_parts(compiled: Compiled, plant: Plant, enclosures: Iterable[Enclosure]) -> list[Subject]:
@@ -57,14 +63,14 @@ def all_parts(compiled: Compiled, plant: Plant, enclosures: Iterable[Enclosure])
     free = [c for c in compiled.components if c.name not in compiled.stand_ins]
     parts = list(_independent(free, compiled.insides))
     for solved in compiled.groups:
-        parts += _tied(compiled.plant, solved.space.dynamics.layout.units)
+        parts += _tied(compiled.plant, solved.group, solved.space.dynamics.layout.units)
     for enclosure in enclosures:
         inner, insides = enclosure.inner(plant)
         names = dict.fromkeys(name for tie in enclosure.group.ties for name in tie.components)
         tied = enclosure.group._replace(components=tuple(names))
         untied = (name for name in enclosure.group.components if name not in names)
         parts += _independent(inner.components_in(*untied), insides)
-        parts += _tied(inner, lumped_units(inner, tied, [compiled.root]))
+        parts += _tied(inner, tied, lumped_units(inner, tied, [compiled.root]))
     return parts
 
 
@@ -79,7 +85,7 @@ def _independent(
         yield Subject(real_name(name), names, rates, name)
 
 
-def _tied(plant: Plant, units: Iterable[Unit]) -> Iterable[Subject]:
+def _tied(plant: Plant, group: Group, units: Iterable[Unit]) -> Iterable[Subject]:
     tied: dict[str, Subject] = {}
     for members, rates in units:
         wholes = dict.fromkeys(_stopping_around(plant, name) for name in members)
@@ -87,17 +93,21 @@ def _tied(plant: Plant, units: Iterable[Unit]) -> Iterable[Subject]:
             tied[members[0]] = Subject(f"{members[0]} … {members[-1]}", members, rates)
         else:
             tied |= {name: item_subject(plant, name)._replace(node=None) for name in wholes}
+    for component in plant.components_in(*group.components):
+        if isinstance(component.behaviour, OwnChain):
+            tied[component.name] = Subject(component.name, (component.name,))
     return tied.values()
 
 
 def _stopping_around(plant: Plant, name: str) -> str:
-    while len(uses := plant.uses.get(name, [])) == 1 and uses[0][0].stop_on_failure:
+    while len(uses := plant.uses.get(name, [])) == 1 and stops_as_one(plant, uses[0][0].name):
         name = uses[0][0].name
     return name
 
 
 def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> list[Subject]:
     """A pattern is tried on the parts, hazards and common causes, and only then on other names.
+    Call-outs and lead times are among the first, and the names of crews and stocks the last.
 
     Of an item and a hazard or a cause with one name, the item is meant.
     """
@@ -105,21 +115,28 @@ def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> li
     leading |= {
         event.name: event for event in shared_causes(plant) if event.name not in plant.items
     }
+    waits = list(_waits(plant))
+    leading = {wait.name: wait for wait in waits if not wait.fixed} | leading
     types: dict[str, list[str]] = {}
     for item in plant.items.values():
         for kind in item.types:
             types.setdefault(kind, []).append(item.name)
     others = [*(i.name for i in plant.items.values() if getattr(i, "named", True)), *types]
+    owners = [wait.tie[1] for wait in waits if wait.tie]
     chosen = {}
     for pattern in map(normal_name, patterns):
-        exact = pattern in leading or pattern in plant.items or pattern in types
-        for name in [pattern] if exact else _matches(pattern, list(leading), others):
+        exact = (
+            pattern in leading or pattern in plant.items or pattern in types or pattern in owners
+        )
+        for name in [pattern] if exact else _matches(pattern, list(leading), others, owners):
             if name in leading:
                 chosen[name] = leading[name]
             elif name in plant.items:
                 chosen[name] = item_subject(plant, name)
-            else:
+            elif name in types:
                 chosen[name] = together(plant, name, types[name])
+            else:
+                chosen |= {w.name: w for w, own in zip(waits, owners, strict=True) if own == name}
     return list(chosen.values())
 
 
@@ -131,13 +148,24 @@ def shared_causes(plant: Plant) -> Iterator[Subject]:
         yield Subject(name, (), Rates(onset, end), hazard=name)
 
 
-def _matches(pattern: str, leading: list[str], others: list[str]) -> list[str]:
-    for names in (leading, others):
+def _waits(plant: Plant) -> Iterator[Subject]:
+    """Each call-out and lead time, named as for `--set`. A crew without one has no rate to vary."""
+    delays = [("crew", crew.name, "call_out", crew.call_out) for crew in plant.crews]
+    delays += [("stock", stock.name, "lead_time", stock.lead_time) for stock in plant.stocks]
+    for kind, name, key, delay in delays:
+        rates = delay and Rates(0.0, 1 / delay.mean)
+        yield Subject(f"{name}.{key}", (), rates, fixed=not delay, tie=(kind, name))
+
+
+def _matches(pattern: str, *in_turn: list[str]) -> list[str]:
+    for names in in_turn:
         if found := [name for name in names if fnmatchcase(name, pattern)]:
             return found
-    known = list(dict.fromkeys([*leading, *others]))
+    known = list(dict.fromkeys(name for names in in_turn for name in names))
     mend = did_you_mean(pattern.strip("*?"), known) or f" Some names are: {', '.join(known[:8])}."
-    raise InputError(f"--vary '{pattern}' matches no part, type, block, hazard or cause.{mend}")
+    raise InputError(
+        f"--vary '{pattern}' matches no part, type, block, hazard, cause, crew or stock.{mend}"
+    )
 
 
 def item_subject(plant: Plant, name: str) -> Subject:
@@ -164,8 +192,7 @@ def can_vary(component: Component) -> bool:
 
 
 def _rates(plant: Plant, name: str) -> Rates | None:
-    item = plant.items[name]
-    if isinstance(item, Block) and item.stop_on_failure:
+    if stops_as_one(plant, name):
         return equivalent_rates(map(rates_of, plant.components_in(name)))
     behaviours = {component.behaviour for component in plant.components_in(name)}
     only = behaviours.pop()
@@ -174,7 +201,7 @@ def _rates(plant: Plant, name: str) -> Rates | None:
 
 def odds(subject: Subject, parts: Mapping[str, ReducedChain]) -> float:
     """λ/μ, or NaN. For a part with only an availability it is the odds of its being down."""
-    if subject.rates and not subject.cause:
+    if subject.rates and not (subject.cause or subject.tie):
         down, up = subject.rates[:2]
     elif isinstance(part := parts.get(subject.node or ""), TwoState):
         down, up = part.down, part.up
