@@ -230,3 +230,13 @@ def test_the_lives_of_a_cold_standby_of_ageing_parts_add_up():
     result = rbd_cli.transient(plant, [1500], precision=0.03)
     assert holds(result, "mttf_hours", 2000 * math.gamma(1.5))
     assert result == rbd_cli.transient(plant, [1500], precision=0.03, jobs=2)
+
+
+def test_a_plant_of_too_many_levels_keeps_its_exact_chance_of_being_down(monkeypatch):
+    monkeypatch.setattr(rbd_cli.limits, "LEVELS", 100)
+    parts = [{"failure_rate": 0.01, "repair_rate": 0, "capacity": 2**i + 0.1**i} for i in range(9)]
+    result = rbd_cli.transient(loaded({"system": {"parallel": parts}}), [10], precision=0.03)
+    (point,) = result.points
+    assert (point.p_down, point.unreliability) == close((-(math.expm1(-0.1) ** 9),) * 2)
+    assert ({*point.intervals}, result.intervals) == ({"p_full", "p_derated"}, None)
+    assert holds(point, "p_full", math.exp(-0.9))

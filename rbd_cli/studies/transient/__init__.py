@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 import numpy as np
 
@@ -99,7 +99,7 @@ def _followed(
     try:
         return completed(result, plant, root, wanted, exact.reasons[0], effort)
     except LimitError as refusal:
-        if "p_down" in wanted:
+        if "p_full" in wanted:
             raise
         return replace(result, notes=(f"No estimate of what is not exact: {refusal}", *notes))
 
@@ -116,17 +116,26 @@ class _Exact:
         self.reasons: list[str] = []
 
     def find_availability(self) -> None:
+        """A plant of too many levels still has an exact chance of being down."""
+        figures = Point._fields[1:7]
         try:
             with progress.stage(0.1):
                 compiled = FromNew(self.plant, self.root, max_states=self.states)
+            try:
+                compiled.reduce_all()
+            except LimitError as refusal:
+                if self.effort.refuses or not can_simulate(self.plant, self.root):
+                    raise
+                self.reasons.append(reason_of(refusal))
+                compiled, figures = cast("FromNew", compiled.up_or_down()), figures[2:]
             with progress.stage(0.4):
                 now, mean = measures_over_time(compiled, self.hours)
         except NOT_EXACT as refusal:
             self._estimate_for(refusal)
             return
         at, over = shares(now.T), shares(mean.T)
-        columns = (*at[:4], over.availability, over.p_down)
-        self.columns |= zip(Point._fields[1:], (each.tolist() for each in columns), strict=False)
+        found = at._asdict() | {"mean_availability": over.availability, "mean_p_down": over.p_down}
+        self.columns |= {name: found[name].tolist() for name in figures}
 
     def find_reliability(self, *, lives: bool) -> None:
         """Each figure may be exact though one before it is not."""

@@ -33,9 +33,7 @@ def completed(
     )
     over_time = _OverTime(missions, root, hours, wanted) if {*wanted} - {*_LIVES} else None
     lives = _Lives(missions, plant, root, wanted) if {*wanted} & {*_LIVES} else None
-    what = (
-        "Estimated" if "p_down" in wanted else "The probabilities are exact. The rest is estimated"
-    )
+    what = "Estimated" if "p_down" in wanted else "Exact where no interval is given, else estimated"
     exact = replace(exact, accuracy="estimate", accuracy_note=f"{what} by simulation, as {reason}.")
 
     def result() -> Transient:
@@ -127,7 +125,8 @@ class _OverTime:
 
     def shortfall(self, precision: float) -> float:
         columns = self.columns()
-        return max(columns[name].shortfall(precision) for name in _WATCHED if name in columns)
+        watched = [name for name in _WATCHED if name in columns] or ["p_derated"]
+        return max(columns[name].shortfall(precision) for name in watched)
 
 
 class _UntilOutage(NamedTuple):
