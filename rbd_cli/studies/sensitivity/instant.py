@@ -10,15 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler import Compiled
-from rbd_cli.compiler.courses import component_course
+from rbd_cli.compiler.courses import clocked_course, component_course
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.compiler.dependence.groups import lumped_units
 from rbd_cli.compiler.dependence.solved_group import SolvedChain, classes_in
 from rbd_cli.compiler.dependence.state_space import state_space
 from rbd_cli.compiler.dependence.trains import alike_trains
-from rbd_cli.compiler.dependence.windows import refuse_calendar
 from rbd_cli.compiler.from_new import AtTime
 from rbd_cli.compiler.life_laws import life_at, steep_times
 from rbd_cli.markov.chain import chain_of, totals
@@ -38,10 +36,6 @@ class ResponseAt(Response):
     """Only a part that has an availability but no rates keeps its odds at every time."""
 
     compiled: AtTime
-
-    def __init__(self, plant: Plant, event: str, compiled: Compiled) -> None:
-        super().__init__(plant, event, compiled)
-        refuse_calendar(*self.compiled.source, "sensitivity --at")
 
     def _is_constant(self, node: str) -> bool:
         return isinstance(
@@ -66,7 +60,7 @@ class ResponseAt(Response):
         return float(self.excess(leaf) @ changes) / math.log(steps[0] / steps[1])
 
     def _changed(self, leaf: str, subject: Subject, rate: Rate, factors: Sequence[float]) -> Floats:
-        if leaf in self.groups:
+        if leaf in self.groups or leaf in self.compiled.clocked:
             return np.column_stack([self._followed(leaf, subject, rate, f) for f in factors])
         return self._two_states(leaf, subject, rate, factors)
 
@@ -91,11 +85,16 @@ class ResponseAt(Response):
         return 1.0, float(any(c.name not in subject.components for c in self.insides.get(leaf, ())))
 
     def _followed(self, leaf: str, subject: Subject, rate: Rate, factor: float) -> Floats:
-        compiled, base = self.compiled, self.groups[leaf]
+        compiled, before = self.compiled, self.parts[leaf].probabilities
         if factor == 1:
-            return self.parts[leaf].probabilities
+            return before
         if (plant := scaled_plant(compiled.plant, subject, rate, factor)) is None:
-            return np.full(len(base.values), np.nan)
+            return np.full(len(before), np.nan)
+        if leaf in compiled.clocked:
+            if (variant := compiled.leaf_in(plant, leaf)) is None:
+                raise NewClassError
+            return clocked_course(variant).probabilities(np.array([compiled.hours]))[:, 0]
+        base = self.groups[leaf]
         units = lumped_units(plant, base.group, [compiled.root])
         trains = alike_trains(plant, base.group, units, [compiled.root])
         space = state_space(Dynamics(plant, base.group, units, trains), compiled.max_states)
@@ -104,7 +103,8 @@ class ResponseAt(Response):
         return totals(classes, states_at(space.chain, compiled.hours), len(base.values))
 
     def _compiled_with(self, plant: Plant) -> AtTime:
-        return type(self.compiled)(plant, self.compiled.root, max_states=self.compiled.max_states)
+        compiled = self.compiled
+        return type(compiled)(plant, compiled.source[1], max_states=compiled.max_states)
 
     def shares_within(self, series: Sequence[Component]) -> dict[str, float]:
         hours, rates = self.compiled.hours, [*map(rates_of, series)]

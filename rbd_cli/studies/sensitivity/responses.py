@@ -141,7 +141,12 @@ class Responses:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = [*unrepaired_advice(self.plant, self.run.root)] if self.hours is None else []
+        if self.hours is None:
+            found = [*unrepaired_advice(self.plant, self.run.root)]
+        else:
+            from rbd_cli.studies.clock import on_a_jump
+
+            found = [*on_a_jump(self.plant, [self.hours])]
         found += [*self.first.compiled.caveats(), *self.remarks]
         if self.estimates:
             found += self.simulated.warnings if self.simulated else ()

@@ -8,6 +8,8 @@ import pytest
 from scipy.linalg import block_diag, expm
 
 import rbd_cli
+from rbd_cli.studies.sensitivity.scaling import scaled_plant
+from rbd_cli.studies.sensitivity.subjects import item_subject
 from rbd_cli.studies.transient import in_detail
 from tests.studies.calendar.test_against_brute_force import independent, tied
 from tests.truth.calendar import MultiPhase
@@ -55,6 +57,18 @@ def test_every_figure_equals_that_of_the_brute_force_model(make, seed):
     intensity = (now * ~down) @ rates @ down
     assert [solution.p_down, solution.outages_per_year / 8760] == near([now @ down, intensity])
     assert solution.sil is solution.pfh is None
+
+
+@pytest.mark.parametrize("make", [independent, tied])
+@pytest.mark.parametrize("seed", range(2, 10))
+def test_a_sweep_at_a_time_is_the_changed_plant_solved_again(make, seed):
+    plant = loaded(make(seed))
+    result = rbd_cli.sensitivity(plant, at=375, factors=[3], event="below-full")
+    assert sum(each.contribution for each in result.contributions) == close(1)
+    for point in result.sweeps[:4]:
+        changed = scaled_plant(plant, item_subject(plant, point.name), point.rate, 3)
+        solution = rbd_cli.solve(changed, at=375)
+        assert [point.p_full, point.p_down] == near([solution.p_full, solution.p_down])
 
 
 PAIR = """
