@@ -1,7 +1,7 @@
 """A plant's levels, with their probabilities and frequencies, in the long run or at a time."""
 
 from dataclasses import replace
-from typing import Literal, Unpack
+from typing import Any, Literal, Unpack
 
 from rbd_cli.collector import collector_paused
 from rbd_cli.compiler import CapacityTables, Compiled, root_of
@@ -87,9 +87,12 @@ def _solved(
         if isinstance(exact, Solution):
             return exact
         reason = exact
-    run = LongRun(
-        plant, root, effort, CapacityTables, compiler=compiler, bound=rounding, reason=reason
-    )
+    options: dict[str, Any] = {"compiler": compiler, "bound": rounding, "reason": reason}
+    run = LongRun(plant, root, effort, CapacityTables, needs_of_tree="figures", **options)
+    if run.tree:
+        from rbd_cli.studies.solve.sampled_tree import with_sampled_tree
+
+        return with_sampled_tree(run, block, blocks)
     if run.estimated:
         from rbd_cli.studies.solve.estimate import estimated
 
