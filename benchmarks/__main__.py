@@ -14,6 +14,7 @@ NAMES = (
     "adequacy",
     "calendar",
     "simulate",
+    "uncertainty",
     "growth",
     "schedule",
 )

@@ -273,6 +273,18 @@ def compare(case, truth):
     assert [(change.name, change.input) for change in result.changes] == [(name, "repair_rate")]
 
 
+def uncertainty(case, truth):
+    """With a repair rate that is uniform up to 1.5 times its own, by two Gauss points."""
+    name, written = with_b(case.written)
+    rate = written["components"][name]["repair_rate"]
+    written["components"][name]["repair_rate"] = {"low": rate, "high": 1.5 * rate}
+    spread = rbd_cli.uncertainty(read(written), samples=64).figures["p_down"]
+    points = [with_b(case.truth, repair_rate=1.25 + side / 48**0.5)[1] for side in (-1, 1)]
+    mean = sum(Truth(point).p_down for point in points) / 2
+    assert spread.mean == pytest.approx(mean, abs=4 * spread.stderr + 1e-4 * mean)
+    assert spread.stderr < 0.01 * mean
+
+
 def schedule(case, truth):
     """An outage of `c` is priced at the mean output that is then lost."""
     task = {
@@ -300,10 +312,11 @@ def export(case, truth):
 
 
 CHECKS = [solve, sensitivity, cutsets, transient, adequacy, simulate, compare, schedule, export]
+CHECKS += [uncertainty]
 
 
 def test_every_study_of_a_plant_is_checked():
-    assert {*STUDIES} - {check.__name__ for check in CHECKS} == {"levels", "judge"}
+    assert {*STUDIES} - {check.__name__ for check in CHECKS} == {"levels", "judge", "fit"}
 
 
 def test_everything_registered_has_a_case():

@@ -1,12 +1,16 @@
 """The long runs of docs/validation.md: `python -m tests.validate [NAME ...]`."""
 
+import itertools
 import random
 import sys
+import tempfile
+from pathlib import Path
 
 import numpy as np
 
 import rbd_cli
 from tests.studies.estimating import coverage as estimating
+from tests.studies.fit import coverage as fitting
 from tests.studies.simulate import test_dispatch as dispatch
 from tests.studies.simulate.checks import example
 from tests.studies.simulate.test_against_exact import FIGURES
@@ -109,6 +113,13 @@ def estimates():
             )
 
 
+def fits():
+    with tempfile.TemporaryDirectory() as scratch:
+        for failures, sigma in itertools.product((5, 25, 100), (None, 1.0)):
+            shares = fitting.coverage(Path(scratch), 2000, failures, sigma)
+            print(failures, sigma, *(f"{name} {share:.1%}" for name, share in shares.items()))
+
+
 def programme():
     gap = 0.0
     for seed in range(600):
@@ -119,7 +130,10 @@ def programme():
     print(f"the greatest difference is {gap:.1e}")
 
 
-RUNS = {run.__name__: run for run in (rts, battery, hub, coverage, dependent, estimates, programme)}
+RUNS = {
+    run.__name__: run
+    for run in (rts, battery, hub, coverage, dependent, estimates, fits, programme)
+}
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or RUNS:

@@ -3,6 +3,7 @@ import shutil
 import pytest
 
 from rbd_cli.reading.plant import load
+from tests.fuzz import records
 from tests.fuzz.trial import SEEDS, TARGETS, check_promises, damaged, trial
 
 
@@ -18,6 +19,10 @@ def test_the_seeds_are_sound_plants(name):
 
 def test_a_damaged_file_gives_a_sound_plant_or_a_refusal(folder):
     assert {trial(seed, folder) for seed in range(300)} == {True, False}
+
+
+def test_damaged_records_give_sound_fits_or_a_refusal(folder):
+    assert {records.trial(seed, folder) for seed in range(200)} == {True, False}
 
 
 def test_a_damaged_file_gives_a_result_or_exit_2_or_3(rbd, folder):

@@ -30,6 +30,7 @@ TARGETS = [
     *((f"fleet.{ending}", "workbook.yaml") for ending in ("xlsx", "xls", "ods")),
     *((name, "net_load.yaml") for name in ("net_load.yaml", "hours_across.csv", "periods.csv")),
     *((name, "net_load.yaml") for name in ("typical_year.csv", "gauge.txt", "regions.csv")),
+    *((name, "uncertain.yaml") for name in ("uncertain.yaml", "uncertain.yaml", "uncertain.csv")),
 ]
 
 

@@ -84,7 +84,13 @@ def _inputs(plant: Plant) -> dict[str, Inputs]:
 
 def _of_item(item: Item) -> Inputs:
     capacity: Inputs = {"capacity": None if math.isinf(item.capacity) else float(item.capacity)}
-    return capacity | (_of_block(item) if isinstance(item, Block) else _of_component(item))
+    if isinstance(item, Block):
+        return capacity | _of_block(item)
+    laws: Inputs = {
+        f"law of {each.key}": f"{each.law}, draw {each.draw}" if each.named else str(each.law)
+        for each in item.uncertain
+    }
+    return capacity | _of_component(item) | laws
 
 
 def _of_component(component: Component) -> Inputs:

@@ -4,6 +4,7 @@ import jsonschema
 import pytest
 import yaml
 
+import rbd_cli
 from rbd_cli.errors import InputError
 from rbd_cli.model.uncertainty import GammaLaw, LognormalLaw, TriangularLaw
 from tests.reading.plant.plants import component, problem, problems, read
@@ -84,6 +85,13 @@ def test_set_changes_a_parameter_makes_a_value_uncertain_or_makes_it_certain():
         LognormalLaw(8, 2),
     ]
     assert items["c"].uncertain == ()
+
+
+def test_compare_lists_a_law_that_differs():
+    wider = read(SHARING, overrides={"c.failure_rate.error_factor": 5})
+    (change,) = rbd_cli.compare([read(SHARING), wider]).changes
+    assert (change.name, change.input) == ("c", "law of failure_rate")
+    assert change.after.endswith("error factor 5")
 
 
 def test_the_schema_takes_uncertain_values(rbd):

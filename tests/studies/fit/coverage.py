@@ -1,7 +1,4 @@
-"""How often the intervals of `rbd fit` hold the truth: `python -m tests.studies.fit.coverage`."""
-
-import tempfile
-from pathlib import Path
+"""How often the intervals of `rbd fit` hold the truth, on simulated logs."""
 
 import numpy as np
 
@@ -38,11 +35,3 @@ def coverage(folder, types, failures=25, repair_sigma=None, seed=1):
         "trend_found": np.mean([f.trend.p_value < 0.05 for f in fits if f.trend]),
         "wear_found": np.mean([life.p_value < 0.05 for life in lives]),
     }
-
-
-if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        for failures in (5, 25, 100):
-            for sigma in (None, 1.0):
-                shares = coverage(Path(scratch), 2000, failures, sigma)
-                print(failures, sigma, *(f"{name} {share:.3f}" for name, share in shares.items()))
