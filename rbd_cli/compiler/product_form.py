@@ -233,7 +233,7 @@ def crew_queue(plant: Plant, crew: Crew) -> Queue:
 
 def _with_item(logs: Floats, log_odds: float) -> Floats:
     """A polynomial times 1 + odds · z, by the logarithms of its coefficients."""
-    return np.logaddexp(np.append(logs, -np.inf), np.append(-np.inf, logs + log_odds))
+    return np.asarray(np.logaddexp(np.append(logs, -np.inf), np.append(-np.inf, logs + log_odds)))
 
 
 def _odds(plant: Plant, crew: Crew) -> dict[str, float]:

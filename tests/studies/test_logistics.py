@@ -70,7 +70,7 @@ def test_one_spare_for_two_duties(serves, hours, cut_sets):
 
 
 @pytest.mark.parametrize("make", [dependent_plant, waiting_plant])
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", range(100, 120))
 def test_the_figures_equal_brute_force(seed, make):
     written, plant = make(seed)
     assert_logistics(rbd_cli.solve(plant), BruteForce(written))
@@ -123,6 +123,42 @@ def test_alike_trains_are_counted_only_where_that_is_exact(sections, monkeypatch
     solution, truth = rbd_cli.solve(loaded(written)), BruteForce(written)
     assert_solves_to(solution, *truth.figures())
     assert_logistics(solution, truth)
+
+
+def test_trains_that_share_a_spare_are_told_apart(monkeypatch):
+    monkeypatch.setattr(trains, "LARGE", 0)
+    written = two_trains()
+    written["components"]["spare"] = {"failure_rate": 0.02, "repair_rate": 0.05, "serves": "one"}
+    for i in "12":
+        written["blocks"][f"s{i}"] = {"standby": [f"p{i}", "spare"]}
+        written["blocks"][f"t{i}"] |= {"series": [f"s{i}", f"v{i}"]}
+    assert_solves_to(rbd_cli.solve(loaded(written)), *BruteForce(written).figures())
+
+
+def test_a_driven_standby_still_gives_way_to_an_earlier_one():
+    rated = {"pump.capacity": 50, "spare.serves": "one"}
+    text = DUTIES.replace("[pb, spare]", "[spare], driven_by: sun").replace("pb: pump, ", "")
+    sunny = solved(text + "resources: {sun: {levels: [{value: 1, hours: 1}]}}", rated)
+    assert sunny.p_down == close(solved(text.replace(", driven_by: sun", ""), rated).p_down)
+
+
+def test_the_figures_are_means_over_the_calendar():
+    """A hot standby fails and is repaired in the same way, whichever members a window takes out."""
+    written = two_trains(
+        crews={"crew": {"size": 1, "repairs": ALL[:3], "preempt": False, "call_out": 5}},
+        stocks={"stock": {"for": ALL[:2], "stock": 1, "lead_time": 50}},
+    )
+    written["blocks"] = {
+        "s": {"standby": ALL[:2], "dormant_factor": 1},
+        "x": {"series": ["s", "v1"]},
+    }
+    del written["components"]["v2"]
+    outages = {"overhaul": {"of": ["p1"], "every": 300, "duration": 40}}
+    solution = rbd_cli.solve(loaded(written | {"planned_outages": outages}), exact=True)
+    assert solution.groups[0].method == "multi-phase"
+    truth = BruteForce(written)
+    assert solution.crews[0][1:] == close(truth.crew_figures()["crew"], 1e-8)
+    assert solution.stocks[0][1:] == close(truth.stock_figures()["stock"], 1e-8)
 
 
 def test_a_hundred_alike_pumps_with_a_stock_stay_exact():

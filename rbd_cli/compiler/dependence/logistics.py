@@ -68,8 +68,8 @@ class Occupancy(NamedTuple):
                 arrivals += float(frequencies @ (own[targets] * fresh))
             jobs += own
         served = np.minimum(jobs, min(crew.size, len(crew.repairs)))
-        means = self.probabilities @ served, self.probabilities @ (jobs - served)
-        return Queue(*map(float, means), arrivals)
+        waiting = float(self.probabilities @ (jobs - served))
+        return Queue(float(self.probabilities @ served), waiting, arrivals)
 
     def orders(self, stock: Stock) -> tuple[float, float]:
         """The orders an hour, and those of them that find a part on the shelf."""

@@ -90,12 +90,11 @@ def _built(dynamics: Dynamics, max_states: int, ends: Ends | None) -> tuple[Ints
 
 
 def _require_exponential(dynamics: Dynamics) -> None:
-    for tie in dynamics.group.ties:
-        if tie.law:
-            raise NotMarkovError(
-                f"{tie} has a {tie.law} that is not exponential, so its mean alone does not give "
-                "an exact result. Use `rbd simulate`."
-            )
+    if timed := next((tie for tie in dynamics.group.ties if tie.law), None):
+        raise NotMarkovError(
+            f"{timed} has a {timed.law} that is not exponential, so its mean alone does not give "
+            "an exact result. Use `rbd simulate`."
+        )
     for (name, *_), rates in dynamics.layout.units:
         if not rates.exponential and (tie := _tie_on(dynamics, name)):
             raise NotMarkovError(

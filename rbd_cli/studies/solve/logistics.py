@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,13 +23,17 @@ from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.solve.results import CrewLoad, Solution, StockLevel
 
+if TYPE_CHECKING:
+    from rbd_cli.compiler.dependence.clocked import Clocked
+
 
 def with_logistics(solution: Solution, run: LongRun[Any]) -> Solution:
     """With a row for each crew and stock that serves something in the root. Those that the
     solution has already, which are estimates, are kept."""
     inside = {component.name for component in run.plant.components_in(run.root)}
     chains = _Chains(run)
-    crews, stocks = ({row.name: row for row in rows} for rows in (solution.crews, solution.stocks))
+    crews = {row.name: row for row in solution.crews}
+    stocks = {row.name: row for row in solution.stocks}
     return replace(
         solution,
         crews=tuple(
@@ -134,14 +138,16 @@ def _occupancies(compiled: Compiled) -> Iterator[tuple[Occupancy, Sequence[str]]
         yield Occupancy(solved.space, solved.steady.probabilities), solved.group.components
     for leaf in clocked.values():
         if not served.isdisjoint(components := leaf.chain.space.dynamics.group.components):
-            from rbd_cli.compiler.calendar.cycle import mean_states
-            from rbd_cli.markov.phased import PER_HOUR
+            yield _over_the_calendar(leaf), components
 
-            phased = leaf.chain.phased
-            _, before, _, kinds, matrices = phased.cycle
-            flows = sum(
-                before[kinds == k].sum(0)[:, None] * each for k, each in enumerate(matrices)
-            )
-            ends = np.nonzero(flows)
-            jumps = Jumps(*ends, np.asarray(flows)[ends] * PER_HOUR / phased.period)
-            yield Occupancy(leaf.chain.space, mean_states(leaf), jumps), components
+
+def _over_the_calendar(leaf: "Clocked") -> Occupancy:
+    from rbd_cli.compiler.calendar.cycle import mean_states
+    from rbd_cli.markov.phased import PER_HOUR
+
+    phased = leaf.chain.phased
+    _, before, _, kinds, matrices = phased.cycle
+    flows = np.sum([before[kinds == k].sum(0)[:, None] * m for k, m in enumerate(matrices)], axis=0)
+    sources, targets = np.nonzero(flows)
+    jumps = Jumps(sources, targets, flows[sources, targets] * PER_HOUR / phased.period)
+    return Occupancy(leaf.chain.space, mean_states(leaf), jumps)
