@@ -1,6 +1,7 @@
 """Estimators for censored lifetimes: exponential, Weibull, lognormal, and Kaplan and Meier's."""
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -89,13 +90,17 @@ def fit_weibull(lives: Lifetimes, time_unit: float) -> WeibullFit | None:
     peak = profile(shape)
     # Bartlett's correction, as found by simulation: few failures overstate the evidence.
     bartlett = 1 + 1.5 / profile.failures
-    floor = peak - bartlett * chdtri(1, 2 * TAIL) / 2
+
+    @cache
+    def beyond(log: float) -> float:
+        """The root of the deviance, less its critical value: nearly straight, so soon solved."""
+        deviance = 2 * max(peak - profile(math.exp(log)), 0.0) / bartlett
+        return math.sqrt(deviance) + float(ndtri(TAIL))
 
     def bound(end: float) -> float | None:
-        if profile(math.exp(end)) >= floor:
-            return None
-        log = brentq(lambda log: profile(math.exp(log)) - floor, end, math.log(shape), xtol=1e-8)
-        return math.exp(log)
+        return (
+            math.exp(brentq(beyond, end, math.log(shape), xtol=1e-6)) if beyond(end) > 0 else None
+        )
 
     return WeibullFit(
         shape=shape,
