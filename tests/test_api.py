@@ -14,7 +14,10 @@ ARGUMENTS = {
     "load": ("path overrides", ""),
     "loads": ("text", "name directory overrides"),
     "solve": ("plant", "block blocks method at max_states"),
-    "sensitivity": ("plant", "vary rate factors values event by block sort top target at max_states"),
+    "sensitivity": (
+        "plant",
+        "vary rate factors values event by block sort top target at max_states",
+    ),
     "cutsets": ("plant", "event max_order top at max_states"),
     "transient": ("plant times", "block max_states"),
     "compare": ("plants", "names max_states"),

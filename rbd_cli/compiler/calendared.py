@@ -33,7 +33,6 @@ class Calendared(Compiled):
     takes_calendar = True
 
     def __init__(self, plant: Plant, root: str, **options: Any) -> None:
-        self.source = plant, root
         self.calendar = Masked(plant, root, {}, {})
         self.clocked: dict[str, Clocked] = {}
         self._moved: set[str] = set()
@@ -41,6 +40,7 @@ class Calendared(Compiled):
             self.calendar = masked(plant, root)
             self._moved = self.calendar.moved
         super().__init__(*self.calendar[:2], **options)
+        self.source = plant, root
         alike: dict[object, str] = {}
         for component in (each for each in self.components if each.name in self._moved):
             name = component.name
@@ -62,9 +62,10 @@ class Calendared(Compiled):
         known = cast("dict[object, ClockedChain]", self.chains)
         timings = (self.calendar.timing(name) for name in group.components)
         key = group.components, *self._units(group), *timings, self.root in group.components
+        key += (bool(self.apart),)
         if key not in known:
             calendar = self.calendar._replace(plant=self.plant)
-            known[key] = clocked_chain(calendar, group, self.max_states)
+            known[key] = clocked_chain(calendar, group, self.max_states, counted=not self.apart)
         chain = known[key]
         solved = lump_by_outputs(_as_new(chain), ports)
         levels = solved.part().levels

@@ -95,7 +95,7 @@ class Compiled:
             from rbd_cli.compiler.dependence.windows import refuse_calendar
 
             refuse_calendar(plant, root)
-        self.root, self.max_states = root, max_states
+        self.source, self.root, self.max_states = (plant, root), root, max_states
         self.chains, self.stand_ins = {} if chains is None else chains, stand_ins
         self.plant, self.insides = self._prepared(plant)
         self.items = self.plant.below([root])
@@ -185,8 +185,7 @@ class Compiled:
     def with_apart(self, components: Collection[str], max_states: int) -> Compiled:
         kind: type[Compiled] = type("Apart", (type(self),), {"apart": components})
         return kind(
-            self.plant,
-            self.root,
+            *self.source,
             max_states=max_states,
             chains=self.chains,
             stand_ins=self.stand_ins,

@@ -33,12 +33,16 @@ class Gradients:
     """
 
     def __init__(
-        self, compiled: Compiled, leaves: Mapping[str, Floats], negligible: float = 0.0
+        self,
+        compiled: Compiled,
+        leaves: Mapping[str, Floats],
+        negligible: float = 0.0,
+        cases: int = 1,
     ) -> None:
         compiled.reduce_all()
         self._compiled = compiled
         self._paths: dict[str, Paths] = {}
-        self.cases = max((each.shape[1] for each in leaves.values()), default=1)
+        self.cases = max((each.shape[1] for each in leaves.values()), default=cases)
         self.probabilities = dict(leaves)
         for module in compiled.modules:
             if layers := compiled.layers.get(module.name):
@@ -61,10 +65,17 @@ class Gradients:
 
     def held(self, measure: Floats) -> dict[str, Held]:
         """Of every leaf and module. `measure` has a value for each level of the root."""
-        compiled, values = self._compiled, measure[:, None].repeat(self.cases, axis=1)
-        found = {compiled.root: Held(values[-1], values - values[-1])}
+        values = measure[:, None].repeat(self.cases, axis=1)
+        return self._back({self._compiled.root: Held(values[-1], values - values[-1])})
+
+    def below(self, excesses: Mapping[str, Floats]) -> dict[str, Held]:
+        """Of all that lies under some modules, none inside another, whose excess is known."""
+        return self._back({name: Held(0 * each[0], each) for name, each in excesses.items()})
+
+    def _back(self, found: dict[str, Held]) -> dict[str, Held]:
+        compiled = self._compiled
         only_down = np.array([[1.0], [0.0]])
-        for module in reversed(compiled.modules):
+        for module in (each for each in reversed(compiled.modules) if each.name in found):
             best, excess = found[module.name]
             if paths := self._paths.get(module.name):
                 inputs = zip(compiled.layers[module.name].inputs, paths.back(excess), strict=True)

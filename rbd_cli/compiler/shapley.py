@@ -20,6 +20,7 @@ from rbd_cli.compiler.gradients import Gradients
 from rbd_cli.errors import LimitError
 
 if TYPE_CHECKING:
+    from rbd_cli.compiler.dependence.thinned_group import ThinnedGroup
     from rbd_cli.compiler.diagrams.ports import Port
     from rbd_cli.compiler.product_form import ProductForm
 
@@ -53,8 +54,8 @@ class Dependent(Protocol):
 
 class Thinning:
     """`compiled` is the plant with the levels that thinning adds. `dependent` answers for its
-    stand-ins, and its components in `apart` are left to the caller. `loss` is about the mean loss,
-    beside which very unlikely states can be left out."""
+    stand-ins, and its leaves in `apart` are left to the caller, who has `thinned` the groups among
+    them. `loss` is about the mean loss, beside which very unlikely states can be left out."""
 
     def __init__(
         self,
@@ -62,6 +63,7 @@ class Thinning:
         loss: float,
         dependent: Mapping[str, Dependent] = {},
         apart: Sequence[str] = (),
+        thinned: Mapping[str, "ThinnedGroup"] = {},
     ) -> None:
         self.loss, self.dependent = loss, dict(dependent)
         wider = {leaf: each.part for leaf, each in dependent.items()}
@@ -70,9 +72,10 @@ class Thinning:
         for base in compiled.groups:
             from rbd_cli.compiler.dependence.thinned_group import ThinnedGroup
 
-            group = ThinnedGroup(base, _NEGLIGIBLE_STATES * loss)
+            group = thinned.get(base.leaf) or ThinnedGroup(base, _NEGLIGIBLE_STATES * loss)
             part = compiled.parts[base.leaf] if group.solved is base else group.solved.part()
-            self.dependent[base.leaf] = _Chained(part, cache(group.thinned), group.gains)
+            if base.leaf not in thinned:
+                self.dependent[base.leaf] = _Chained(part, cache(group.thinned), group.gains)
             wider[base.leaf] = part
             ports |= {} if group.solved is base else group.solved.several_ports()
         wider = {leaf: part for leaf, part in wider.items() if part is not compiled.parts[leaf]}
@@ -96,7 +99,7 @@ class Thinning:
     def values(self, measure: Callable[[Floats], Floats]) -> dict[str, float]:
         """Each item's mean Shapley value. `measure` gives the loss at each level of the root, and
         must be linear between the two ends."""
-        self.compiled.reduce_for_means()
+        self._reduce()
         losses = measure(self.compiled.parts[self.compiled.root].levels)
         for count in _NODES:
             nodes, weights = np.polynomial.legendre.leggauss(count)
@@ -115,6 +118,9 @@ class Thinning:
                 return dict(zip(names, values.tolist(), strict=True))
         raise LimitError("too many items are out at once to share out the loss exactly.")
 
+    def _reduce(self) -> None:
+        self.compiled.reduce_for_means()
+
     def _slopes(self, kept: Floats, losses: Floats) -> tuple[Arrays, float]:
         """And the loss at the last value of t."""
         probabilities, slopes = self.thinned(kept)
@@ -131,11 +137,17 @@ def _up_to_one(resource: ReducedChain) -> ReducedChain:
     return MultiState(np.append(resource.levels, 1.0), np.append(resource.probabilities, 0.0), None)
 
 
+def thinned_levels(chances: Floats, kept: Floats | float) -> Floats:
+    """By item, level and case. The last level is that of an item that is not out."""
+    thinned = chances * kept
+    thinned[:, -1] = chances[:, -1] + chances[:, :-1].sum(axis=1) * (1 - kept)
+    return thinned
+
+
 def _independent(leaves: Arrays, kept: Floats) -> Thinned:
     """Leaves with equally many levels, each of which is one item."""
     chances = np.array([*leaves.values()])
-    thinned = chances[:, :, None] * kept
-    thinned[:, -1] = chances[:, -1:] + chances[:, :-1].sum(axis=1, keepdims=True) * (1 - kept)
+    thinned = thinned_levels(chances[:, :, None], kept)
 
     def slopes(excess: Arrays) -> Arrays:
         found = np.einsum("il,ilt->it", chances, np.array([excess[name] for name in leaves]))
@@ -154,7 +166,7 @@ class _Chained(NamedTuple):
 
         def slopes(excess: Arrays) -> Arrays:
             # An item's gain counts only where it has stayed out, which it does with the chance t.
-            gains = list(map(self.gains, states, excess[leaf].T))
+            gains = list(map(self.gains, states, excess[leaf].T[:, :, None]))
             return {name: np.array([each[name] for each in gains]) / kept for name in gains[0]}
 
         return Thinned({leaf: np.column_stack(classes)}, slopes)

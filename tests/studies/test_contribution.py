@@ -10,9 +10,10 @@ import pytest
 
 import rbd_cli
 from rbd_cli.compiler import partition
+from tests.studies.calendar.test_against_brute_force import independent, tied
 from tests.truth.chain import BruteForce
 from tests.truth.plants import dependent_plant, independent_plant, loaded
-from tests.truth.shapley import loss, shares, states_of
+from tests.truth.shapley import loss, shares, shares_over_the_calendar, states_of
 
 EVENTS = ("down", "below-full", "lost-output")
 
@@ -22,10 +23,10 @@ def by_component(plant, event, **options):
     return rbd_cli.sensitivity(plant, event=event, by="type", factors=(), **options)
 
 
-def assert_shapley(written, plant, event, **options):
-    result, truth = by_component(plant, event, **options), shares(written, event)
+def assert_shapley(written, plant, event, by_definition=shares):
+    result, truth = by_component(plant, event), by_definition(written, event)
     assert result.accuracy == "exact"
-    found = {row.name.removesuffix(" (resource)"): row.contribution for row in result.ranking}
+    found = {row.name: row.contribution for row in result.ranking}
     assert found == pytest.approx(dict.fromkeys(found, 0.0 if truth else None) | truth, abs=1e-9)
     assert not truth or math.fsum(found.values()) == pytest.approx(1, abs=1e-12)
 
@@ -40,6 +41,13 @@ def test_contributions_are_shapley_values_with_sharing_and_derating(seed):
 def test_contributions_of_tied_parts_are_shapley_values(seed):
     written, plant = dependent_plant(seed)
     assert_shapley(written, plant, EVENTS[seed % 3])
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("kind", [independent, tied])
+def test_contributions_under_tests_and_windows_are_mean_shapley_values(kind, seed):
+    written = kind(seed)
+    assert_shapley(written, loaded(written), EVENTS[seed % 3], shares_over_the_calendar)
 
 
 def pumps(count, **more):

@@ -3,16 +3,36 @@
 import itertools
 import math
 from collections import defaultdict
+from functools import cache
 
+from tests.truth.calendar import MultiPhase
 from tests.truth.chain import BruteForce
 from tests.truth.structure import greatest, output, rated
 
 
 def loss(plant, event, given):
-    full, now = rated(plant, plant["system"]), output(plant, plant["system"], given)
+    return _loss(event, output(plant, plant["system"], given), rated(plant, plant["system"]))
+
+
+def _loss(event, now, full):
     if event == "down" or now == full or full == math.inf:
         return float(now == 0)
     return 1.0 if event == "below-full" else float(1 - now / full)
+
+
+def _shapley(out, worth):
+    """Terms of each item's value. `worth` gives the loss with just a set of them out."""
+    for item in out:
+        others = [each for each in out if each != item]
+        for size in range(len(out)):
+            for before in map(frozenset, itertools.combinations(others, size)):
+                step = worth(before | {item}) - worth(before)
+                yield item, step / len(out) / math.comb(len(others), size)
+
+
+def _normalised(values):
+    total = math.fsum(values.values())
+    return {name: value / total for name, value in values.items() if value}
 
 
 def states_of(plant):
@@ -30,29 +50,40 @@ def states_of(plant):
             yield p * math.prod(x["probability"] for x in levels), chain.given(state) | fractions
 
 
-def mean_shapley_values(plant, event, states=None):
+def shares(plant, event):
     best = {name: greatest(each) for name, each in plant["components"].items()}
-    values, losses = defaultdict(float), {}
-    for p, given in states or states_of(plant):
-        top = {name: best.get(name, 1) for name in given}
-        out = [name for name in given if given[name] != top[name]]
-
-        def worth(names, given=given, top=top):
-            only = top | {name: given[name] for name in names}
-            if (key := tuple(only.values())) not in losses:
-                losses[key] = loss(plant, event, only)
-            return losses[key]
-
-        for name in out:
-            others = [each for each in out if each != name]
-            for size in range(len(out)):
-                weight = p / len(out) / math.comb(len(others), size)
-                for before in itertools.combinations(others, size):
-                    values[name] += weight * (worth((*before, name)) - worth(before))
-    return values
+    best |= dict.fromkeys(plant.get("resources", ()), 1)
+    worth, values = cache(lambda out: loss(plant, event, best | dict(out))), defaultdict(float)
+    for p, given in states_of(plant):
+        for (name, _), value in _shapley(
+            [x for x in given.items() if x not in best.items()], worth
+        ):
+            values[name] += p * value
+    return _normalised(values)
 
 
-def shares(plant, event, states=None):
-    values = mean_shapley_values(plant, event, states)
-    total = math.fsum(values.values())
-    return {name: value / total for name, value in values.items() if value}
+def shares_over_the_calendar(plant, event):
+    """Each item's window is out like a component, and counts towards its planned outage."""
+    model, values = MultiPhase(plant), defaultdict(float)
+    names = {id(each): name for name, each in plant["planned_outages"].items()}
+
+    @cache
+    def worth(out):
+        state = {name: name in out for name in model.parts}
+        now = model.output(state, {model.windows[each][0] for each in out if each not in state})
+        return _loss(event, now, model.rated)
+
+    p, stretches = model.periodic()
+    for time, jump, step, integral in stretches:
+        windows = [
+            number
+            for number, (_, start, each) in enumerate(model.windows)
+            if (time - start) % each["every"] < each["duration"]
+        ]
+        for state, spent in zip(model.states, p @ jump @ integral, strict=True):
+            for item, value in _shapley([*(n for n in model.parts if state[n]), *windows], worth):
+                values[names[id(model.windows[item][2])] if item in windows else item] += (
+                    spent * value
+                )
+        p = p @ jump @ step
+    return _normalised(values)

@@ -46,7 +46,7 @@ class MeanSum(LayeredMdd):
 
 
 class _Moments(NamedTuple):
-    """By term and case: the chances of giving nothing, all, and less than all, and the mean lack."""
+    """By term and case: the chances of nothing, all and less than all, and the mean shortfall."""
 
     total: MeanSum
     none: Floats

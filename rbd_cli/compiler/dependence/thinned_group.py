@@ -37,28 +37,42 @@ class _Count(NamedTuple):
 
 
 class ThinnedGroup:
-    """`solved` is the group, with further classes if thinning leads to any. States whose chances
-    add up to less than `negligible` are left out."""
+    """`solved` is the group, with further classes if thinning leads to any.
 
-    def __init__(self, base: SolvedGroup, negligible: float) -> None:
+    Probabilities have a column for each case. There is one, the group's own, less the states whose
+    chances add up to `negligible`; or, if that is None, one for each state as if it were certain.
+    """
+
+    def __init__(self, base: SolvedGroup, negligible: float | None) -> None:
         self._dynamics = base.space.dynamics
         self._counts = list(self._counts_in())
         self._sizes = [len(count.members) + 1 for count in self._counts]
         self._dtype = np.int64 if math.prod(self._sizes) < 2**62 else object
         self._strides = [math.prod(self._sizes[:i]) for i in range(len(self._sizes))]
         chances = base.steady.probabilities
-        notable = np.flatnonzero(chances > negligible / len(chances))
+        notable = np.flatnonzero(
+            chances > (-1 if negligible is None else negligible / len(chances))
+        )
         states, keys = base.space.states[:, notable], np.zeros(len(notable), self._dtype)
         for count, stride in zip(self._counts, self._strides, strict=True):
             keys += count.of(states).astype(self._dtype) * stride
         self._keys = self._closure(np.unique(keys))
-        self._chances = totals(self._keys.searchsorted(keys), chances[notable], len(self._keys))
+        self._places, size = self._keys.searchsorted(keys), len(self._keys)
+        self._chances = totals(self._places, chances[notable], size)[:, None]
+        if negligible is None:
+            require_room(size * len(keys), _MOST_CELLS)
+            self._chances = 1.0 * (np.arange(size)[:, None] == self._places)
         self._out = [self._digits(self._keys, i) for i in range(len(self._counts))]
         self._fewer = [
             self._keys.searchsorted(np.where(out > 0, self._keys - stride, self._keys))
             for out, stride in zip(self._out, self._strides, strict=True)
         ]
         self.solved, self._classes = self._classified(base)
+
+    @property
+    def classes(self) -> Ints:
+        """That of each of the chain's states that was kept."""
+        return self._classes[self._places]
 
     def _counts_in(self) -> Iterator[_Count]:
         for row, unit in enumerate(self._dynamics.layout.units):
@@ -90,7 +104,7 @@ class ThinnedGroup:
         for (_, row, state), out in zip(self._counts, self._out, strict=True):
             states[row] = out if state is None else np.where(out, state, states[row])
         space = base.space._replace(states=states, chain=chain_of(size, []))
-        closed = SolvedChain(space, base.steady._replace(probabilities=self._chances))
+        closed = SolvedChain(space, base.steady._replace(probabilities=self._chances[:, 0]))
         if (classes := classes_in(base, closed)) is not None:
             return base, classes
         wider = lump_by_outputs(closed, base.ports)
@@ -103,7 +117,7 @@ class ThinnedGroup:
             logs = np.append(0.0, np.cumsum(np.log(np.arange(1, size))))
             sources = targets = np.flatnonzero(out)
             counts, before, chances = out[sources], chances[sources], chances.copy()
-            chances[sources] *= (kept ** np.arange(size))[counts]
+            chances[sources] *= (kept ** np.arange(size))[counts, None]
             for back in range(1, 1 if kept == 1 else int(counts.max(initial=0)) + 1):
                 if back > 1:
                     enough = counts >= back
@@ -111,15 +125,17 @@ class ThinnedGroup:
                 left = np.arange(size - back)
                 ways = logs[back:] - logs[left] - logs[back]
                 binomial = np.exp(ways + left * math.log(kept) + back * math.log1p(-kept))
-                chances[targets := fewer[targets]] += before * binomial[counts - back]
-        return totals(self._classes, chances, len(self.solved.values)), chances
+                chances[targets := fewer[targets]] += before * binomial[counts - back, None]
+        size = len(self.solved.values)
+        return np.column_stack([totals(self._classes, each, size) for each in chances.T]), chances
 
     def gains(self, chances: Floats, by_class: Floats) -> dict[str, float]:
-        """By how much the mean of a measure would fall if each item alone were put back."""
+        """By how much the mean of a measure would fall if each item alone were put back. The
+        cases, in each of which the measure may differ, are summed."""
         values = by_class[self._classes]
         sums = np.array(
             [
-                (chances * out) @ (values - values[fewer])
+                np.vdot(chances * out[:, None], values - values[fewer])
                 for out, fewer in zip(self._out, self._fewer, strict=True)
             ]
         )

@@ -6,13 +6,13 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler import KINDS, Compiled, real_name
+from rbd_cli.compiler import KINDS, Compiled
 from rbd_cli.compiler.shapley import Thinning, UnderProductForm
 from rbd_cli.errors import LimitError
 from rbd_cli.model.blocks import Block
@@ -25,6 +25,7 @@ from rbd_cli.studies.sensitivity.responses import Responses
 from rbd_cli.studies.sensitivity.subjects import Subject
 
 if TYPE_CHECKING:
+    from rbd_cli.compiler.calendared import Calendared
     from rbd_cli.simulation.sampling.totals import Totals
     from rbd_cli.studies.sampled import Sampled
 
@@ -63,13 +64,22 @@ class Shares(NamedTuple):
     ) -> dict[str, list[str]]:
         """The items that have a share but are in none of the subjects, by the name of their row."""
         taken = {name for subject in subjects for name in subject.components}
+        named = {*owners.values(), *(subject.name for subject in subjects)}
         found: dict[str, list[str]] = {}
         for item, share in zip(self.items, self.table[0].tolist(), strict=True):
             if share and item not in taken:
-                name, _, kind = item.partition("\0")
-                own = f"{name} ({kind})" if kind else real_name(item)
+                name, kind = _origin(item)
+                own = f"{name} ({kind})" if name in named and kind else name
                 found.setdefault(owners.get(item, own), []).append(item)
         return found
+
+
+def _origin(item: str) -> tuple[str, str]:
+    """The name in the plant, and what it names if that is not a component."""
+    name, _, role = item.partition("\0")
+    return (
+        (role[len("window ") :], "planned outage") if role.startswith("window ") else (name, role)
+    )
 
 
 def shares_of_loss(responses: Responses, subjects: Sequence[Subject]) -> Shares | None:
@@ -77,9 +87,6 @@ def shares_of_loss(responses: Responses, subjects: Sequence[Subject]) -> Shares 
     over each of the `subjects` are sure to be right."""
     run, first = responses.run, responses.first
     if not (loss := float(first.base @ first.event)):
-        return None
-    if responses.hours is None and first.compiled.takes_calendar:
-        responses.remarks.append("the contributions are left out under a calendar.")
         return None
     with suppress(LimitError):
         if run.estimated and responses.simulated:
@@ -102,7 +109,12 @@ def _exact(responses: Responses, subjects: Sequence[Subject], loss: float) -> Sh
     forms = {each.enclosure.leaf: UnderProductForm(each.form, loss) for each in solved}
 
     def values(apart: Collection[str]) -> dict[str, float]:
-        return _values(Thinning(_with_apart(first.compiled, apart), loss, forms), responses.event)
+        compiled = _with_apart(first.compiled, apart)
+        if responses.hours is not None or not compiled.takes_calendar:
+            return _values(Thinning(compiled, loss, forms), responses.event)
+        from rbd_cli.compiler.calendar.shapley import CalendarThinning
+
+        return _values(CalendarThinning(cast("Calendared", compiled), loss), responses.event)
 
     unequal = _counted_unequally(first.compiled, subjects)
     try:

@@ -59,18 +59,26 @@ def _named(plant: Plant, subjects: Sequence[Subject], groups: Sequence[list[int]
         name: plant.items[name].types[:1] for name in firsts if name in plant.items
     }
     rows_of_type = Counter(types.values())
+    endings = Counter(end for first in firsts for end in _endings(first))
 
     def name_of(first: str, count: int) -> str:
         if count == 1:
             return first
         if not (own := types[first]):
             return f"{first} and {count - 1:,} alike"
-        return f"{own[0]} × {count:,}" + (f", as {first}" if rows_of_type[own] > 1 else "")
+        example = next((f"…{end}" for end in _endings(first) if endings[end] == 1), first)
+        return f"{own[0]} × {count:,}" + (f", as {example}" if rows_of_type[own] > 1 else "")
 
     return [
         Fold(name_of(first, len(group)), group, "".join(types.get(first, ())))
         for first, group in zip(firsts, groups, strict=True)
     ]
+
+
+def _endings(path: str) -> list[str]:
+    """Its last steps, fewest first, that begin with a name and leave out more than one."""
+    steps = path.split(".")
+    return [".".join(steps[i:]) for i in range(len(steps) - 2, 1, -1) if not steps[i].isdigit()]
 
 
 def gathered(folds: Sequence[Fold], shares: Floats) -> list[Fold]:

@@ -1,0 +1,29 @@
+"""Estimated shares of the loss, against the exact ones of the same small plants."""
+
+import pytest
+
+from rbd_cli.studies.estimating import Effort
+from rbd_cli.studies.sensitivity.study import Question, answer
+from tests.studies.estimating.coverage import estimated, every_rule, rare_outages
+
+EVENTS = ("down", "below-full", "lost-output")
+
+
+def errors(plant, event, seed):
+    """Of each estimated share, in half-widths of its interval on the side of the truth."""
+    question = Question(event=event, by="type", factors=())
+    truth = {row.name: row.contribution for row in answer(plant, question, Effort()).contributions}
+    with estimated():
+        rows = answer(plant, question, Effort(precision=0.03, seed=seed)).contributions
+    for row in rows:
+        low, high = (row.intervals or {}).get("contribution", (row.contribution,) * 2)
+        gap = truth[row.name] - row.contribution
+        room = high - row.contribution if gap > 0 else row.contribution - low
+        yield abs(gap) / (room + 1e-9)
+
+
+@pytest.mark.parametrize("kind", [every_rule, rare_outages])
+def test_estimated_contributions_cover_the_exact_ones(kind):
+    found = [x for seed in range(9) for x in errors(kind(seed)[0], EVENTS[seed % 3], seed)]
+    assert sum(x <= 1 for x in found) >= 0.85 * len(found) > 20
+    assert max(found) < 2.2
