@@ -3,11 +3,13 @@
 import copy
 import json
 import math
+from dataclasses import replace
 
 import pytest
 
 import rbd_cli
 from rbd_cli.compiler import partition
+from tests.studies.test_bounded import assert_bounds, coarsely, plant_of  # noqa: F401
 from tests.truth.chain import BruteForce
 from tests.truth.close import close
 from tests.truth.plants import loaded
@@ -126,3 +128,14 @@ def test_they_are_shown_and_in_json(rbd):
         ("seals", 2),
         ("seals", 0),
     ]
+
+
+@pytest.mark.parametrize("shape", ["plain", "capped"])
+def test_the_bounds_of_a_plant_of_too_many_levels_hold_them(shape, coarsely):  # noqa: F811
+    plant = plant_of(shape, 0, stocks={"seals": {"for": ["u2"], "stock": 1, "lead_time": 60}})
+    plant, options = replace(plant, capacity_unit="MW"), {"vary": ["seals"], "factors": [1]}
+    exact = rbd_cli.sensitivity(plant, **options).provisions
+    for row, truth in zip(
+        coarsely(rbd_cli.sensitivity, plant, **options).provisions, exact, strict=True
+    ):
+        assert_bounds(row, truth)
