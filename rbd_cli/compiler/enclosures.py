@@ -43,10 +43,13 @@ class Enclosure(NamedTuple):
 
     def inner(self, plant: Plant) -> tuple[Plant, dict[str, list[Component]]]:
         """The plant, or one with other rates, in which `top` gives the enclosure's output; and
-        the components of each collapsed series. Only the means of an untied item matter."""
+        the components of each collapsed series. Only the means of an untied item matter, unless
+        the calendar tests or renews it."""
         plant, insides = collapsed(plant, [self.root])
         items = dict(plant.items)
         tied = {name for tie in self.group.ties for name in tie.components}
+        renewed = plant.below(window.item for window in plant.windows if window.renews)
+        tied.update(plant.proof_tests, (item.name for item in renewed))
         for name in self.group.components:
             item = items[name]
             if name not in tied and isinstance(item, Component) and _ages(item):
@@ -140,14 +143,21 @@ def _enclosure(
 
 
 def with_stand_ins(plant: Plant, enclosures: Iterable[Enclosure]) -> Plant:
-    """The plant with a component for each enclosure, and without the ties inside them."""
+    """The plant with a component for each enclosure, and without the ties inside them.
+
+    A plant with a calendar is enclosed whole, as its parts' means over time are not independent.
+    """
     items: dict[str, Item] = dict(plant.items)
     stand_ins: dict[str, Item] = {}
     gone: set[tuple[str, str]] = set()
+    whole = False
     for each in enclosures:
+        whole = not each.causes
         rated = rated_outputs(each.inner(plant)[0].below([each.top]))[each.top]
         stand_ins[each.leaf] = Component(each.leaf, Probabilities((rated, 0.0), (1.0, 0.0)), rated)
         gone.update((tie.kind, tie.name) for tie in each.group.ties)
+        for name in plant.proof_tests.keys() & set(each.group.components if whole else ()):
+            items[name] = Component(name, Rates(0.0, 0.0), items[name].capacity)
         top, inside = items[each.top], set(each.members)
         rest = tuple(m for m in getattr(top, "members", ()) if inside and m not in inside)
         items[each.top] = Block(
@@ -164,6 +174,7 @@ def with_stand_ins(plant: Plant, enclosures: Iterable[Enclosure]) -> Plant:
     return replace(
         plant,
         items=stand_ins | items,
+        planned_outages=() if whole else plant.planned_outages,
         crews=tuple(crew for crew in plant.crews if ("crew", crew.name) not in gone),
         stocks=tuple(stock for stock in plant.stocks if ("stock", stock.name) not in gone),
         shared_spares=tuple(

@@ -22,14 +22,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from rbd_cli.studies.simulate.results import (
-        HubFigures,
+        CrewFigures,
         LoadFigures,
         Simulation,
+        StockFigures,
         StoreFigures,
         SystemFigures,
     )
 
-    Part = SystemFigures | LoadFigures | StoreFigures
+    Part = SystemFigures | LoadFigures | StoreFigures | CrewFigures | StockFigures
 
 _ENERGY = "energy"
 FIGURES = {
@@ -50,6 +51,10 @@ FIGURES = {
     "delivered": ("Delivered", _ENERGY),
     "mean_level": ("Mean level", ""),
     "empty_hours": ("Empty", "h/yr"),
+    "utilisation": ("Utilisation", ""),
+    "mean_wait_hours": ("Mean wait", "h"),
+    "fill_rate": ("Fill rate", ""),
+    "orders_per_year": ("Orders", "1/yr"),
 }
 _OF_A_LOAD = ("lolp", "lole_hours", "eens", "lolf_per_year")
 _STATISTICS = ("mean", "stderr", "low", "high")
@@ -62,7 +67,7 @@ def present(result: Simulation) -> Document:
         view.append(_for_people(result, "System", {"": result.system}))
     if hub := result.hub:
         view.append(_for_people(result, "Loads", hub.loads))
-        view += [_stores(result, hub)] if hub.stores else []
+    view += filter(None, (_side_by_side(result, kind) for kind in ("store", "crew", "stock")))
     shares = _shares(result)
     view += [_shares_for_people(result)] if shares.rows else []
     view += map(Note, (*result.notes, _legend(result)))
@@ -71,7 +76,9 @@ def present(result: Simulation) -> Document:
         from rbd_cli.output.simulate_charts import estimates_chart
 
         parts = [
-            (name, estimates_of(part)) for kind, name, part in _parts(result) if kind != "store"
+            (name, estimates_of(part))
+            for kind, name, part in _parts(result)
+            if kind in ("system", "load")
         ]
         at_risk = [part for part in parts if "eens" in part[1]]
         return estimates_chart(
@@ -106,6 +113,7 @@ def _data(result: Simulation) -> dict[str, Any]:
         unasked = [*(() if system["lolp"] else _OF_A_LOAD)]
         unasked += ["mean_up_hours", "mean_down_hours"] if result.mission_hours else ["reliability"]
         data["system"] = {key: value for key, value in system.items() if key not in unasked}
+    data = {key: value for key, value in data.items() if value or key not in ("crews", "stocks")}
     if hub := data.pop("hub"):
         data["hub"] = hub
     # The estimates stand at the top as well, where the other commands have their figures.
@@ -155,6 +163,8 @@ def _parts(result: Simulation) -> Iterator[tuple[str, str, Part]]:
     if result.hub:
         yield from (("load", name, load) for name, load in result.hub.loads.items())
         yield from (("store", name, store) for name, store in result.hub.stores.items())
+    yield from (("crew", crew.name, crew) for crew in result.crews)
+    yield from (("stock", stock.name, stock) for stock in result.stocks)
 
 
 def _estimates(result: Simulation) -> Table:
@@ -201,13 +211,17 @@ def _for_people(
     return Table(title.lower(), title, columns, rows)
 
 
-def _stores(result: Simulation, hub: HubFigures) -> Table:
+def _side_by_side(result: Simulation, kind: str) -> Table | None:
+    """The stores, the crews or the stocks, a row each."""
+    parts = {name: part for each, name, part in _parts(result) if each == kind}
+    figures = [f for f in FIGURES if any(hasattr(part, f) for part in parts.values())]
     rows = [
-        {"name": name} | {figure: with_error(each) for figure, each in estimates_of(store).items()}
-        for name, store in hub.stores.items()
+        {"name": name} | {figure: with_error(getattr(part, figure)) for figure in figures}
+        for name, part in parts.items()
     ]
-    columns = [Column(figure, heading(result, figure)) for figure in list(rows[0])[1:]]
-    return Table("stores", "Stores", [Column("name", "Store", words), *columns], rows)
+    columns = [Column(figure, heading(result, figure)) for figure in figures]
+    columns.insert(0, Column("name", kind.title(), words))
+    return Table(f"{kind}s", f"{kind.title()}s", columns, rows) if rows else None
 
 
 def _each_share(result: Simulation) -> Iterator[tuple[str, str, str, str, Estimate | None]]:

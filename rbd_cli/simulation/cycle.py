@@ -55,9 +55,12 @@ def shifts(frame: Frame, cycles: Sequence[Cycle]) -> Ints:
 
     A mission starts with the series. In the long run, a series of one year begins a week in, where
     counting usually does; any other is met at a random point, so that all of it weighs the same.
+    A plant with a calendar keeps its series in step with that.
     """
     if frame.layout.from_new:
         return -frame.starts
+    if frame.layout.passes:
+        return frame.positions % (frame.layout.passes.scatter or frame.layout.year) - frame.starts
     if all(cycle.length == frame.layout.year for cycle in cycles):
         return frame.layout.year - WEEK - frame.starts
     draws = uniform(frame.streams(keys_of([("calendar",)])))[:, 0]

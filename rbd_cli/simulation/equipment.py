@@ -3,9 +3,11 @@
 The diagram is first regrouped, so that the members of a series or a sum that are simulated together
 come as one: the independent two-state components as a `Fleet`, and those of a tied group as a block
 that the group traces itself. Each block that is left merges the times at which its members change,
-and the compiler's `StructureFunction` gives its output at those.
+and the compiler's `StructureFunction` gives its output at those. A planned outage is laid over the
+trace of the item that it takes out.
 """
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,15 +16,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd_cli.compiler import KINDS, StructureFunction, gate_of, rated_outputs
+from rbd_cli.arrays import Floats
+from rbd_cli.compiler import KINDS, StructureFunction, gate_of, rated_outputs, with_claims
 from rbd_cli.compiler.dependence.groups import Group, homes_of, tied_groups
 from rbd_cli.errors import InputError, LimitError, Problem
 from rbd_cli.model.blocks import Block
+from rbd_cli.model.calendar import Window
 from rbd_cli.model.components import Component, OwnChain, Probabilities, Rates
+from rbd_cli.model.dependence import Crew, Stock
 from rbd_cli.model.plant import Item, Plant
 from rbd_cli.model.units import UNRATED
+from rbd_cli.simulation.calendar import window_trace
 from rbd_cli.simulation.fleet import Fleet
-from rbd_cli.simulation.pending import refuse_pending
+from rbd_cli.simulation.services import Services
 from rbd_cli.simulation.tied import TiedGroup
 from rbd_cli.simulation.timeline import Frame, Trace, merged
 from rbd_cli.simulation.weather import Weather
@@ -43,6 +49,7 @@ class History(NamedTuple):
 
     outputs: dict[str, Trace]
     hazards: dict[str, Trace]
+    services: Services
     most_held: int
 
 
@@ -50,18 +57,22 @@ class Equipment:
     """All that lies below `roots`."""
 
     def __init__(self, plant: Plant, roots: Sequence[str], from_new: bool) -> None:
-        refuse_pending(plant)
-        items = plant.below(roots)
+        claimed = with_claims(plant)
+        items = claimed.below(roots)
         _require_rates(items)
         _require_countable(items)
         self.roots, self.rated = roots, rated_outputs(items)
         self.parts: dict[str, Fleet | _Junction] = {}
         groups = tied_groups(plant)
         tied = {name for group in groups for name in group.components}
-        chains = (i.name for i in items if isinstance(i, Component) and _has_chain(i))
-        groups += [Group((name,)) for name in chains if name not in tied]
-        self._homes = homes_of(items, groups)
-        self._items = dict(plant.items)
+        groups += [Group((name,)) for name in _not_alternating(plant, items) if name not in tied]
+        self.windows: dict[str, list[Window]] = {}
+        for window in plant.windows:
+            self.windows.setdefault(window.item, []).append(window)
+        # A window is laid over its item's trace, so no block above that is traced by a group.
+        unmasked = (i for i in items if self.windows.keys().isdisjoint(getattr(i, "members", ())))
+        self._homes = homes_of(list(unmasked), groups)
+        self._items = dict(claimed.items)
         traced: dict[int, list[str]] = {}
         wanted, seen = list(roots), set()
         while wanted:
@@ -73,6 +84,8 @@ class Equipment:
                     wanted += self._plan(self._items[name])
         regrouped = replace(plant, items=self._items)
         self.order = [item.name for item in regrouped.below(roots) if item.name in self.parts]
+        sharing = {name: plant.items[name] for s in plant.shared_spares for name in s.standbys}
+        regrouped = replace(plant, items=self._items | sharing)
         self.groups = [
             TiedGroup(plant, groups[home], regrouped, traced[home], from_new)
             for home in sorted(traced)
@@ -95,32 +108,41 @@ class Equipment:
         return [
             *(each.events_per_hour for each in fleets),
             *(each.events_per_hour for each in self.weather.values()),
+            *(2 / window.every for each in self.windows.values() for window in each),
             *(each.events_per_hour * (1 + len(each.names) / 8) for each in self.groups),
         ]
 
     def history(self, frame: Frame) -> History:
         known: dict[str, Trace] = {}
         hazards: dict[str, Trace] = {}
+        services: dict[Crew | Stock, Floats] = {}
         for group in self.groups:
-            outputs, active = group.traces(frame)
-            known |= outputs
+            outputs, active, served = group.traces(frame)
+            known |= {name: self._masked(name, trace, frame) for name, trace in outputs.items()}
             hazards |= active
+            services |= served
         fractions = {name: weather.trace(frame) for name, weather in self.weather.items()}
         junctions = [part for part in self.parts.values() if isinstance(part, _Junction)]
         uses = Counter([*self.roots, *(name for each in junctions for name in each.members)])
         held = most = sum(len(t.times) for d in (known, hazards, fractions) for t in d.values())
         for name in self.order:
             part = self.parts[name]
-            known[name] = (
-                part.trace(frame) if isinstance(part, Fleet) else part.trace(known, fractions)
-            )
+            trace = part.trace(frame) if isinstance(part, Fleet) else part.trace(known, fractions)
+            known[name] = self._masked(name, trace, frame)
             held += len(known[name].times)
             most = max(most, held)
             for member in () if isinstance(part, Fleet) else part.members:
                 uses[member] -= 1
                 if not uses[member]:
                     held -= len(known.pop(member).times)
-        return History(known, {name: hazards[name] for name in self.hazards}, most)
+        return History(known, {name: hazards[name] for name in self.hazards}, services, most)
+
+    def _masked(self, name: str, trace: Trace, frame: Frame) -> Trace:
+        for window in self.windows.get(name, ()):
+            mask = window_trace(frame, window)
+            times = merged([trace.times, mask.times])
+            trace = Trace(times, np.minimum(trace.on(times), mask.on(times))).changes()
+        return trace
 
     def _plan(self, item: Item) -> Sequence[str]:
         """Decide how to trace an item that no one group holds, and say whose traces that takes."""
@@ -139,12 +161,14 @@ class Equipment:
         return item.members
 
     def _is_loose(self, name: str) -> bool:
-        return isinstance(self._items[name], Component) and name not in self._homes
+        apart = name in self._homes or name in self.windows
+        return isinstance(self._items[name], Component) and not apart
 
     def _regrouped(self, block: Block) -> tuple[str, ...]:
         together: dict[object, list[str]] = {}
         for position, name in enumerate(block.members):
             company = "loose" if self._is_loose(name) else self._homes.get(name, (position,))
+            company = (position,) if name in self.windows else company
             together.setdefault(company, []).append(name)
         members = [self._joined(block, names) for names in together.values()]
         while len(members) > _FAN_IN:
@@ -158,7 +182,8 @@ class Equipment:
             return members[0]
         name = f"\0{len(self._items)}"
         self._items[name] = Block(name, block.kind, tuple(members))
-        if len(homes := {self._homes.get(member) for member in members}) == 1 and None not in homes:
+        homes = {None if member in self.windows else self._homes.get(member) for member in members}
+        if len(homes) == 1 and None not in homes:
             self._homes[name] = self._homes[members[0]]
         return name
 
@@ -186,8 +211,16 @@ class _Junction:
         return trace.changes() if len(self.members) > 1 else trace
 
 
-def _has_chain(component: Component) -> bool:
-    return isinstance(component.behaviour, OwnChain)
+def _not_alternating(plant: Plant, items: Sequence[Item]) -> list[str]:
+    """The components that are more than a time to failure and a time to repair, in turn."""
+    renewed = plant.below(window.item for window in plant.windows if window.renews)
+    timed = {*plant.proof_tests, *(item.name for item in renewed)}
+    return [
+        item.name
+        for item in items
+        if isinstance(item, Component) and not isinstance(item.behaviour, Probabilities)
+        if item.name in timed or isinstance(item.behaviour, OwnChain)
+    ]
 
 
 def _certain_level(behaviour: Probabilities) -> float | None:
@@ -207,7 +240,8 @@ def _require_countable(items: Sequence[Item]) -> None:
     """An outage shorter than a tick is not seen, so very short ones would be undercounted."""
     for item in items:
         rates = item.behaviour if isinstance(item, Component) else None
-        if isinstance(rates, Rates) and rates.failure and rates.repair > 3600 / _SHORTEST_SECONDS:
+        repair = rates.repair if isinstance(rates, Rates) and rates.failure else 0.0
+        if 3600 / _SHORTEST_SECONDS < repair < math.inf:
             raise LimitError(
                 f"'{item.name}' is repaired in less than {_SHORTEST_SECONDS} s, which is too short "
                 "to simulate. Check the unit, or use `rbd solve`.",

@@ -26,7 +26,7 @@ _DRAWS_AT_ONCE = 8_000
 
 def events_per_hour(rates: Rates) -> float:
     failure, repair = rates.failure, rates.repair
-    return 2 * failure * repair / (failure + repair) if failure else 0.0
+    return 2 / (1 / failure + 1 / repair) if failure and repair else 0.0
 
 
 class Fleet:

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cache
 from hashlib import blake2b
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -21,11 +22,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Row = TypeVar("Row")
 
 # Counting references to arrays would take longer than the work, and nothing is allocated.
-_OPTIONS = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 MASK = (1 << 63) - 1
 
-_unregistered: list[Callable[..., Any]] = []
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
+_of_one_signature: set[Callable[..., Any]] = set()
 
 
 @cache
@@ -35,8 +37,20 @@ def available() -> bool:
 
 def inner(function: Function) -> Function:
     """Mark a function that a compiled loop calls. Python can still call it as it is."""
-    _unregistered.append(function)
+    _unregistered.append((function, True))
     return function
+
+
+def seldom(function: Function) -> Function:
+    """The same for one that is large and seldom called, and so is not copied into its callers."""
+    _unregistered.append((function, False))
+    return function
+
+
+def one_signature(loop: Function) -> Function:
+    """Mark a loop whose arguments always have the same types. To check them takes a millisecond."""
+    _of_one_signature.add(loop)
+    return loop
 
 
 def multiply_add(a: int, b: int, c: int) -> int:
@@ -68,7 +82,8 @@ def _compiled(loop: Callable[..., Any]) -> Any:
     from numba.extending import register_jitable
 
     while _unregistered:
-        register_jitable(forceinline=True, **_OPTIONS)(_unregistered.pop())
+        function, copied_in = _unregistered.pop()
+        register_jitable(forceinline=copied_in, **_OPTIONS)(function)
     # Numba notices a change only in the loop's own file, but names its cache after the loop.
     folder = Path(sys.modules[loop.__module__].__file__ or "").parent
     sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
@@ -80,9 +95,11 @@ def _compiled(loop: Callable[..., Any]) -> Any:
 
     def call(*arguments: Any) -> Any:
         if not dispatcher.signatures:
-            progress.report("Compiling the simulator, which takes half a minute the first time", 0)
+            progress.report("Compiling the simulator, which takes up to a minute the first time", 0)
             with progress.off_the_clock():
                 dispatcher.compile(tuple(map(numba.typeof, arguments)))
+        if loop in _of_one_signature:
+            return next(iter(dispatcher.overloads.values())).entry_point(*arguments)
         return dispatcher(*arguments)
 
     return call
@@ -99,8 +116,7 @@ def table(kind: type[Row], rows: Sequence[Row]) -> list[Row]:
     if not available():
         return list(map(copy, rows))
     record = _record(kind)
-    values = [tuple(getattr(row, name) for name in record.names) for row in rows]
-    return cast("list[Row]", np.array(values, record))
+    return cast("list[Row]", np.array(list(map(attrgetter(*record.names), rows)), record))
 
 
 @cache

@@ -9,10 +9,12 @@ from rbd_cli.model.blocks import Block
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.simulation import jit
+from rbd_cli.simulation.calendar import passes_of, periods_of
 from rbd_cli.simulation.equipment import Equipment
 from rbd_cli.simulation.hub.figures import hub_samples, trial
 from rbd_cli.simulation.hub.operation import Operation
 from rbd_cli.simulation.ledger import Samples
+from rbd_cli.simulation.services import service_samples
 from rbd_cli.simulation.surplus import with_surplus_supplied
 from rbd_cli.simulation.system import SystemStudy
 from rbd_cli.simulation.timeline import TICKS, WEEK, Frame, Layout, ticks
@@ -51,6 +53,9 @@ class Job:
         year = cycles[0].year if cycles else ticks(HOURS_PER_YEAR)
         # The week before a year shows whether a loss in its first hour is a new one.
         self.layout = Layout(0, ticks(mission), year, True) if mission else Layout(WEEK, year, year)
+        if not mission:
+            self.layout = self.layout._replace(passes=passes_of(plant, cycles, year))
+        self._longest_period = max(periods_of(plant, plant.proof_tests, plant.windows), default=0.0)
         self._steps_per_hour, self._tabulated = 0.0, False
         self._require_room()
         self._held_per_hour = self._try_equipment(years)
@@ -75,11 +80,19 @@ class Job:
         return job
 
     def advice(self, replications: int) -> list[str]:
-        """How a run of this length could have been much quicker."""
+        """How a run of this length could have been much quicker, or have seen all the calendar."""
         events = sum(g.events_per_hour for g in self.equipment.groups if g.in_event_loop)
         pace = self._steps_per_hour * self._tabulated + _STEPS_PER_EVENT * events
         slow = pace * replications * self.layout.length / TICKS >= _STEPS_WORTH_ADVICE
-        return [extras.FASTER] if slow and not jit.available() else []
+        short = (
+            self.layout.passes and replications * self.layout.span / TICKS < self._longest_period
+        )
+        unseen = (
+            "this run is shorter than the plant's longest period between planned outages or tests, "
+            f"{self._longest_period / HOURS_PER_YEAR:,.3g} years, so even its intervals may miss "
+            "what those do. Simulate more years."
+        )
+        return [unseen] * bool(short) + [extras.FASTER] * (slow and not jit.available())
 
     def run(self, first: int, count: int) -> Samples:
         frame = Frame(self.layout, self.seed, first, count)
@@ -87,7 +100,7 @@ class Job:
         samples = self.system.samples(frame, history) if self.system else {}
         if self.hub:
             samples |= hub_samples(self.hub, frame, history, self.hub_in_order)
-        return samples
+        return samples | service_samples(frame, history.services)
 
     def _batch_size(self, layout: Layout) -> int:
         hours = layout.length / TICKS
@@ -172,6 +185,8 @@ class Job:
         lead = WEEK << math.ceil(math.log2(max(needed / WEEK, 1)))
         # A long lead is spread over several counted years, if that leaves replications enough.
         counted = max(1, min(lead // year, int(years) // _FEWEST_REPLICATIONS))
+        if self.layout.passes and year != ticks(HOURS_PER_YEAR):
+            counted = 1  # or the series would drift against the calendar
         self.layout = self.layout._replace(lead=lead, span=counted * year)
         self.warnings += [
             f"store '{store.name}' is slow to forget that it started full, so these figures, from "

@@ -15,6 +15,7 @@ from rbd_cli.model.components import Component, OwnChain, Rates
 from rbd_cli.model.dependence import CommonCause
 from rbd_cli.model.plant import Plant
 from rbd_cli.simulation.timeline import TICKS, Layout
+from rbd_cli.simulation.warm_up import rough_rates
 
 ENOUGH = 50
 """Replications that must be expected to meet an event for a run's own spread to be trusted."""
@@ -84,15 +85,19 @@ def _common_factor(sources: Sequence[Source]) -> float:
 
 
 def _sources(plant: Plant) -> Iterator[Source]:
-    rates: dict[str, Rates] = {}
+    rates = _with_waits(plant)
     for item in plant.items.values():
         if isinstance(item, Component) and isinstance(item.behaviour, Rates):
-            rates[item.name] = item.behaviour
-            yield Source("failure", item.name, item.behaviour.failure, _mean(item.behaviour.repair))
+            yield Source(
+                "failure", item.name, item.behaviour.failure, _mean(rates[item.name].repair)
+            )
         elif isinstance(item, Component) and isinstance(item.behaviour, OwnChain):
             yield from _transitions(item.name, item.behaviour)
         elif isinstance(item, Block) and item.standby and (chance := item.standby.start_failure):
             calls = sum(rates[name].failure for name in item.members[: item.standby.running])
+            calls += sum(
+                1 / window.every for window in plant.windows if window.item in item.members
+            )
             hours = _mean(max(rates[name].repair for name in item.members))
             yield Source("start", item.name, calls * chance, hours, most=0.5 / chance)
 
@@ -101,10 +106,24 @@ def _sources(plant: Plant) -> Iterator[Source]:
 
     for cause in plant.common_causes:
         if cause.members:
-            rate = cause.rate or (cause.beta or 0.0) * rates[cause.members[0]].failure
+            rate = cause.rate or max(cause.betas) * rates[cause.members[0]].failure
             yield Source("common cause", cause.name, rate, longest(cause.members) or math.inf)
     for name, onset, end, exposures, _ in plant.hazards:
         yield Source("hazard", name, onset, _mean(end) + longest([e.component for e in exposures]))
+
+
+def _with_waits(plant: Plant) -> dict[str, Rates]:
+    """Rates of repair that allow for a test, an empty shelf and a renewal."""
+    rates = rough_rates(plant, plant.items)
+    waits = {n: s.lead_time.mean / (1 + s.size) for s in plant.stocks for n in s.supplies}
+    for name, test in plant.proof_tests.items():
+        hidden = (test.shares[1] * test.every + test.shares[2] * test.full_every) / 2
+        waits[name] = waits.get(name, 0.0) + hidden
+    repairs = {n: each.repair / (1 + each.repair * waits.get(n, 0.0)) for n, each in rates.items()}
+    for window in (window for window in plant.windows if window.renews):
+        for name in repairs.keys() & {each.name for each in plant.components_in(window.item)}:
+            repairs[name] = max(repairs[name], 2 / window.every)
+    return {name: each._replace(repair=repairs[name]) for name, each in rates.items()}
 
 
 def _transitions(name: str, chain: OwnChain) -> Iterator[Source]:

@@ -15,12 +15,15 @@ from rbd_cli.compiler.dependence.state_space import StateSpace
 class Tabled:
     """A state is its number in the chain. `rates` has a row of channel rates for each."""
 
-    def __init__(self, space: StateSpace, diagram: StructureFunction, flags: Sequence[int]) -> None:
+    def __init__(
+        self, space: StateSpace, diagram: StructureFunction, sums: Sequence[list[int]]
+    ) -> None:
         dynamics, states, chain = space
         events = list(dynamics.events(states))
         self.rates = np.empty((chain.size, len(events)))
         self._states = states
-        self._outputs = np.array([*space.outputs(diagram).values(), *states[list(flags)]], float)
+        counts = (states[rows].sum(axis=0) for rows in sums)
+        self._outputs = np.array([*space.outputs(diagram).values(), *counts], float)
         if not events:
             return
         cells, chances, targets = [], [], []
@@ -43,7 +46,7 @@ class Tabled:
         return self._states[:, states]
 
     def outputs(self, states: Ints) -> Floats:
-        """A row for each of the diagram's names, then for each flag."""
+        """A row for each of the diagram's names, then for each sum of variables."""
         return np.asarray(self._outputs.take(states, axis=1))
 
     def advance(self, states: Ints, channels: Ints, draws: Floats) -> Ints:

@@ -4,25 +4,40 @@ Time is counted in whole ticks of about a quarter of a millisecond. Sums of dura
 exact, and things that happen together have the very same time.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
-from rbd_cli.simulation.streams import Streams, streams
+from rbd_cli.simulation.streams import Streams, keys_of, streams, uniform
 
 TICKS = 3600 * 4096
 """Ticks in an hour."""
 
 WEEK = 168 * TICKS
 
+_GOLDEN_SECTION = 0.618
+
 
 def ticks(hours: float) -> int:
     return max(1, round(hours * TICKS))
+
+
+class Passes(NamedTuple):
+    """The calendar's cycle is so many `turns` through the plant's series, each of `stride` hours.
+
+    A replication begins at a random point of the first `scatter` ticks of a pass. With no such
+    scatter, its counted part begins with the pass.
+    """
+
+    stride: float
+    turns: int
+    scatter: int
 
 
 class Layout(NamedTuple):
@@ -32,6 +47,7 @@ class Layout(NamedTuple):
     span: int
     year: int
     from_new: bool = False
+    passes: Passes | None = None
 
     @property
     def length(self) -> int:
@@ -62,15 +78,37 @@ class Frame:
     @cached_property
     def edges(self) -> Ints:
         """When each slot begins."""
-        lead, _, year, _ = self.layout
+        lead, year = self.layout.lead, self.layout.year
         within = np.union1d([0], np.arange(lead, self.layout.length, year))
         return np.ravel(self.starts[:, None] + within)
+
+    @cached_property
+    def positions(self) -> Ints:
+        """Where each replication begins in its pass through the calendar."""
+        if (passes := self.layout.passes) and passes.scatter:
+            draws = uniform(self.streams(keys_of([("calendar",)])))[:, 0]
+            return (draws * passes.scatter).astype(np.int64)
+        return np.full(self.count, -self.layout.lead)
+
+    @cached_property
+    def origins(self) -> Floats:
+        """The hour of the calendar at which each replication begins.
+
+        They take the passes in turn, by a step that spreads any run of them over the whole cycle.
+        """
+        if not (passes := self.layout.passes):
+            return np.zeros(self.count)
+        steps = count(round(passes.turns * _GOLDEN_SECTION))
+        step = next(step for step in steps if math.gcd(step, passes.turns) == 1)
+        first = (self.first * step + int(keys_of([self.seed])[0])) % passes.turns
+        turns = (first + np.arange(self.count) * step) % passes.turns
+        return np.asarray(turns * passes.stride + self.positions / TICKS)
 
     def streams(self, keys: Streams) -> Streams:
         return streams(self.seed, self.first + np.arange(self.count), keys)
 
     def slots(self, times: Ints) -> Ints:
-        lead, _, year, _ = self.layout
+        lead, year = self.layout.lead, self.layout.year
         replications, within = np.divmod(times, self.layout.length)
         years = np.maximum((within - lead) // year + bool(lead), 0)
         slots: Ints = replications * (len(self.edges) // self.count) + years

@@ -14,7 +14,6 @@ from rbd_cli.compiler.enclosures import Enclosure
 from rbd_cli.compiler.resources.states import lost_ends
 from rbd_cli.errors import LimitError
 from rbd_cli.simulation.events.model import HAZARD_BITS, EventModel
-from rbd_cli.simulation.pending import refuse_pending
 from rbd_cli.simulation.sampling.rounds import Place, sample
 from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Levels, Totals
@@ -52,7 +51,6 @@ class Sampled:
         run: LongRun[Any],
         like: "Sampled | None" = None,
     ) -> None:
-        refuse_pending(run.plant)
         self.run = run
         self.forcings: dict[int, Forcing | None] = {}
         self.samplers = self._tuned(like)

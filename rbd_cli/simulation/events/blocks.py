@@ -9,6 +9,7 @@ from rbd_cli.simulation.events.records import (
     PRODUCT,
     SERIES,
     STANDBY,
+    UNCLAIMED,
     Node,
     Tables,
 )
@@ -17,22 +18,29 @@ from rbd_cli.simulation.jit import inner
 
 @inner
 def set_output(t: Tables, index: int, output: float) -> None:
-    """Give an item's node this output, and evaluate what stands above it, members first."""
+    """Give an item's node this output. What stands above it waits for `propagate`."""
+    _assign(t, t.nodes[index], output, int(output > 0))
+
+
+@inner
+def propagate(t: Tables) -> None:
+    """Evaluate the blocks above the changes, members first."""
     now = t.now[0]
-    working = int(output > 0)
-    while True:
-        node = t.nodes[index]
-        if output != node.output or working != node.working:
-            _record(t, node, output)
-            node.output, node.working = output, working
-            for place in range(node.first_user, node.last_user):
-                _enqueue(t, t.lists[place])
-        if not now.queued:
-            return
+    while now.queued:
         now.queued -= 1
-        index = t.queue[now.queued]
-        t.nodes[index].queued = False
-        output, working = _evaluated(t, t.nodes[index])
+        node = t.nodes[t.queue[now.queued]]
+        node.queued = False
+        output, working = _evaluated(t, node)
+        _assign(t, node, output, working)
+
+
+@inner
+def _assign(t: Tables, node: Node, output: float, working: int) -> None:
+    if output != node.output or working != node.working:
+        _record(t, node, output)
+        node.output, node.working = output, working
+        for place in range(node.first_user, node.last_user):
+            _enqueue(t, t.lists[place])
 
 
 @inner
@@ -54,7 +62,10 @@ def _record(t: Tables, node: Node, output: float) -> None:
     now = t.now[0]
     if node.watch >= 0:
         watch = t.watches[node.watch]
-        if now.tallying and output == 0:
+        # A block that is up only within one instant, between two windows, has had one outage.
+        if node.output == 0:
+            watch.rose_at = now.steps
+        elif now.tallying and output == 0 and watch.rose_at != now.steps:
             watch.outages += now.weight * now.scale
         if not watch.listed:
             watch.listed = True
@@ -70,7 +81,7 @@ def note_change(t: Tables, trace: int, output: float) -> None:
     now = t.now[0]
     if now.changes < len(t.changes):
         change = t.changes[now.changes]
-        change.time, change.replication = now.time, now.replication
+        change.time, change.replication = now.time - now.origin, now.replication
         change.trace, change.output = trace, output
     now.changes += 1
 
@@ -91,6 +102,10 @@ def _evaluated(t: Tables, node: Node) -> tuple[float, int]:
         total = t.nodes[t.lists[node.first]].output * t.nodes[t.lists[node.first + 1]].output
     elif node.kind == NETWORK:
         total = _greatest_flow(t, node)
+    elif node.kind == UNCLAIMED:
+        for place in range(node.first + 1, node.last):
+            working += t.nodes[t.lists[place]].working
+        total = t.nodes[t.lists[node.first]].output if working >= node.k else 0.0
     else:
         for place in range(node.first, node.last):
             member = t.nodes[t.lists[place]]

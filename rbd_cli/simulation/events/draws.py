@@ -46,10 +46,11 @@ def picked(t: Tables, source: Source, holder: Stream) -> int:
 
 @inner
 def time_and_score(law: Law, item: Item) -> tuple[float, float]:
-    """A time of mean 1, and the derivative of its log density by the log of its rate."""
+    """A time of mean 1, and the derivative of its log density by the log of its rate. The
+    last means nothing for a fixed time, or for one with a location."""
     draw = exponential(item)
     if law.kind == WEIBULL:
-        return law.scale * draw ** (1 / law.shape), law.shape * (1 - draw)
+        return law.location + law.scale * draw ** (1 / law.shape), law.shape * (1 - draw)
     if law.kind == LOGNORMAL:
         normal = math.sqrt(2 * draw) * math.cos(2 * math.pi * uniform(item))
         return math.exp(law.shape * (normal - law.shape / 2)), -normal / law.shape
@@ -57,9 +58,16 @@ def time_and_score(law: Law, item: Item) -> tuple[float, float]:
 
 
 @inner
+def delay(t: Tables, law: int, item: Item) -> float:
+    """A time of mean 1, which is exponential if it has no law."""
+    return exponential(item) if law < 0 else time_and_score(t.laws[law], item)[0]
+
+
+@inner
 def hazard_function(law: Law, age: float) -> float:
     """A fixed life has none: it ends at one age, and cannot end before."""
-    if law.kind == WEIBULL and age > 0:
+    if law.kind == WEIBULL and age > law.location:
+        age -= law.location
         return law.shape / age * math.pow(age / law.scale, law.shape)
     if law.kind == LOGNORMAL and age > 0:
         normal = math.log(age) / law.shape + law.shape / 2

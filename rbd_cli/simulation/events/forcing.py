@@ -12,8 +12,16 @@ from rbd_cli.simulation.events.records import LOGNORMAL, Item, Tables
 from rbd_cli.simulation.jit import inner
 
 _NEAR, _FAR = 0.45, 0.4
+_EVEN_KINDS = 0.7
 _WHILE_IDLE = 0.2
 """Some failure is sure to end an idle spell, so forcing there serves only the rarest items."""
+
+
+@inner
+def is_idle(t: Tables) -> bool:
+    """Whether it is in a state at which cycles begin and end."""
+    now = t.now[0]
+    return not (now.busy or now.lacking or (now.awaits_orders and now.last_order > now.time))
 
 
 @inner
@@ -22,7 +30,7 @@ def chance_of_forcing(t: Tables) -> float:
     now = t.now[0]
     if now.forced_left <= 0 or t.families[0].total == 0:
         return 0.0
-    return now.bias / max(1.0, now.weight) * (1.0 if now.busy else _WHILE_IDLE)
+    return now.bias / max(1.0, now.weight) * (_WHILE_IDLE if is_idle(t) else 1.0)
 
 
 @inner
@@ -41,8 +49,32 @@ def repair_time(t: Tables, item: Item) -> tuple[float, float]:
 
 
 @inner
+def kind_of_failure(t: Tables, item: Item) -> int:
+    """0 if it is seen at once, 1 if any test finds it, and 2 if only a full test does.
+
+    The rarest kind may lie hidden longest, so while failures are forced the kinds are made more
+    alike in their chances, and most of all for the failure that begins a cycle.
+    """
+    now, total, possible = t.now[0], 0.0, 0
+    for kind in range(3):
+        total += t.rates[item.kinds + kind]
+        possible += int(t.rates[item.kinds + kind] > 0)
+    evenly = _EVEN_KINDS * (1.0 if now.forced_left > 0 and is_idle(t) else chance_of_forcing(t))
+    draw, left = uniform(item), possible
+    for kind in range(3):
+        if t.rates[item.kinds + kind] > 0:
+            natural = t.rates[item.kinds + kind] / total
+            chance = (1 - evenly) * natural + evenly / possible
+            draw, left = draw - chance, left - 1
+            if draw < 0 or not left:
+                now.weight *= natural / chance
+                return kind
+    return 0
+
+
+@inner
 def update_families(t: Tables, item: Item) -> None:
-    can_fail = item.state == 0 and item.duty > 0
+    can_fail = item.state == 0 and (item.duty > 0 or item.drift >= 0)
     if can_fail != item.can_fail:
         item.can_fail = can_fail
         tickets = item.tickets if can_fail else -item.tickets

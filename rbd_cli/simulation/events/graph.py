@@ -18,10 +18,20 @@ def resource_leaf(name: str) -> str:
 
 
 class Graph:
-    """`number` gives the node of each leaf and block. `leaves` are their greatest outputs."""
+    """`leaves` are their greatest outputs, and `masks` gives an item's windows, which are leaves.
+
+    `number` gives the node of each leaf and block, and `shown` that of its output within its
+    windows, which for a block is the same. `seen` has what each block gets from its members.
+    `unmasked` gives the blocks in `stopping` as they would be with no window and no resource.
+    """
 
     def __init__(
-        self, leaves: Mapping[str, float], blocks: Sequence[Block], rated: Mapping[str, float]
+        self,
+        leaves: Mapping[str, float],
+        blocks: Sequence[Block],
+        rated: Mapping[str, float],
+        masks: Mapping[str, Sequence[str]],
+        stopping: Sequence[str],
     ) -> None:
         self.nodes = [Node(records.LEAF, top, top) for top in leaves.values()]
         self.number = {name: index for index, name in enumerate(leaves)}
@@ -29,15 +39,33 @@ class Graph:
         self.junctions: list[Junction] = []
         self.arcs: list[Arc] = []
         self._users: list[list[int]] = [[] for _ in self.nodes]
+        self._masks = masks
+        self.unmasked = dict(self.number)
+        self.shown = {n: self._masked(n, index, leaves[n]) for n, index in self.number.items()}
+        self.seen: dict[str, list[int]] = {}
+        stopped = set(stopping)
+        for block in reversed(blocks):
+            stopped.update(block.members if block.name in stopped else ())
         for block in blocks:
-            index = self._block(block, rated[block.name])
+            members = self.seen[block.name] = [self.shown[name] for name in block.members]
+            index = self._block(block, members, rated[block.name])
+            if block.name in stopped:
+                bare = [self.unmasked[name] for name in block.members]
+                own = index if bare == members else self._block(block, bare, rated[block.name])
+                self.unmasked[block.name] = own
             if block.driven_by:
                 driver = self.number[resource_leaf(block.driven_by)]
                 index = self._node(records.PRODUCT, [index, driver])
-            self.nodes[index].rated = rated[block.name]
-            self.number[block.name] = index
+            index = self._masked(block.name, index, rated[block.name])
+            self.number[block.name] = self.shown[block.name] = index
         for node, users in zip(self.nodes, self._users, strict=True):
             node.first_user, node.last_user = self.listed(users[::-1])
+
+    def _masked(self, name: str, index: int, rated: float) -> int:
+        if windows := self._masks.get(name):
+            index = self._node(records.SERIES, [index, *map(self.number.__getitem__, windows)])
+        self.nodes[index].rated = rated
+        return index
 
     def listed(self, rows: Sequence[int]) -> tuple[int, int]:
         self.lists += rows
@@ -50,12 +78,15 @@ class Graph:
         self._users.append([])
         return len(self.nodes) - 1
 
-    def _block(self, block: Block, rated: float) -> int:
-        members = [self.number[name] for name in block.members]
+    def _block(self, block: Block, members: list[int], rated: float) -> int:
         if block.network:
-            return self._network(block.network, members, block.capacity)
+            return self._network(
+                block.network, dict(zip(block.members, members, strict=True)), block.capacity
+            )
         if block.standby:
             return self._node(records.STANDBY, members, rated, block.standby.running)
+        if str(block.kind) == "unclaimed":
+            return self._node(records.UNCLAIMED, members, k=block.k)
         if block.kind not in ("series", "parallel", "k_of_n"):
             raise LimitError(
                 f"'{block.name}' is of the kind {block.kind}, which cannot be simulated event by "
@@ -71,7 +102,7 @@ class Graph:
         k = block.k if block.kind == "k_of_n" else 1
         return self._node(records.SERIES if series else records.SUM, members, block.capacity, k)
 
-    def _network(self, network: Network, members: list[int], capacity: float) -> int:
+    def _network(self, network: Network, members: dict[str, int], capacity: float) -> int:
         leaving: dict[str, list[tuple[int, str]]] = {network.source: [], network.sink: []}
         for position, link in enumerate(network.links):
             leaving.setdefault(link.tail, []).append((2 * position, link.head))
@@ -84,9 +115,9 @@ class Graph:
             self.junctions.append(Junction(len(self.arcs), len(self.arcs) + len(each)))
             for end, head in each:
                 link = network.links[end // 2]
-                via = self.number[link.via] if link.via else -1
+                via = members[link.via] if link.via else -1
                 closed = end % 2 == 1 and not link.both_ways
                 self.arcs.append(Arc(junction[head], via, arc[end ^ 1], closed))
-        index = self._node(records.NETWORK, members, capacity)
+        index = self._node(records.NETWORK, list(members.values()), capacity)
         self.nodes[index].first, self.nodes[index].last = first, len(self.junctions)
         return index

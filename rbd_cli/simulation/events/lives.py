@@ -3,13 +3,14 @@
 import math
 
 from rbd_cli.simulation.events.draws import branch, time_and_score
+from rbd_cli.simulation.events.hazards import failure_rate
 from rbd_cli.simulation.events.records import Item, Life, Tables
 from rbd_cli.simulation.jit import inner
 
 
 @inner
 def retime(t: Tables, item: Item, renewed: bool) -> None:
-    """Let a life go on at the speed that the item's state and duty now give it."""
+    """Let a life go on at the speed that the item's state, duty and hazards now give it."""
     now, life = t.now[0], t.lives[item.life]
     if now.forked and not life.saved:
         _copy(life, t.saved_lives[now.saved])
@@ -18,7 +19,7 @@ def retime(t: Tables, item: Item, renewed: bool) -> None:
     life.age, life.since = age_of(life, now.time), now.time
     if renewed:
         life.age, life.span = 0.0, time_and_score(t.laws[item.failure_law], item)[0]
-    life.speed = 0.0 if item.state else t.rates[item.failure] * item.duty
+    life.speed = 0.0 if item.state else failure_rate(t, item)[0] * item.duty
     _schedule(t, item.life)
 
 

@@ -1,11 +1,16 @@
 """The tables of an event simulation. A field that refers to a row holds its number, or −1."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-COMPONENT, CHAIN, HAZARD, SHOCK = range(4)
-LEAF, SERIES, SUM, PARTIAL_SUM, STANDBY, NETWORK, PRODUCT = range(7)
+from rbd_cli.simulation.events import tie_records as ties
+
+COMPONENT, CHAIN, HAZARD, SHOCK, WINDOW = range(5)
+LEAF, SERIES, SUM, PARTIAL_SUM, STANDBY, NETWORK, PRODUCT, UNCLAIMED = range(8)
 WEIBULL, LOGNORMAL, FIXED = range(3)
+FALL, RISE, DRIFT = range(3)
+"""What a chain's move does to its output."""
 
 BINS = 1024
 """Outputs are tallied in bins. The first holds 0 alone, and the last the rated output alone."""
@@ -16,15 +21,23 @@ LENGTHS_PER_OCTAVE, SHORTEST_CYCLE, LENGTHS = 16, 2.0**-24, 1024
 
 @dataclass(slots=True)
 class Item:
-    """Whatever leaves its initial state 0: a component, a chain of its own, a hazard or a shock.
+    """Whatever leaves its initial state 0: a component, a chain, a hazard, a shock or a window.
 
-    `failure` and `repair` are rows of `rates`. `first` to `last` are a shock's members in `lists`,
-    or a chain's `states`. While it is away from 0 it has `work` left, of mean 1, done at `speed`.
+    `failure` and `repair` are rows of `rates`. Of the first, duty and hazards scale the part in the
+    row `falls` and not that in `drift`. `kinds` begins the three rows of a tested item's failures,
+    and `test` its two `schedules`. `first` to `last` are a shock's members in `lists`, or a chain's
+    `states`. While it is away from 0 it has `work` left, of mean 1, done at `speed`. It is a `job`
+    when it can be repaired, and `due` is the time of the test or of the repairer that it waits for.
     """
 
     kind: int
     failure: int
     repair: int = -1
+    falls: int = -1
+    drift: int = -1
+    kinds: int = -1
+    test: int = -1
+    worst: int = 1
     failure_law: int = -1
     repair_law: int = -1
     life: int = -1
@@ -34,6 +47,7 @@ class Item:
     last_exposure: int = 0
     crew: int = -1
     rank: int = 0
+    stock: int = -1
     cluster: int = -1
     source: int = -1
     bit: int = 0
@@ -42,14 +56,23 @@ class Item:
     near_family: int = 0
     far_family: int = 0
     can_fail: bool = False
-    running: bool = False
     at_normal_rate: bool = True
+    listed: bool = False
+    hidden: bool = False
+    renewed: bool = False
+    job: bool = False
+    held: bool = False
     state: int = 0
+    target: int = -1
+    lacks: int = 0
     stream: int = 0
     failures: int = 0
     duty: float = 1.0
     work: float = 0.0
     speed: float = 0.0
+    pace: float = 1.0
+    due: float = math.inf
+    since: float = 0.0
 
 
 @dataclass(slots=True)
@@ -84,6 +107,7 @@ class Law:
     kind: int
     shape: float = 0.0
     scale: float = 1.0
+    location: float = 0.0
 
 
 @dataclass(slots=True)
@@ -100,18 +124,12 @@ class Life:
 
 
 @dataclass(slots=True)
-class Exposure:
-    hazard: int
-    failure: int
-    repair: int
-
-
-@dataclass(slots=True)
 class State:
-    """A state of a chain: its output, the row of its exit rate, and its `moves`."""
+    """A state of a chain: its output, the first row of its exit rates by kind, and its `moves`."""
 
     output: float
-    exit: int
+    repairable: bool
+    exits: int
     first: int
     last: int
 
@@ -120,44 +138,7 @@ class State:
 class Move:
     target: int
     rate: int
-
-
-@dataclass(slots=True)
-class Crew:
-    size: int
-    shared: bool
-    by_priority: bool
-    failed: int = 0
-    served: int = 0
-
-
-@dataclass(slots=True)
-class Cluster:
-    """Standby blocks and stopping series that overlap, whose duties are worked out together."""
-
-    first_edge: int
-    last_edge: int
-    first_stop: int
-    last_stop: int
-    first_item: int
-    last_item: int
-
-
-@dataclass(slots=True)
-class Edge:
-    """A block and one of its members, from the top down. `running` is 0 except in a standby."""
-
-    block: int
-    member: int
-    running: int = 0
-    dormant_factor: float = 1.0
-    start_failure: float = 0.0
-
-
-@dataclass(slots=True)
-class Range:
-    first: int
-    last: int
+    kind: int
 
 
 @dataclass(slots=True)
@@ -201,11 +182,15 @@ class Source:
 
 @dataclass(slots=True)
 class Channel:
-    """A Poisson stream of candidate failures, at a rate `bound` that no variant exceeds."""
+    """A Poisson stream of candidate failures, at a rate `bound` that no variant exceeds.
+
+    It `follows` if it is in proportion to the item's normal rate.
+    """
 
     item: int
     rate: int
     bound: float
+    follows: bool
 
 
 @dataclass(slots=True)
@@ -230,6 +215,7 @@ class Watch:
 
     node: int
     listed: bool = False
+    rose_at: int = -1
     down: float = 0.0
     derated: float = 0.0
     outages: float = 0.0
@@ -249,6 +235,7 @@ class Subject:
 
     `first_point` to `first_replay` are its `points` on the failure rate, and from there to
     `last_point` those on the repair rate. Its items are `first` to `last` in `lists`.
+    `exposure` is the number of candidates to be expected from hazards with a factor on its rate.
     """
 
     rate: float = 0.0
@@ -258,7 +245,9 @@ class Subject:
     first_replay: int = 0
     last_point: int = 0
     listed: bool = False
+    involved: bool = False
     candidates: int = 0
+    exposure: float = 0.0
     repair_score: float = 0.0
 
 
@@ -285,6 +274,8 @@ class Now:
 
     No cycle is begun after `enough_steps`, and the run is given up at `most_steps`. States in the
     first `snapshot_bins` are sampled, about once for each `snapshot_hours` of full output lost.
+    With `awaits_orders`, a cycle lasts until the shelves are full again. `edge` is when a window
+    next begins or ends, and `lacking` counts the parts that are waited for.
     """
 
     root: int
@@ -292,9 +283,23 @@ class Now:
     idle_hours: float = 0.0
     enough_steps: int = 1 << 62
     most_steps: int = 0
+    most_forced: int = 0
     snapshot_bins: int = 0
     snapshot_hours: float = 0.0
+    by_the_clock: bool = False
+    awaits_orders: bool = False
+    from_new: bool = False
     time: float = 0.0
+    origin: float = 0.0
+    edge: float = math.inf
+    last_order: float = -math.inf
+    lacking: int = 0
+    moved: int = 0
+    calling: bool = False
+    turned: bool = False
+    unseen: bool = False
+    hidden_outages: float = 0.0
+    waits: float = 0.0
     steps: int = 0
     cycles: int = 0
     busy: int = 0
@@ -309,8 +314,11 @@ class Now:
     tallying: bool = False
     scoring: bool = False
     forked: bool = False
+    probed: bool = False
     tracing: bool = False
+    serving: bool = False
     saved: int = 0
+    saved_stocks: int = 0
     bin: int = 0
     cell: int = 0
     cells: int = 0
@@ -323,6 +331,8 @@ class Now:
 
 class Tables(NamedTuple):
     """`busy` lists the items that are away from state 0, each crew's in its order of service.
+    `moved` lists those that the present event has touched. `services` has, for each replication,
+    a row for each crew and then for each stock.
 
     `dues` is a tournament tree of the times at which the `lives` end. `sums` holds the rewards of
     the present cycle, their total and their squares, and then rows for subjects and points.
@@ -337,13 +347,20 @@ class Tables(NamedTuple):
     lives: list[Life]
     saved_lives: list[Life]
     dues: list[float]
-    exposures: list[Exposure]
+    exposures: list[ties.Exposure]
     states: list[State]
     moves: list[Move]
-    crews: list[Crew]
-    clusters: list[Cluster]
-    edges: list[Edge]
-    stops: list[Range]
+    crews: list[ties.Crew]
+    stocks: list[ties.Stock]
+    orders: list[float]
+    saved_orders: list[float]
+    saved_stocks: list[int]
+    services: list[ties.Service]
+    clusters: list[ties.Cluster]
+    edges: list[ties.Edge]
+    stops: list[ties.Stop]
+    schedules: list[ties.Schedule]
+    windows: list[ties.Window]
     junctions: list[Junction]
     arcs: list[Arc]
     slots: list[Slot]
@@ -352,6 +369,7 @@ class Tables(NamedTuple):
     channels: list[Channel]
     streams: list[Stream]
     busy: list[int]
+    moved: list[int]
     queue: list[int]
     cells: list[Cell]
     used_cells: list[int]

@@ -1,81 +1,152 @@
 """The rules of dependence, for one event at a time.
 
-The compiler states the same rules for many states at once. A test holds the two together.
+An event gives some items a `target`, and `settle` then works out all that follows at once. The
+compiler states the same rules for many states together. A test holds the two to each other.
 """
 
-import math
-
-from rbd_cli.simulation.events import forcing
-from rbd_cli.simulation.events.blocks import set_output
-from rbd_cli.simulation.events.draws import branch, exponential, uniform
+from rbd_cli.simulation.events import chains, clock, crews, forcing, spares, stocks, tallies
+from rbd_cli.simulation.events.blocks import propagate, set_output
+from rbd_cli.simulation.events.draws import branch, exponential
+from rbd_cli.simulation.events.hazards import repair_rate
 from rbd_cli.simulation.events.lives import reseed, retime
-from rbd_cli.simulation.events.records import CHAIN, HAZARD, SHOCK, Cluster, Item, Tables
-from rbd_cli.simulation.events.tallies import score
+from rbd_cli.simulation.events.moved import sort_by_rank, touch
+from rbd_cli.simulation.events.records import CHAIN, HAZARD, SHOCK, WINDOW, Item, Tables
+from rbd_cli.simulation.events.tie_records import AT_ONCE
 from rbd_cli.simulation.jit import inner
-
-
-@inner
-def failure_rate(t: Tables, item: Item) -> tuple[float, bool]:
-    """Before its duty; and whether it is the normal rate, which active hazards replace."""
-    total, normal = 0.0, True
-    for place in range(item.first_exposure, item.last_exposure if t.now[0].hazards else 0):
-        exposure = t.exposures[place]
-        if exposure.failure >= 0 and t.items[exposure.hazard].state:
-            total, normal = total + t.rates[exposure.failure], False
-    return t.rates[item.failure] if normal else total, normal
 
 
 @inner
 def set_speed(t: Tables, item: Item) -> None:
     """For each busy item in turn, once every crew's `served` is 0."""
-    row = t.states[item.first + item.state].exit if item.kind == CHAIN else item.repair
-    speed, normal = t.rates[row], True
-    for place in range(item.first_exposure, item.last_exposure if t.now[0].hazards else 0):
-        exposure = t.exposures[place]
-        if exposure.repair >= 0 and t.items[exposure.hazard].state:
-            given = t.rates[exposure.repair]
-            speed, normal = given if normal else min(speed, given), False
-    if item.crew >= 0:
-        crew = t.crews[item.crew]
-        if crew.failed > crew.size:
-            crew.served += 1
-            speed *= crew.size / crew.failed if crew.shared else 1.0 * (crew.served <= crew.size)
-    item.speed, item.at_normal_rate = speed, normal
+    normal = 1.0 if item.kind == CHAIN else t.rates[item.repair]
+    rate, item.at_normal_rate = repair_rate(t, item, normal)
+    item.speed = item.pace = rate * crews.attention(t, item)
+    if item.kind == CHAIN:
+        item.speed = chains.exit_rate(t, item)
 
 
 @inner
 def happen(t: Tables, index: int, seed: int) -> None:
-    """An item leaves its present state, and spares and duties follow. `seed` decides the rest."""
-    item = t.items[index]
-    shock, failing = item.kind == SHOCK, item.state == 0
-    first, last = (item.first, item.last) if shock else (0, 1)
-    for place in range(first, last):
-        member = t.lists[place] if shock else index
-        if not shock or t.items[member].state == 0:
-            move(t, member, seed)
-    for place in range(first, last):
-        cluster = t.items[t.lists[place] if shock else index].cluster
-        if cluster >= 0:
-            if failing:
-                _call_spares(t, t.clusters[cluster], seed)
-            set_duties(t, t.clusters[cluster])
+    """An item leaves its present state; or, for −1, all that is due happens, and windows begin
+    last. `seed` decides the rest."""
+    now = t.now[0]
+    now.unseen = False
+    if index < 0:
+        clock.arrive(t)
+    else:
+        _move(t, index, seed)
+    while True:
+        settle(t, seed)
+        if index >= 0 or now.edge > now.time + clock.instant(now.time):
+            return
+        clock.set_windows(t, now.time)
+        now.calling = now.turned = True
 
 
 @inner
-def move(t: Tables, index: int, seed: int) -> None:
-    item = t.items[index]
+def _move(t: Tables, index: int, seed: int) -> None:
+    item, kind = t.items[index], 0
     if item.state == 0:
         item.stream = branch(seed, index)
-    enter(t, index, _next_state(t, item) if item.kind == CHAIN else 1 - item.state)
+        if item.kinds >= 0:
+            kind = forcing.kind_of_failure(t, item)
+    if item.kind == SHOCK:
+        for place in range(item.first, item.last):
+            member = t.items[t.lists[place]]
+            if member.state == 0:
+                member.stream = branch(seed, t.lists[place])
+            _strike(t, t.lists[place], kind)
+    elif kind:
+        _strike(t, index, kind)
+    else:
+        item.target = chains.next_state(t, item) if item.kind == CHAIN else 1 - item.state
+        touch(t, index)
 
 
 @inner
-def enter(t: Tables, index: int, state: int) -> None:
+def _strike(t: Tables, index: int, kind: int) -> None:
+    """Send an item to its worst state, unless it is no better than that."""
+    item = t.items[index]
+    if item.kind == CHAIN:
+        if t.nodes[index].output == t.states[item.first + item.worst].output:
+            return
+    elif item.state:
+        return
+    item.target = item.worst
+    touch(t, index)
+    if kind and item.test >= 0:
+        item.hidden, item.due = True, clock.next_test(t, t.schedules[item.test + kind - 1])
+        t.now[0].unseen = True
+
+
+@inner
+def settle(t: Tables, seed: int) -> None:
+    """Items enter their targets, parts are given, repairers choose, and spares are called. A repair
+    that takes no time, or a failure to start, makes another round of the same."""
+    now = t.now[0]
+    while True:
+        for place in range(now.moved):
+            if t.items[t.moved[place]].target >= 0:
+                _enter(t, t.moved[place])
+        for place in range(now.moved if now.lacking else 0):
+            if t.items[t.moved[place]].lacks:
+                stocks.hand_out(t, t.stocks[t.items[t.moved[place]].stock], t.moved[place])
+        if _follow_jobs(t):
+            continue
+        propagate(t)
+        if not (now.calling and _start_fails(t, seed)):
+            break
+    for place in range(now.moved):
+        item = t.items[t.moved[place]]
+        item.listed = False
+        if item.cluster >= 0:
+            spares.set_duties(t, t.clusters[item.cluster])
+    now.moved, now.calling = 0, False
+
+
+@inner
+def _follow_jobs(t: Tables) -> bool:
+    """Whether some repair takes no time, and so needs no repairer."""
+    now, again = t.now[0], False
+    sort_by_rank(t)
+    for place in range(now.moved):
+        item = t.items[t.moved[place]]
+        ready = item.state != 0 and not item.hidden and not item.lacks and item.kind != WINDOW
+        if not ready or (item.kind == CHAIN and not t.states[item.first + item.state].repairable):
+            crews.end_job(t, item)
+        elif item.test >= 0 and repair_rate(t, item, t.rates[item.repair])[0] > AT_ONCE**0.5:
+            item.target, again = 0, True
+        elif not item.job:
+            crews.begin_job(t, t.moved[place])
+    for place in range(now.moved):
+        crew = t.items[t.moved[place]].crew
+        if crew >= 0 and t.crews[crew].holds:
+            crews.take_jobs(t, crew)
+    return again
+
+
+@inner
+def _start_fails(t: Tables, seed: int) -> bool:
+    for place in range(t.now[0].moved):
+        cluster = t.items[t.moved[place]].cluster
+        if cluster >= 0:
+            spare = spares.call_spares(t, t.clusters[cluster], seed)
+            if spare >= 0:
+                _strike(t, spare, 0)
+                return True
+    return False
+
+
+@inner
+def _enter(t: Tables, index: int) -> None:
+    """To enter state 0 from state 0 is to be renewed."""
     now, item = t.now[0], t.items[index]
-    if item.state == 0:
+    before, state, item.target = item.state, item.target, -1
+    if before == 0 and state:
         item.failures += 1
-        _join(t, index)
-    elif state == 0:
+        t.busy[now.busy] = index
+        now.busy += 1
+    elif before and state == 0:
         _leave(t, index)
     item.state = state
     if item.life >= 0:
@@ -83,68 +154,31 @@ def enter(t: Tables, index: int, state: int) -> None:
         reseed(t, item)
     if state and item.repair_law >= 0:
         item.work, repair_score = forcing.repair_time(t, item)
-        score(t, item, 0, repair_score)
+        tallies.score(t, item, 0, repair_score)
     elif state:
         item.work = exponential(item)
-        score(t, item, 0, 0.0)
+        tallies.score(t, item, 0, 0.0)
     forcing.update_families(t, item)
-    output = 0.0 if state else t.nodes[index].capacity
+    output, falls = 0.0 if state else t.nodes[index].capacity, state > 0
     if item.kind == CHAIN:
         output = t.states[item.first + state].output
+        falls = output < t.nodes[index].output
+        if output > t.nodes[index].output:
+            crews.end_job(t, item)
     elif item.kind == HAZARD:
         output = 1.0 * state
-        now.hazards += 2 * state - 1
-        now.mask ^= item.bit
-        _sum_candidate_rates(t)
+        _turn_hazard(t, item)
+    if falls and not item.renewed:
+        now.calling |= item.cluster >= 0
+        if item.stock >= 0 and not item.hidden:
+            stocks.order(t, item)
+    item.renewed = False
     set_output(t, index, output)
-
-
-@inner
-def _sum_candidate_rates(t: Tables) -> None:
-    now = t.now[0]
-    now.candidate_rate = t.sources[0].total
-    for place in range(now.busy):
-        if t.items[t.busy[place]].kind == HAZARD:
-            now.candidate_rate += t.sources[t.items[t.busy[place]].source].total
-
-
-@inner
-def _next_state(t: Tables, item: Item) -> int:
-    """While failures are forced, a chain's unlikely moves are made likelier too."""
-    state = t.states[item.first + item.state]
-    evenly, draw = forcing.chance_of_forcing(t) / 2, uniform(item)
-    for place in range(state.first, state.last):
-        natural = t.rates[t.moves[place].rate] / t.rates[state.exit]
-        chance = (1 - evenly) * natural + evenly / (state.last - state.first)
-        draw -= chance
-        if draw < 0 or place == state.last - 1:
-            t.now[0].weight *= natural / chance
-            return t.moves[place].target
-    return item.state
-
-
-@inner
-def _join(t: Tables, index: int) -> None:
-    now, item = t.now[0], t.items[index]
-    place = now.busy
-    if item.crew >= 0:
-        t.crews[item.crew].failed += 1
-        for earlier in range(now.busy if t.crews[item.crew].by_priority else 0):
-            other = t.items[t.busy[earlier]]
-            if other.crew == item.crew and other.rank > item.rank:
-                place = earlier
-                break
-    for later in range(now.busy, place, -1):
-        t.busy[later] = t.busy[later - 1]
-    t.busy[place] = index
-    now.busy += 1
 
 
 @inner
 def _leave(t: Tables, index: int) -> None:
     now, place = t.now[0], 0
-    if t.items[index].crew >= 0:
-        t.crews[t.items[index].crew].failed -= 1
     while t.busy[place] != index:
         place += 1
     now.busy -= 1
@@ -153,62 +187,22 @@ def _leave(t: Tables, index: int) -> None:
 
 
 @inner
-def _call_spares(t: Tables, cluster: Cluster, seed: int) -> None:
-    block, ahead = -1, 0
-    for place in range(cluster.first_edge, cluster.last_edge):
-        edge = t.edges[place]
-        if edge.block != block:
-            block, ahead = edge.block, 0
-        if edge.start_failure and ahead < edge.running and t.nodes[edge.member].working:
-            spare = t.items[edge.member]
-            if not spare.running and _fails_to_start(t, spare, edge.start_failure, seed ^ place):
-                enter(t, edge.member, 1)
-            else:
-                ahead += 1
-
-
-@inner
-def _fails_to_start(t: Tables, spare: Item, natural: float, seed: int) -> bool:
-    chance = natural + (1 - natural) * forcing.chance_of_forcing(t) / 2
-    spare.stream = branch(seed, len(t.items))
-    fails = uniform(spare) < chance
-    t.now[0].weight *= natural / chance if fails else (1 - natural) / (1 - chance)
-    return fails
-
-
-@inner
-def set_duties(t: Tables, cluster: Cluster) -> None:
-    """A member ages at the greatest pace that its blocks give it, and not in a stopped series."""
-    for place in range(cluster.first_edge, cluster.last_edge):
-        member = t.nodes[t.edges[place].member]
-        member.duty = 1.0 * member.always_on
-    block, ahead = -1, 0
-    for place in range(cluster.first_edge, cluster.last_edge):
-        edge = t.edges[place]
-        if edge.block != block:
-            block, ahead = edge.block, 0
-        member = t.nodes[edge.member]
-        runs = member.working > 0 and ahead < edge.running
-        ahead += member.working
-        if edge.start_failure:
-            t.items[edge.member].running = runs
-        duty = t.nodes[block].duty * (1.0 if runs else edge.dormant_factor)
-        member.duty = max(member.duty, duty)
-    for place in range(cluster.first_item, cluster.last_item):
-        t.items[t.lists[place]].duty = t.nodes[t.lists[place]].duty
-    for place in range(cluster.first_stop, cluster.last_stop):
-        series, failed = t.stops[place], 0
-        for inside in range(series.first, series.last):
-            failed += t.items[t.lists[inside]].state
-        for inside in range(series.first, series.last if failed else 0):
-            t.items[t.lists[inside]].duty = 0.0
-    for place in range(cluster.first_item, cluster.last_item):
-        item = t.items[t.lists[place]]
-        forcing.update_families(t, item)
-        if item.life >= 0:
-            retime(t, item, False)
-
-
-@inner
-def time_left(item: Item) -> float:
-    return max(item.work, 0.0) / item.speed if item.speed > 0 else math.inf
+def _turn_hazard(t: Tables, hazard: Item) -> None:
+    """It has just begun or ended. `first` to `last` are the lives whose ageing it speeds."""
+    now = t.now[0]
+    now.hazards += 2 * hazard.state - 1
+    now.mask ^= hazard.bit
+    now.candidate_rate = t.sources[0].total
+    for place in range(now.busy):
+        if t.items[t.busy[place]].kind == HAZARD:
+            now.candidate_rate += t.sources[t.items[t.busy[place]].source].total
+    for place in range(hazard.first, hazard.last):
+        retime(t, t.items[t.lists[place]], False)
+    if now.scoring and not hazard.state:
+        source = t.sources[hazard.source]
+        for place in range(source.first, source.first + source.count):
+            channel = t.channels[t.slots[place].own]
+            if channel.follows:
+                expected = t.rates[channel.rate] * (now.time - hazard.since)
+                tallies.expose(t, t.items[channel.item], expected)
+    hazard.since = now.time

@@ -14,15 +14,18 @@ from rbd_cli.simulation import jit, laws
 from rbd_cli.simulation.events import loops, records
 from rbd_cli.simulation.events.model import EventModel
 from rbd_cli.simulation.events.records import CELLS, Cell, Change, Law, Now, Snapshot, Tables
+from rbd_cli.simulation.events.tie_records import Service
 from rbd_cli.simulation.jit import MASK
 from rbd_cli.simulation.streams import Streams, keys_of, uniform
 
 REWARDS = ("time", "derated", "down", "output")
+SERVICE = ("demands", "met", "waiting")
 
 _ROW_TYPES = {name: get_args(kind)[0] for name, kind in get_type_hints(Tables).items()}
 _CHANGING = (
     *("items", "nodes", "lives", "saved_lives", "dues", "crews", "junctions", "arcs", "families"),
     *("streams", "busy", "queue", "watches", "degraded", "sums", "by_length", "subjects", "scored"),
+    *("moved", "stocks", "orders", "saved_orders", "saved_stocks", "services", "edges", "windows"),
 )
 _scratch = threading.local()
 
@@ -31,8 +34,21 @@ class OutOfStepsError(Exception):
     """A run took more steps than it was allowed."""
 
 
+class Span(NamedTuple):
+    """The time of some paths: each runs for `hours` from its origin in the calendar."""
+
+    origins: Floats
+    warm_up: float
+    hours: float
+    lead: float = 0.0
+    from_new: bool = False
+
+
 class Tally(NamedTuple):
-    """What one run added up. `cells` has a row for each number that a cell holds."""
+    """What one run added up. `cells` has a row for each number that a cell holds.
+
+    `waits` is the idle time that the cycles stand for.
+    """
 
     steps: int
     cycles: int
@@ -42,6 +58,9 @@ class Tally(NamedTuple):
     sums: Floats
     by_length: Floats
     snapshots: Floats
+    services: Floats
+    waits: float
+    hidden_outages: float
 
 
 class Runner:
@@ -66,13 +85,16 @@ class Runner:
         loop = jit.compiled(loops.regenerative_cycles)
         return self._tallied(rates, now, lambda t: loop(t, seed & MASK, count, replay_every))
 
-    def path(
-        self, rates: Sequence[float], seed: int, warm_up: float, hours: float, **now: Any
-    ) -> Tally:
+    def path(self, rates: Sequence[float], seed: int, span: Span, **now: Any) -> Tally:
         seeds = np.array([seed], np.uint64)
-        return self._tallied(
-            rates, now, lambda t: self._paths(t, seeds, warm_up, hours, from_new=False)
-        )
+        return self._tallied(rates, now, lambda t: self._paths(t, seeds, span))
+
+    def probed(
+        self, rates: Sequence[float], seed: int, probes: Floats, replay_every: int, **now: Any
+    ) -> Tally:
+        loop = jit.compiled(loops.probed_cycles)
+        ages = self._ages(np.array([seed], np.uint64), from_new=False)[0]
+        return self._tallied(rates, now, lambda t: loop(t, seed & MASK, ages, probes, replay_every))
 
     def _tallied(
         self, rates: Sequence[float], now: dict[str, Any], run: Callable[[Tables], None]
@@ -89,34 +111,44 @@ class Runner:
     def failures(self, seed: int, hours: float) -> Floats:
         """How often each item fails in one path from the start."""
         t = self._fresh(self.tables.rates, {"most_steps": MASK}, tallied=False)
-        self._paths(t, np.array([seed], np.uint64), hours, 0.0, from_new=False)
+        self._paths(t, np.array([seed], np.uint64), Span(np.zeros(1), 0.0, hours))
         return jit.columns(t.items, ["failures"])[0]  # type: ignore[no-any-return]
 
-    def changes(self, seeds: Streams, warm_up: float, hours: float, *, from_new: bool) -> Floats:
-        """Rows of the replication, time, trace and new output of each change in a traced node."""
-        room = getattr(self, "_room", 64) * len(seeds)
+    def changes(self, seeds: Streams, span: Span) -> tuple[Floats, Floats]:
+        """Rows of the replication, time, trace and new output of each change in a traced node;
+        and by replication, what each crew and stock did."""
+        room, each = getattr(self, "_room", 64) * len(seeds), len(self.tables.services)
         while True:
-            t = self._fresh(self.tables.rates, {"most_steps": MASK}, tallied=False)
-            t = t._replace(changes=jit.blank(Change(0.0, 0, 0, 0.0), room))
-            self._paths(t, seeds, warm_up, hours, from_new=from_new)
+            now = {"most_steps": MASK, "from_new": span.from_new}
+            t = self._fresh(self.tables.rates, now, tallied=False)._replace(
+                changes=jit.blank(Change(0.0, 0, 0, 0.0), room),
+                services=jit.blank(Service(), each * len(seeds)),
+            )
+            self._paths(t, seeds, span)
             count = int(jit.columns(t.now, ["changes"])[0, 0])
             if count <= room:
-                return jit.columns(t.changes[:count], ["replication", "time", "trace", "output"])
+                found = jit.columns(t.changes[:count], ["replication", "time", "trace", "output"])
+                return found, _served(t).reshape(len(seeds), each, len(SERVICE))
             self._room = count * 5 // (4 * len(seeds)) + 1
             room = self._room * len(seeds)
 
-    def _paths(
-        self, t: Tables, seeds: Streams, warm_up: float, hours: float, *, from_new: bool
-    ) -> None:
-        ages = np.zeros((len(seeds), 2, len(t.lives)))
+    def _paths(self, t: Tables, seeds: Streams, span: Span) -> None:
+        starts = jit.table(int, (seeds & np.uint64(MASK)).tolist())
+        ages = self._ages(seeds, from_new=span.from_new)
+        times = map(float, (span.warm_up, span.lead, span.hours))
+        jit.compiled(loops.long_paths)(t, starts, ages, span.origins, *times)
+
+    def _ages(self, seeds: Streams, *, from_new: bool) -> Floats:
+        """For each seed, rows of the lives' spans and of their ages at the start."""
+        ages = np.zeros((len(seeds), 2, len(self.tables.lives)))
         keys = keys_of(("age", life.item) for life in self.tables.lives)
         for column, life in enumerate(self.tables.lives):
             law = _lifetime(self.tables.laws[self.tables.items[life.item].failure_law])
             draws, phases = uniform(seeds ^ keys[column], np.array([[1], [2]]))
             met = laws.whole(law, draws) if from_new else laws.remaining(law, draws, 0 * draws + 1)
+            met += 0.0 if from_new else getattr(law, "location", 0.0)
             ages[:, 0, column], ages[:, 1, column] = met, 0.0 if from_new else met * phases
-        starts = jit.table(int, (seeds & np.uint64(MASK)).tolist())
-        jit.compiled(loops.long_paths)(t, starts, ages, float(warm_up), float(hours), from_new)
+        return ages
 
     def _fresh(self, rates: Sequence[float], now: dict[str, Any], *, tallied: bool) -> Tables:
         packed = self._packed
@@ -152,10 +184,15 @@ def _tally(t: Tables) -> Tally:
     watches = jit.columns(t.watches, ["down", "derated", "outages"]).T
     sums, by_length = (jit.columns(rows, REWARDS).T for rows in (t.sums, t.by_length))
     snapshots = jit.columns(t.snapshots[:taken], ["item", "value"])
-    return Tally(steps, cycles, keys, cells, watches, sums, by_length, snapshots)
+    rest = jit.columns(t.now, ["waits", "hidden_outages"])[:, 0].tolist()
+    return Tally(steps, cycles, keys, cells, watches, sums, by_length, snapshots, _served(t), *rest)
+
+
+def _served(t: Tables) -> Floats:
+    return jit.columns(t.services, SERVICE).T
 
 
 def _lifetime(law: Law) -> Lifetime:
     if law.kind == records.WEIBULL:
-        return Weibull(law.scale, law.shape)
+        return Weibull(law.scale, law.shape, law.location)
     return Lognormal(1.0, law.shape) if law.kind == records.LOGNORMAL else Fixed(1.0)

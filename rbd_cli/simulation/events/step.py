@@ -1,16 +1,16 @@
-"""One step of a path: the race between failures, repairs and ends of life, and its weight.
+"""One step of a path: the race between failures, repairs and the clock, and its weight.
 
 Failures at a constant rate come by thinning: candidates arrive at a bound on the total rate, and
 one is let through as far as its item is working, on duty and under the rate that it belongs to.
 
 A failure is forced in one of two ways. Where every repair is exponential, it takes the place of a
-repair that was about to end. Otherwise it falls at a uniform time before the first repair of known
-length ends. The weight is the ratio of a path's natural likelihood to its likelihood here.
+repair that was about to end. Otherwise it falls at a uniform time before the first repair or wait
+of known length ends. The weight is the ratio of a path's natural likelihood to its likelihood here.
 """
 
 import math
 
-from rbd_cli.simulation.events import forcing, rules, tallies
+from rbd_cli.simulation.events import forcing, rules, stocks, tallies
 from rbd_cli.simulation.events.draws import (
     CANDIDATES,
     CHOICES,
@@ -19,27 +19,29 @@ from rbd_cli.simulation.events.draws import (
     picked,
     uniform,
 )
+from rbd_cli.simulation.events.hazards import failure_rate
 from rbd_cli.simulation.events.lives import age_of, next_to_end
 from rbd_cli.simulation.events.records import FIXED, HAZARD, Item, Tables
 from rbd_cli.simulation.jit import inner
 
-_NOTHING, _REPAIR, _FAILURE, _FORCED = range(4)
+_NOTHING, _DUE, _REPAIR, _FAILURE, _FORCED = range(5)
+
+_MOST_REPAIRS = 2.0
+"""A wait in which more exponential repairs than this would end does not time a forced failure."""
 
 
 @inner
 def step(t: Tables, until: float, starting: bool) -> None:
     """Take the next event, unless the time `until` comes first.
 
-    A regenerative cycle is `starting` with a forced failure, weighed by its rate. The wait for it
-    is then 1, whatever its length: that gives each state its right share of the time.
+    A cycle that is `starting` takes a forced failure at once, and is weighed by its rate.
     """
     now = t.now[0]
     now.steps += 1
     if starting:
-        tallies.spend(t, 1.0)
-        tallies.clear(t.sums[tallies.CYCLE])
         event, index = _FORCED, forcing.forced_item(t)
-        now.scale = _present_rate(t, t.items[index]) / forcing.chance_of_choosing(t, t.items[index])
+        item = t.items[index]
+        now.scale *= _present_rate(t, item) / forcing.chance_of_choosing(t, item)
     else:
         event, index = _race(t, until)
     if event == _NOTHING:
@@ -48,38 +50,67 @@ def step(t: Tables, until: float, starting: bool) -> None:
     if event == _FORCED and now.weight * now.scale == 0:
         now.forced_left = 0
         return
-    stream = t.streams[CANDIDATES]
+    if event == _FAILURE and now.probed and not now.forked:
+        now.tallying = False
+    seed = t.streams[CANDIDATES].stream
     if event == _FORCED or (event == _FAILURE and item.life >= 0):
         now.forced_left -= 1
-        tallies.score(t, item, int(rules.failure_rate(t, item)[1]), 0.0)
-        stream = t.streams[CHOICES]
-        uniform(stream)
+        tallies.score(t, item, _follows(t, item), 0.0)
+        seed = _fresh_seed(t)
+    elif event == _DUE:
+        index, seed = -1, _fresh_seed(t)
+    elif event == _REPAIR:
+        seed = item.stream
     output, mask = t.nodes[now.root].output, now.mask
-    rules.happen(t, index, stream.stream)
+    rules.happen(t, index, seed)
     if t.nodes[now.root].output != output or now.mask != mask:
         tallies.follow_output(t)
+        if now.unseen and now.tallying and t.nodes[now.root].output == 0:
+            now.hidden_outages += now.weight * now.scale
+
+
+@inner
+def _fresh_seed(t: Tables) -> int:
+    uniform(t.streams[CHOICES])
+    return t.streams[CHOICES].stream
+
+
+@inner
+def _follows(t: Tables, item: Item) -> int:
+    """1 if a failure is put down to the item's normal rate, or to a factor on that."""
+    total, following, _ = failure_rate(t, item)
+    if 0 < following < total:
+        return int(uniform(t.streams[CHOICES]) * total < following)
+    return int(following > 0)
 
 
 @inner
 def _race(t: Tables, until: float) -> tuple[int, int]:
     now, choices = t.now[0], t.streams[CHOICES]
     wait, index, window, repair_rate = _first_repair(t)
-    event = _REPAIR
+    event, end = _REPAIR, math.inf
     if len(t.lives) and t.dues[1] - now.time < wait:
         wait, index, event = max(t.dues[1] - now.time, 0.0), next_to_end(t), _FAILURE
+    if now.by_the_clock:
+        due, reach = _first_due(t, repair_rate)
+        window = min(window, reach)
+        if due - now.time < wait:
+            wait, event, end = max(due - now.time, 0.0), _DUE, due
     if until - now.time <= wait:
-        wait, event = until - now.time, _NOTHING
+        wait, event, end = until - now.time, _NOTHING, until
     bias = forcing.chance_of_forcing(t)
-    window = window if now.busy else now.idle_hours
+    window = now.idle_hours if forcing.is_idle(t) else window
     timed = bias > 0 and 0 < window < math.inf
     if timed:
         draw = uniform(choices) / bias
         if window * min(draw, 1.0) < wait:
-            wait, event = window * min(draw, 1.0), _FORCED if draw < 1 else _NOTHING
+            wait, event, end = window * min(draw, 1.0), _FORCED if draw < 1 else _NOTHING, math.inf
     wait, candidate = _first_candidate(t, wait)
     if candidate >= 0:
-        index, event = candidate, _FAILURE
+        index, event, end = candidate, _FAILURE, math.inf
     _work(t, wait)
+    if end < math.inf:
+        now.time = end
     if not timed:
         _spend(t, wait)
     if bias > 0 and window > 0:
@@ -110,7 +141,7 @@ def _first_repair(t: Tables) -> tuple[float, int, float, float]:
     for place in range(busy):
         item = t.items[t.busy[place]]
         rules.set_speed(t, item)
-        left = rules.time_left(item)
+        left = max(item.work, 0.0) / item.speed if item.speed > 0 else math.inf
         if left < wait:
             wait, first = left, t.busy[place]
         if item.repair_law >= 0:
@@ -118,6 +149,27 @@ def _first_repair(t: Tables) -> tuple[float, int, float, float]:
         else:
             rate += item.speed
     return wait, first, window, rate
+
+
+@inner
+def _first_due(t: Tables, repair_rate: float) -> tuple[float, float]:
+    """The time of the next thing that comes by the clock, and the hours over which to spread a
+    forced failure for its sake. Those take in the repair that follows a test or a call-out."""
+    now = t.now[0]
+    due = stocks.next_part(t)
+    if now.awaits_orders and not now.busy and now.last_order > now.time:
+        due = min(due, now.last_order)
+    reach = due - now.time
+    for place in range(now.busy):
+        item = t.items[t.busy[place]]
+        if item.due < math.inf:
+            rate = t.rates[item.repair] if item.repair >= 0 else 0.0
+            due = min(due, item.due)
+            reach = min(reach, item.due - now.time + (1 / rate if rate else 0.0))
+    if repair_rate == 0 and reach == math.inf:
+        # Only a renewal can end this cycle.
+        reach = now.edge - now.time
+    return min(due, now.edge), math.inf if reach * repair_rate > _MOST_REPAIRS else reach
 
 
 @inner
@@ -132,10 +184,12 @@ def _first_candidate(t: Tables, wait: float) -> tuple[float, int]:
         item = t.items[channel.item]
         rate = t.rates[channel.rate]
         draw = uniform(stream) * channel.bound if rate * item.duty < channel.bound else 0.0
-        if source == 0 and draw < rate:
+        if channel.follows and draw < rate:
             tallies.score(t, item, 1, 0.0)
-        holds = source > 0 or rules.failure_rate(t, item)[1]
-        if holds and item.state == 0 and draw < rate * item.duty:
+        passing = rate * item.duty if source > 0 or failure_rate(t, item)[2] else 0.0
+        if source == 0 and item.drift >= 0:
+            passing += t.rates[item.drift]
+        if item.state == 0 and draw < passing:
             return passed, channel.item
         now.steps += 1
     now.candidate_work -= (wait - passed) * now.candidate_rate
@@ -190,7 +244,9 @@ def _ratio(t: Tables, event: int, item: Item, unforced: float, pressure: float) 
 
 @inner
 def _present_rate(t: Tables, item: Item) -> float:
-    rate = rules.failure_rate(t, item)[0] * item.duty
+    rate = failure_rate(t, item)[0] * item.duty
+    if item.drift >= 0:
+        rate += t.rates[item.drift]
     if item.life >= 0:
         age = age_of(t.lives[item.life], t.now[0].time)
         rate *= hazard_function(t.laws[item.failure_law], age)

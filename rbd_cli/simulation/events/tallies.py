@@ -15,8 +15,10 @@ from rbd_cli.simulation.events.records import (
     SHORTEST_CYCLE,
     Item,
     Rewards,
+    Subject,
     Tables,
 )
+from rbd_cli.simulation.events.tie_records import Service
 from rbd_cli.simulation.jit import inner
 
 # It keeps round shares of the rated output off the edges of the bins.
@@ -45,6 +47,35 @@ def spend(t: Tables, hours: float) -> None:
         _spend_degraded(t, weighed)
         if now.bin < now.snapshot_bins and weighed > 0:
             _take_snapshot(t, weighed)
+    if now.tallying or now.serving:
+        _spend_on_jobs(t, hours * now.weight * now.scale)
+
+
+@inner
+def _spend_on_jobs(t: Tables, weighed: float) -> None:
+    """Crew by crew, or job by job if that is less work."""
+    few = len(t.crews) <= t.now[0].busy
+    for place in range(len(t.crews) if few else t.now[0].busy):
+        index = place if few else t.items[t.busy[place]].crew
+        if few or (index >= 0 and t.items[t.busy[place]].job):
+            crew, row = t.crews[index], _service(t, index)
+            hours = weighed if few else weighed / crew.jobs
+            row.met += hours * min(crew.jobs, crew.size)
+            row.waiting += hours * max(crew.jobs - crew.size, 0)
+
+
+@inner
+def count_demand(t: Tables, service: int, met: bool) -> None:
+    now = t.now[0]
+    if now.tallying or now.serving:
+        row = _service(t, service)
+        row.demands += now.weight * now.scale
+        row.met += now.weight * now.scale * met
+
+
+@inner
+def _service(t: Tables, index: int) -> Service:
+    return t.services[t.now[0].replication * (len(t.crews) + len(t.stocks)) + index]
 
 
 @inner
@@ -129,15 +160,30 @@ def score(t: Tables, item: Item, candidates: int, repair_score: float) -> None:
     """
     now = t.now[0]
     if now.scoring and item.subject >= 0:
-        subject = t.subjects[item.subject]
-        if not subject.listed:
-            subject.listed, subject.candidates, subject.repair_score = True, 0, 0.0
-            t.scored[now.scored] = item.subject
-            now.scored += 1
+        subject = _listed(t, item.subject)
+        subject.involved = True
         subject.candidates += candidates
         subject.repair_score += repair_score
         row = t.sums[FIRST_SUBJECT + 2 * item.subject + 1]
         add(row, t.sums[CYCLE], -repair_score * now.weight * now.scale)
+
+
+@inner
+def expose(t: Tables, item: Item, candidates: float) -> None:
+    """Add to the candidates that were to be expected, beyond those at the normal rate."""
+    if item.subject >= 0:
+        _listed(t, item.subject).exposure += candidates
+
+
+@inner
+def _listed(t: Tables, index: int) -> Subject:
+    now, subject = t.now[0], t.subjects[index]
+    if not subject.listed:
+        subject.listed, subject.involved = True, False
+        subject.candidates, subject.exposure, subject.repair_score = 0, 0.0, 0.0
+        t.scored[now.scored] = index
+        now.scored += 1
+    return subject
 
 
 @inner
@@ -181,7 +227,7 @@ def close_cycle(t: Tables) -> None:
         index = t.scored[place]
         subject = t.subjects[index]
         subject.listed = False
-        add(t.sums[FIRST_SUBJECT + 2 * index], kept, subject.candidates)
+        add(t.sums[FIRST_SUBJECT + 2 * index], kept, subject.candidates - subject.exposure)
         add(t.sums[FIRST_SUBJECT + 2 * index + 1], kept, subject.repair_score)
         for point in range(subject.first_point, subject.first_replay):
             factor = t.points[point]
@@ -189,7 +235,8 @@ def close_cycle(t: Tables) -> None:
             # Just what the grid will give is taken off, as its error could be all of a small ratio.
             on_grid = (1 - upper) * math.exp(less * shorter)
             on_grid += upper * math.exp(less * shorter * _GRID)
-            ratio = factor**subject.candidates * math.exp(less * length)
+            exponent = less * length + (1 - factor) * subject.exposure
+            ratio = factor**subject.candidates * math.exp(exponent)
             add(t.sums[point_row(t, point)], kept, ratio - on_grid)
 
 

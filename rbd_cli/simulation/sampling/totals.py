@@ -44,7 +44,7 @@ class Totals:
         times = tally.keys % 2 == 0
         np.minimum.at(self.lowest, tally.keys[times] // 2 % BINS, tally.cells[2, times])
         np.maximum.at(self.highest, tally.keys[times] // 2 % BINS, tally.cells[3, times])
-        for name in ("cycles", "watches", "sums", "by_length"):
+        for name in ("waits", "watches", "sums", "by_length", "services", "hidden_outages"):
             values = np.asarray(getattr(tally, name))
             if name not in self._tables:
                 self._tables[name] = np.zeros((GROUPS, *values.shape))
@@ -59,14 +59,19 @@ class Totals:
     def time(self) -> Floats:
         return np.asarray(self.cells()[:, 0, self.keys % 2 == 0].sum(axis=1))
 
+    @property
+    def trials(self) -> float:
+        """The cycles that were run, or as many as a long path is worth."""
+        paths = self.sampler.method == "long paths"
+        return max(self.steps / _STEPS_PER_CYCLE if paths else self.cycles, 1.0)
+
     def detection_limit(self) -> float:
         """The share of the time that something could take, and yet not have been seen.
 
         Up to about 3 in n cycles might show it although none of n did.
         """
-        if self.sampler.method == "long paths":
-            return _STEPS_PER_CYCLE * 3 / max(self.steps, 3 * _STEPS_PER_CYCLE)
-        return min(1.0, 3 / self.cycles) * self.sampler.model.busy_share
+        busy = 1.0 if self.sampler.method == "long paths" else self.sampler.model.busy_share
+        return min(1.0, 3 / self.trials) * busy
 
     def unseen_ends(self) -> dict[int, float]:
         """Bounds on the time at the lowest level, 0, and at the highest, −1, if hardly seen."""

@@ -24,14 +24,16 @@ from rbd_cli.simulation import warm_up
 from rbd_cli.simulation.events import tallies
 from rbd_cli.simulation.events.model import EventModel, alias_table
 from rbd_cli.simulation.events.rates import shock_item
-from rbd_cli.simulation.events.records import BINS, LENGTHS, Rewards, Subject, Tables
+from rbd_cli.simulation.events.records import BINS, FIXED, LENGTHS, Rewards, Subject, Tables
 from rbd_cli.simulation.events.runs import OutOfStepsError, Runner, Tally, renewals
-from rbd_cli.simulation.sampling.sampler import Method, Sampler
+from rbd_cli.simulation.sampling.probes import Probing
+from rbd_cli.simulation.sampling.sampler import Sampler
 
 _BIASES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97)
 _LONGEST_CYCLE = 300
 _TRIAL_STEPS, _TRIAL_STEPS_PER_ITEM = 12_000, 60
 _TICKETS = 1 << 30
+_FEW_ORDERS, _STEPS_PER_PROBE = 3.0, 4.0
 _FEW_HITS, _MOST_EASED = 30, 20
 # A 1 % interval takes 38,400 hits, or 150 / p cycles with none beside a downtime of p.
 _HITS_FOR_A_BOUND = 38_400 / 150
@@ -72,18 +74,46 @@ def tuned(
 
 
 def _with_method(sampler: Sampler, seed: int) -> Sampler:
-    """The sampler as it is if its cycles are short, and else one that takes long paths."""
+    """The first way to sample it whose cycles are short, or else one that takes long paths.
+
+    A cycle is best made to wait for its orders, as shortages are then forced too.
+    """
+    model, t = sampler.model, sampler.model.tables
+    orders = (t.rates[i.failure] * t.stocks[i.stock].lead_time for i in t.items if i.stock >= 0)
+    ways = [True, False] if t.stocks and sum(orders) < _FEW_ORDERS else [False]
+    timed: Sampler | None = None
+    for awaits in ways:
+        if t.lives or model.periods or (t.stocks and not awaits):
+            timed = timed or _timed(sampler)
+            tried = replace(_forking(timed), awaits_orders=awaits)
+        else:
+            tried = replace(sampler, awaits_orders=awaits)
+        if has_short_cycles(tried, seed):
+            return tried
+    return replace(timed or _timed(sampler), method="long paths")
+
+
+def _timed(sampler: Sampler) -> Sampler:
+    """With the pace and the warm-up of a path."""
     model = sampler.model
-    rates = warm_up.rates_in(model.plant, model.group)
-    pace = warm_up.rough_events_per_hour(model.plant, rates) + _chain_pace(model)
-    if sampler.method != "regenerative cycles" or not (short := has_short_cycles(sampler, seed)):
-        hours, warnings = warm_up.choose(model.plant, model.group, pace, partial(renewals, model))
-        hours = max(hours, _chain_memory(model))
-        pace = max(pace, 1e-30)
-        timed = replace(sampler, steps_per_unit=pace, warm_up=hours, warnings=tuple(warnings))
-        sampler = replace(timed, idle_hours=2 / pace)
-        short = sampler.method == "forked cycles" and has_short_cycles(sampler, seed)
-    return sampler if short else replace(sampler, method="long paths", bias=0.0)
+    own = set(model.group.components)
+    chains = [p for n, p in model.processes.items() if n not in own and not isinstance(p, Rates)]
+    pace = warm_up.rough_events_per_hour(model.plant, model.group)
+    pace += sum(map(warm_up.chain_pace, chains)) + sum(2 / w.every for w in model.windows.values())
+    hours, warnings = warm_up.choose(model.plant, model.group, pace, partial(renewals, model))
+    hours, pace = max(hours, warm_up.chains_memory(chains)), max(pace, 1e-30)
+    return replace(sampler, steps_per_unit=pace, warm_up=hours, warnings=tuple(warnings))
+
+
+def _forking(sampler: Sampler) -> Sampler:
+    """A probe begins a cycle at the rate of a failure, which a fixed life has not."""
+    model, t = sampler.model, sampler.model.tables
+    fixed = any(t.laws[t.items[life.item].failure_law].kind == FIXED for life in t.lives)
+    if fixed or not (model.periods or t.stocks):
+        return replace(sampler, method="forked cycles", idle_hours=2 / sampler.steps_per_unit)
+    probing = Probing.of(model)
+    pace = sampler.steps_per_unit + _STEPS_PER_PROBE * probing.total_rate
+    return replace(sampler, method="probed cycles", probing=probing, steps_per_unit=pace)
 
 
 def has_short_cycles(sampler: Sampler, seed: int) -> bool:
@@ -99,37 +129,16 @@ def has_short_cycles(sampler: Sampler, seed: int) -> bool:
 def _regenerates(model: EventModel) -> bool:
     """Whether something can happen, and whatever happens is undone."""
     t = model.tables
-    can_start = any(t.rates[item.failure] * item.duty for item in t.items)
+    paces = (t.rates[item.failure] * (item.duty or item.drift >= 0) for item in t.items)
     for name, process in model.processes.items():
+        if name in model.renewed:
+            continue
         if isinstance(process, Rates):
             if name in model.fallible and not process.repair:
                 return False
         elif (reachable(chain := own_chain(process)) & ~reachable(chain, backward=True)).any():
             return False
-    return can_start and all(h.end_rate or not h.onset_rate for h in model.hazards)
-
-
-def _chain_pace(model: EventModel) -> float:
-    """The events an hour of the chains, were each state of a chain as often visited."""
-    t, pace = model.tables, 0.0
-    for item, process in zip(t.items, model.processes.values(), strict=False):
-        if not isinstance(process, Rates):
-            exits = [t.rates[state.exit] for state in t.states[item.first : item.last]]
-            pace += len(exits) / sum(1 / rate for rate in exits if rate) if any(exits) else 0.0
-    return pace
-
-
-def _chain_memory(model: EventModel) -> float:
-    """Ten times the slowest that a chain settles: 1 over the least real part of an eigenvalue."""
-    slowest = 0.0
-    for process in {p for p in model.processes.values() if not isinstance(p, Rates)}:
-        chain = own_chain(process)
-        generator = -np.diag(chain.exit_rates())
-        np.add.at(generator, (chain.sources, chain.targets), chain.rates)
-        decays = -np.linalg.eigvals(generator).real
-        decays = decays[decays > 1e-12 * decays.max()]
-        slowest = max(slowest, 1 / decays.min(initial=math.inf))
-    return 10 * slowest
+    return any(paces) and all(h.end_rate or not h.onset_rate for h in model.hazards)
 
 
 def _sampler(name: object, model: EventModel, shares: Floats, *, scored: bool = False) -> Sampler:
@@ -138,8 +147,7 @@ def _sampler(name: object, model: EventModel, shares: Floats, *, scored: bool = 
         output = np.linspace(1, 0, BINS).tolist()
         rewards = [Rewards(down=float(bin == 0), output=lost) for bin, lost in enumerate(output)]
         tables = with_subjects(tables, [[row] for row in range(len(tables.items))], rewards)
-    method: Method = "forked cycles" if tables.lives else "regenerative cycles"
-    return Sampler(name, model, Runner(tables), tables.rates, method, 4.0)
+    return Sampler(name, model, Runner(tables), tables.rates, "regenerative cycles", 4.0)
 
 
 def with_subjects(tables: Tables, subjects: list[list[int]], rewards: list[Rewards]) -> Tables:
@@ -149,7 +157,7 @@ def with_subjects(tables: Tables, subjects: list[list[int]], rewards: list[Rewar
         for row in members:
             items[row] = replace(items[row], subject=number)
         repaired = [row for row in members if items[row].repair >= 0]
-        rate = sum(tables.rates[items[row].failure] for row in members)
+        rate = sum(tables.rates[items[row].falls] for row in members)
         rows.append(Subject(rate, len(lists), len(lists) + len(repaired)))
         lists += repaired
     return tables._replace(
@@ -216,8 +224,7 @@ def _best(
         # Few hits say little, as the cycles that count most may not be among them.
         hits = _hits(tally) ** 2 / (_hits(tally) + _FEW_HITS)
         time, _, down, _ = tally.sums[tallies.TOTAL]
-        if sampler.method == "regenerative cycles":
-            time += tally.cycles
+        time += tally.waits
         # Beside the downtime from elsewhere, its own need be known only roughly, or be bounded.
         eased = min(1 + elsewhere * time / (down or 1.0), _MOST_EASED) ** 2
         hits[2] = max(hits[2] * eased, _HITS_FOR_A_BOUND * tally.cycles * elsewhere)
@@ -236,8 +243,9 @@ def _paced(sampler: Sampler, seed: int) -> Sampler:
         tally = sampler.trial((seed, "pace"), _TRIAL_STEPS, 1 << 62)
         pace = tally.steps / tally.cycles
     else:
-        steps = replace(sampler, warm_up=0.0).run((seed, "pace"), _TRIAL_STEPS // 10).steps
-        pace = sampler.steps_per_unit * max(steps, 1) / (_TRIAL_STEPS // 10)
+        trial = replace(sampler, warm_up=0.0)
+        steps = trial.run((seed, "pace"), _TRIAL_STEPS // 10).steps
+        pace = max(steps, 1) / trial.hours(_TRIAL_STEPS // 10)
     # To a power of 2, so that designs which differ a little run the same cycles.
     return replace(sampler, steps_per_unit=2.0 ** round(math.log2(pace)))
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler import StructureFunction, distinct_rows
+from rbd_cli.compiler.dependence.windows import masked
 from rbd_cli.compiler.distribution.levels import distinct_levels
 from rbd_cli.compiler.distribution.reduced_chain import MultiState
 from rbd_cli.compiler.shapley import Arrays, Thinned
@@ -128,7 +129,8 @@ def _outputs(model: EventModel, items: Ints, outputs: Floats, lasting: Ints) -> 
 
     drivers = {block.driven_by for block in model.blocks if block.driven_by}
     fractions = {name: output_of(resource_leaf(name)) for name in drivers}
-    return StructureFunction(model.plant, [model.root]).outputs(output_of, fractions)[model.root]
+    plant, root, *_ = masked(model.plant, model.root)
+    return StructureFunction(plant, [root]).outputs(output_of, fractions)[root]
 
 
 def _order_statistics(counts: Ints, places: Ints, kept: Floats) -> tuple[Floats, Floats]:

@@ -66,10 +66,18 @@ class Scoring:
             for inner in self.insides.get(name) or self.model.plant.components_in(name)
         }
         self.tied = {name for tie in enclosure.group.ties for name in tie.components}
-        tables = self.model.tables
         self.levels = response.parts[enclosure.leaf].levels
         self.given = losses_of(response.effect(enclosure.leaf).given)
-        self.idle = self._given_at(np.array([tables.nodes[tables.now[0].root].output]))[0]
+
+    @cached_property
+    def idle(self) -> Floats:
+        """The losses while nothing is failed, as means over any planned outages."""
+        t = self.model.tables
+        if not t.windows:
+            return np.asarray(self._given_at(np.array([t.nodes[t.now[0].root].output]))[0])
+        tally = self.sampler.while_idle()
+        hours, _, outputs, _ = tally.cells[:, tally.keys % 2 == 0]
+        return np.asarray(hours @ self._given_at(outputs) / hours.sum())
 
     def _given_at(self, outputs: Floats) -> Floats:
         """The plant's losses at outputs of the enclosure, between the levels that were seen."""
@@ -107,12 +115,15 @@ class Scoring:
             )
             return [model.number[name]] if name in model.number else []
         names = {self.components[c]: None for c in subject.components if c in self.components}
-        following = (c.name for c in model.causes if c.beta and names.keys() >= set(c.members))
+        following = (
+            c.name for c in model.causes if any(c.betas) and names.keys() >= set(c.members)
+        )
         return [model.number[name] for name in (*names, *map(shock_item, following))]
 
     def independent(self, subject: Subject) -> Component | None:
         """The subject as an untied two-state component that can be both down and up."""
-        if subject.node in self.model.processes and subject.node not in self.tied:
+        steady = self.model.steady and subject.node not in self.tied
+        if steady and subject.node in self.model.processes:
             item, rates = (
                 self.model.tables.items[self.model.number[subject.node]],
                 self.model.tables.rates,
@@ -123,14 +134,15 @@ class Scoring:
         return None
 
     def weights(self, request: Request) -> Weights | None:
-        """None if its slope has no score: a fixed time has no density to differentiate."""
+        """None if its slope has no score: a time with a least value has no smooth density."""
         subject, rate, _ = request
         t, found = self.model.tables, {}
         for row in self.rows(subject):
             item, name = t.items[row], self.model.names[row]
-            fixed = item.repair_law >= 0 and t.laws[item.repair_law].kind == records.FIXED
-            beta = any(c.beta and c.name == subject.cause for c in self.model.causes)
-            if self.sampler.method != "regenerative cycles" or item.kind == records.CHAIN or beta:
+            law = t.laws[item.repair_law] if item.repair_law >= 0 else None
+            fixed = law and (law.kind == records.FIXED or law.location)
+            beta = any(any(c.betas) and c.name == subject.cause for c in self.model.causes)
+            if not self.sampler.regenerates or item.kind == records.CHAIN or beta:
                 return None
             if item.kind == records.COMPONENT and name not in self.tied:
                 share = varied_shares(self.insides.get(name, ()), subject)[0]
@@ -148,7 +160,7 @@ class Scoring:
 
     def _losses(self, totals: Totals, sums: Floats) -> Floats:
         """From sums of rewards, whose first axis is by replicate."""
-        waits = totals.table("cycles").reshape(-1, *[1] * (sums.ndim - 1))
+        waits = totals.table("waits").reshape(-1, *[1] * (sums.ndim - 1))
         return np.asarray(self.idle + sums[..., 1:] / (waits + sums[..., :1]))
 
     def base_losses(self, totals: Totals) -> Floats:
@@ -161,7 +173,7 @@ class Scoring:
         rates = np.array([t.rates[item.failure] for item in t.items])
         scores[:, ::2] -= rates[:, None] * exposure[:, None]
         time, event = (
-            (totals.table("cycles") + whole[:, 0])[:, None],
+            (totals.table("waits") + whole[:, 0])[:, None],
             np.append(0.0, self.event),
         )
         added = (whole @ event)[:, None] / time
@@ -189,7 +201,7 @@ class Scoring:
     def cheap(self, points: Iterable[Request]) -> list[Request]:
         """The points that one run can serve, whose subjects share no item."""
         taken, owners = [], dict[int, str]()
-        for point in points if self.sampler.method == "regenerative cycles" else ():
+        for point in points if self.sampler.regenerates else ():
             name, rows = point.subject.name, self.rows(point.subject)
             free = all(owners.get(row, name) == name for row in rows)
             if rows and free and not point.subject.cause and self._is_slight(point, rows):
@@ -209,7 +221,9 @@ class Scoring:
         if any(item.kind == records.CHAIN for item in items):
             return False
         if point.rate == "failure":
+            exposures = (e for i in items for e in t.exposures[i.first_exposure : i.last_exposure])
             rate = sum(t.rates[item.failure] for item in items)
+            rate += sum(t.rates[each.failure] for each in exposures if each.failure_factor >= 0)
             slight = (factor - 1) ** 2 * rate * self._cycle_hours < _MOST_SPREAD
             return slight and min(factor, 1.0) ** len(rows) > _LEAST_RATIO
         load = sum(t.rates[item.failure] * self.model.longest_wait(item) for item in items)

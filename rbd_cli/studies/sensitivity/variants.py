@@ -6,6 +6,7 @@ numbers, and differ only where the change makes them.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,8 @@ class Variants:
             return None
         for number, enclosure in enumerate(sampled.enclosures):
             base, inner = sampled.samplers[number], enclosure.inner(plant)[0]
-            if (rates := base.model.rates_of(inner)) != base.rates:
+            rates = base.model.rates_of(inner)
+            if rates != base.rates or not _has_rules_of(inner, base.model.plant):
                 if number not in self._bases:
                     self._bases[number] = self._keep(number, base)
                 variant = self._sampler(base, inner, rates, factor)
@@ -78,7 +80,7 @@ class Variants:
     def _sampler(self, base: Sampler, plant: Plant, rates: list[float], factor: float) -> Sampler:
         model, effort = base.model, self.sampled.run.effort
         variant = replace(base, rates=rates, warm_up=base.warm_up * max(1.0, 1 / factor))
-        if 1 / _NEAR <= factor <= _NEAR:
+        if 1 / _NEAR <= factor <= _NEAR and _has_rules_of(plant, model.plant):
             if base.method == "long paths":
                 return variant
             # Cycles may grow long, if the change is large enough to overwhelm a crew.
@@ -87,7 +89,9 @@ class Variants:
             if few or has_short_cycles(_bounded([variant])[0], effort.seed):
                 return variant
         own = EventModel(plant, model.group, [model.root])
-        return tuned(base.name, own, effort.seed, effort.deadline)[0]
+        like = self.sampled.forcings[self.sampled.samplers.index(base)]
+        near = 1 / _NEAR <= factor <= _NEAR and not _has_rules_of(plant, model.plant)
+        return tuned(base.name, own, effort.seed, effort.deadline, like if near else None)[0]
 
     def _couple(self, number: int) -> None:
         model = self.sampled.samplers[number].model
@@ -138,6 +142,12 @@ class Variants:
                 exact = response.changed(request.subject, request.rate, [factor])
                 columns.append(losses_of(response.expected_with(base | own | exact)))
             yield np.stack(columns, axis=1), paired[:, None]
+
+
+def _has_rules_of(variant: Plant, plant: Plant) -> bool:
+    """Whether it differs in nothing that the tables hold beside their rates."""
+    rules = attrgetter("proof_tests", "planned_outages", "crews", "stocks")
+    return bool(rules(variant) == rules(plant))
 
 
 def _in_doubt(levels: Levels, totals: Totals) -> Floats:

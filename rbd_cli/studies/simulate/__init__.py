@@ -4,8 +4,8 @@ A run is made of independent replications, usually of a year each, that start in
 for a mission, new). They are run in batches, with array operations across the batch:
 
 - `streams` gives every component its own random numbers, and `timeline` lays a batch out;
-- `equipment` traces the blocks' outputs, from `fleet`, `tied` and `weather`;
-- `system` and `hub` turn the traces into a sample of each figure;
+- `equipment` traces the blocks' outputs, from `fleet`, `tied`, `weather` and `calendar`;
+- `system`, `hub` and `services` turn the traces into a sample of each figure;
 - `runners` say where a batch runs, and `estimates` and `gathering` sum the batches up;
 - `undrawn` widens the intervals where a run is too short for its `rare` events.
 """
@@ -113,6 +113,8 @@ def simulate(
             *undrawn.warnings(gathered),
             *job.advice(gathered.replications),
         ),
+        crews=gathered.crews(plant),
+        stocks=gathered.stocks(plant),
     )
 
 

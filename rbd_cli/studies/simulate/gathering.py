@@ -6,9 +6,17 @@ from typing import Any, NamedTuple
 
 from rbd_cli.errors import InputError, did_you_mean
 from rbd_cli.model.hub import Hub
+from rbd_cli.model.plant import Plant
 from rbd_cli.simulation.estimates import Allowance, Tally
 from rbd_cli.simulation.ledger import Path, Samples
-from rbd_cli.studies.simulate.results import HubFigures, LoadFigures, StoreFigures, SystemFigures
+from rbd_cli.studies.simulate.results import (
+    CrewFigures,
+    HubFigures,
+    LoadFigures,
+    StockFigures,
+    StoreFigures,
+    SystemFigures,
+)
 
 _FEWEST_SEEN = 30
 """Replications that must show a figure before its interval is trusted."""
@@ -80,6 +88,14 @@ class Gathered(NamedTuple):
             for store in hub.stores
         }
         return HubFigures(loads, stores)
+
+    def crews(self, plant: Plant) -> tuple[CrewFigures, ...]:
+        found = ((crew.name, self._estimates("crews", crew.name)) for crew in plant.crews)
+        return tuple(CrewFigures(name, **figures) for name, figures in found if figures)
+
+    def stocks(self, plant: Plant) -> tuple[StockFigures, ...]:
+        found = ((stock.name, self._estimates("stocks", stock.name)) for stock in plant.stocks)
+        return tuple(StockFigures(name, **figures) for name, figures in found if figures)
 
     def _under(self, *prefix: str) -> dict[str, Tally]:
         return {path[-1]: tally for path, tally in self.tallies.items() if path[:-1] == prefix}

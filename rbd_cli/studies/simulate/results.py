@@ -60,6 +60,22 @@ class HubFigures:
 
 
 @dataclass(frozen=True)
+class CrewFigures:
+    """As in `solve`. The wait is None if hardly a job was seen."""
+
+    name: str
+    utilisation: Estimate
+    mean_wait_hours: Estimate | None
+
+
+@dataclass(frozen=True)
+class StockFigures:
+    name: str
+    fill_rate: Estimate | None
+    orders_per_year: Estimate
+
+
+@dataclass(frozen=True)
 class Simulation:
     """`years` were counted, in independent `replications`; `warm_up_hours` before each were not.
 
@@ -82,3 +98,5 @@ class Simulation:
     hub: HubFigures | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    crews: tuple[CrewFigures, ...] = ()
+    stocks: tuple[StockFigures, ...] = ()

@@ -51,7 +51,8 @@ class Undrawn:
         widened = [
             path
             for path, allowance in gathered.allowances.items()
-            if "hazard_shares" not in path[1:-2]
+            if path[0] in ("system", "hub")
+            and "hazard_shares" not in path[1:-2]
             and (tally := gathered.tallies[path]).estimate(allowance) != tally.estimate()
         ]
         if not widened:

@@ -15,6 +15,7 @@ from rbd_cli.studies.solve import figures
 from rbd_cli.studies.solve.blocks import exact_blocks, named_blocks
 from rbd_cli.studies.solve.hazards import under_hazards
 from rbd_cli.studies.solve.results import BlockSummary, Level, Solution
+from rbd_cli.studies.solve.services import with_services
 
 _OF_BLOCKS = BlockSummary._fields[2:]
 
@@ -26,7 +27,7 @@ def estimated(run: LongRun[CapacityTables], block: str | None, blocks: bool) -> 
     samplers = [s.watching(w) for s, w in zip(sampled.samplers, watched, strict=True)]
 
     def result(totals: list[Totals], in_time: bool = True) -> Solution:
-        solution = _solution(sampled, totals, block)
+        solution = with_services(_solution(sampled, totals, block), totals)
         summaries = None if names is None else _blocks(sampled, totals, names, watched)
         warnings = (*solution.warnings, *effort.warnings(in_time=in_time))
         return replace(solution, blocks=summaries, warnings=warnings)
@@ -105,7 +106,7 @@ def _blocks(
     found: dict[str, Any] = {}
     for sums, inside in zip(totals, watched, strict=True):
         model, limit = sums.sampler.model, sums.detection_limit()
-        rated = [model.tables.nodes[model.number[name]].rated for name in inside]
+        rated = [model.tables.nodes[model.shown[name]].rated for name in inside]
         replicates = [
             [
                 figures.two_state_summary(

@@ -1,0 +1,70 @@
+"""The figures that an estimate reads off its own events: crews, stocks, and hidden outages."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rbd_cli.arrays import Floats
+from rbd_cli.model.units import HOURS_PER_YEAR
+from rbd_cli.simulation.sampling.totals import Totals
+from rbd_cli.studies.estimating import Interval, bounds, or_below
+from rbd_cli.studies.solve.results import CrewLoad, Solution, StockLevel
+
+
+def with_services(solution: Solution, totals: Sequence[Totals]) -> Solution:
+    crews = tuple(row for sums in totals for row in _crews(sums))
+    stocks = tuple(row for sums in totals for row in _stocks(sums))
+    solution = replace(solution, crews=crews, stocks=stocks)
+    model = totals[0].sampler.model
+    inside = model.plant.components_in(model.root)
+    if not any(each.name in model.plant.proof_tests for each in inside):
+        return solution
+    # A plant with tests is simulated whole.
+    (sums,) = totals
+    unseen = sums.detection_limit() * model.usual_repair_rate * model.can_go_down
+    pfh, interval = _estimate(sums.table("hidden_outages") / sums.time(), unseen)
+    return replace(solution, pfh=pfh, intervals={**(solution.intervals or {}), "pfh": interval})
+
+
+def _estimate(replicates: Floats, unseen: float, most: float = np.inf) -> tuple[float, Interval]:
+    """What was hardly seen may be anything up to `unseen`."""
+    value, (low, high) = min(float(replicates[0]), most), map(float, bounds(replicates))
+    low, high = or_below(value, Interval(max(low, 0.0), high), unseen)
+    return value, Interval(min(low, most), min(high, most))
+
+
+def _hourly(sums: Totals) -> Floats:
+    """By crew or stock, by what was counted, and by replicate."""
+    return np.moveaxis(sums.table("services") / sums.time()[:, None, None], 0, -1)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return above / below
+
+
+def _crews(sums: Totals) -> Iterator[CrewLoad]:
+    """The mean wait is by Little's law."""
+    limit = sums.detection_limit()
+    for crew, (jobs, served, waiting) in zip(sums.sampler.model.crews, _hourly(sums), strict=False):
+        found = {"utilisation": _estimate(served / crew.size, limit, 1.0)}
+        if jobs[0]:
+            unseen = limit / jobs[0] * (crew.size < len(crew.repairs))
+            found["mean_wait_hours"] = _estimate(_ratio(waiting, jobs), unseen)
+        figures = (found.get(name, (None,))[0] for name in CrewLoad._fields[1:])
+        yield CrewLoad(crew.name, *figures).with_intervals({n: x[1] for n, x in found.items()})
+
+
+def _stocks(sums: Totals) -> Iterator[StockLevel]:
+    model = sums.sampler.model
+    rows = _hourly(sums)[len(model.crews) :]
+    for stock, (orders, filled, _) in zip(model.stocks, rows, strict=True):
+        found = {"orders_per_year": _estimate(orders * HOURS_PER_YEAR, 0.0)}
+        if orders[0]:
+            fill_rate, (low, high) = _estimate(_ratio(filled, orders), 0.0, 1.0)
+            # By the rule of three, among the orders that this stock had of all that were seen.
+            unseen = min(1.0, 3 * rows[:, 0, 0].sum() / orders[0] / sums.trials) * bool(stock.size)
+            found["fill_rate"] = fill_rate, Interval(min(low, 1 - unseen), max(high, unseen))
+        figures = (found.get(name, (None,))[0] for name in StockLevel._fields[1:])
+        yield StockLevel(stock.name, *figures).with_intervals({n: x[1] for n, x in found.items()})
