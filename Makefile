@@ -15,7 +15,7 @@ lint: .venv/.development
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-# `make bench ONLY="solve adequacy"` runs some of them.
+# `make bench ONLY="solve adequacy"` runs some of them. TREES names a folder of fault trees.
 bench: .venv-bench/.rivals
 	.venv-bench/bin/python -m benchmarks $(ONLY)
 

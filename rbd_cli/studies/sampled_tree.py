@@ -7,15 +7,16 @@ import numpy as np
 
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler import Compiled, LargeTreeError, real_name
+from rbd_cli.compiler import CapacityTables, Compiled, LargeTreeError, real_name
 from rbd_cli.compiler.linearised import Estimate, with_estimate
 from rbd_cli.simulation.fault_trees.sampler import TreeSampler
 from rbd_cli.simulation.sampling.jackknife import GROUPS, replicates, spread
 from rbd_cli.studies.estimating import Effort, Interval, bounds
+from rbd_cli.studies.solve.figures import headlines, lost_output
 
 Result = TypeVar("Result")
 
-_FEWEST_BATCHES = 4
+_FEWEST_BATCHES = 6
 
 
 class SampledTree:
@@ -83,11 +84,25 @@ class SampledTree:
     def _sample(self, precision: float) -> None:
         while True:
             self._sampler.run(importance=self._importance)
-            means = self._means()
-            watched = np.column_stack([means[:, 0], means[:, 1:] @ self._rates])
-            intervals = map(Interval, *bounds(watched))
-            left = self._effort.shortfall(watched[0], intervals, precision / self._effort.precision)
-            progress.report("Sampling the fault tree", min(1.0, 1 / (left or 1.0)), 1)
-            if self._sampler.batches >= _FEWEST_BATCHES and (left <= 1 or self._effort.is_late()):
-                self.in_time = left <= 1
-                return
+            if self._sampler.batches >= _FEWEST_BATCHES:
+                left = self._shortfall(precision)
+                progress.report("Sampling the fault tree", min(1.0, 1 / (left or 1.0)), 1)
+                if left <= 1 or self._effort.is_late():
+                    self.in_time = left <= 1
+                    return
+
+    def _shortfall(self, precision: float) -> float:
+        """It is the plant's figures that must be precise, and the tree may count for little."""
+        means = self._means()
+        watched = np.column_stack([means[:, 0], means[:, 1:] @ self._rates])
+        low, high = bounds(watched)
+        margins = 1 + (high - low) / 2 / np.where(watched[0] > 0, watched[0], 1.0)
+        found = []
+        for down, frequency in ((1.0, 1.0), margins):
+            birnbaum = means[0, 1:] * frequency
+            estimate = Estimate(min(1.0, means[0, 0] * down), birnbaum, 0 * birnbaum)
+            self._compiled = with_estimate(self._compiled, self._module, estimate)
+            figures = headlines(tables := CapacityTables(self._compiled))
+            found.append([figures["p_down"], figures["outages_per_year"] or 0, lost_output(tables)])
+        errors = (Interval(-abs(b - a), abs(b - a)) for a, b in zip(*found, strict=True))
+        return self._effort.shortfall(found[0], errors, precision / self._effort.precision)

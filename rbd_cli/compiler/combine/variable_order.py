@@ -1,8 +1,8 @@
 """Variable ordering heuristics for a decision diagram, whose size depends on the order by powers
 of ten.
 
-None is best for all plants, so each is tried on a small allowance, and the one that got furthest
-is then given the whole.
+None is best for all plants, so each is tried on a small allowance, and those that got furthest are
+then given more.
 """
 
 from collections import Counter
@@ -26,9 +26,10 @@ def smallest(
     build: Callable[[Sequence[str], int], Built],
     allowances: Sequence[int],
 ) -> Built:
-    """Build with each allowance in turn. The last is for one order, the one before for three."""
+    """Build with each allowance in turn. The better half of the orders go on to the next, and
+    only the best to the last."""
     *trials, whole = allowances
-    for left, allowance in zip(range(len(trials), 0, -1), trials, strict=True):
+    for allowance in trials:
         finished: dict[tuple[str, ...], int] = {}
         for order in map(tuple, orders):
             try:
@@ -36,7 +37,7 @@ def smallest(
                     return build(order, allowance)
             except TooLargeError as error:
                 finished[order] = error.finished
-        orders = sorted(finished, key=lambda order: -finished[order])[: 3 if left == 2 else None]
+        orders = sorted(finished, key=lambda order: -finished[order])[: (len(finished) + 1) // 2]
     return build(next(iter(orders)), whole)
 
 
