@@ -73,7 +73,7 @@ def command(
     with progress_bar():
         with progress.stage(0.8):
             chapters = list(chapters_of(plant, studies, choices))
-        judged = judgement(chapters, asked, plant.requirements)
+        judged = judgement(plant, chapters, asked)
         diagram = _diagram(plant, depth, chapters)
         page = as_page(Report(plant, file, settings, diagram, chapters, judged))
     delivery.emit(page, output)
@@ -111,8 +111,8 @@ def _refuse_idle_flags(studies: list[Study]) -> None:
 
 
 def _diagram(plant: Plant, depth: float | None, chapters: list[Chapter]) -> Outline | str | None:
-    from rbd_cli.output.diagram.drawing import outline_of
-    from rbd_cli.output.report.causes import shaded
+    from rbd_cli.output.diagram.drawing import outline_of, shaded
+    from rbd_cli.output.report import causes
     from rbd_cli.output.report.chapters import PARTS
 
     if not plant.items and not plant.hub:
@@ -121,8 +121,14 @@ def _diagram(plant: Plant, depth: float | None, chapters: list[Chapter]) -> Outl
         outline = outline_of(plant, depth=depth)
     except LimitError as refusal:
         return str(refusal)
-    ranked = next((each.document for each in chapters if each.study is PARTS), None)
-    return shaded(outline, ranked.data) if ranked else outline
+    for study, document, used, _ in chapters:
+        if study is PARTS and document and document.data["contributions"]:
+            return causes.shaded(outline, document.data)
+        if study is PARTS and document and document.data["p_event"]:
+            effort = {flag: used[flag] for flag in FLAGS if flag in used}
+            weighed = shaded(outline, document.data["event"], effort)
+            return weighed if weighed.weights else outline
+    return outline
 
 
 def _say_what_is_missing(chapters: list[Chapter]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -18,11 +18,12 @@ from rbd_cli.output.document import Column, Document, Note, Row, Section, Table,
 from rbd_cli.output.pareto import causes, whole_of
 from rbd_cli.output.report import figures
 from rbd_cli.output.report.layout import Layout
-from rbd_cli.output.report.prose import described, kind_of, listed
+from rbd_cli.output.report.prose import described, kind_of, listed, local
 from rbd_cli.output.sensitivity import present
 from rbd_cli.studies.criticality import Weight
 from rbd_cli.studies.estimating import Interval
 from rbd_cli.studies.sensitivity.results import Sensitivity
+from rbd_cli.studies.sensitivity.rows import yearly_rating
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +40,7 @@ _OUTCOMES = {
 }
 
 
-def presented(result: Sensitivity) -> Document:
+def presented(plant: Plant, result: Sensitivity) -> Document:
     """With the rows of its Pareto chart as `causes`, and with that chart alone."""
 
     def chart() -> Figure:
@@ -49,21 +50,27 @@ def presented(result: Sensitivity) -> Document:
 
     document = present(result)
     data = {**document.data, "causes": causes(result, _ROWS), "loss": whole_of(result)}
-    data["first"] = result._folded.first
+    data |= {"first": result._folded.first, "yearly_rating": yearly_rating(plant, root_of(plant))}
     return document._replace(data=data, chart=chart)
 
 
 def in_a_sentence(data: Row) -> str:
     rows, loss = [row for row in data["contributions"] if row["contribution"] > 0], data["loss"]
+    if not rows and data["p_event"] and data["ranking"]:
+        named = [local(row["name"]) for row in data["ranking"][:_LARGEST]]
+        return f"The {loss} could not be shared out, but depends most on {listed(named)}."
     if len(rows) < 2:
-        return f"All of the {loss} is due to “{rows[0]['name']}”." if rows else ""
-    named = [f"{row['name']} ({figures.share(row, 'contribution')})" for row in rows[:_LARGEST]]
+        return f"All of the {loss} is due to “{local(rows[0]['name'])}”." if rows else ""
+    named = [
+        f"{local(row['name'])} ({figures.share(row, 'contribution')})" for row in rows[:_LARGEST]
+    ]
     largest = "three largest " * (len(rows) > _LARGEST)
     return f"The {largest}causes of the {loss} are {listed(named)}."
 
 
 def by_type(plant: Plant, document: Document) -> Layout:
-    data, improvements = document.data, _improvements(document.data)
+    data = document.data
+    improvements = [*_improvements(data), *_provisions(data)]
     if len(data["causes"]) < 2:
         return Layout([Note(in_a_sentence(data), ""), *improvements])
     lead = f"The {data['loss']} is shared out among the kinds of part, and adds up to 100 %."
@@ -116,7 +123,7 @@ def _shares(data: Row, heading: str, uses: Mapping[str, int]) -> Table:
         # The sum of the small rows has no interval of its own.
         rough = "about " * bool(row.get("rest") and data["accuracy"] == "estimate")
         named = {
-            "name": row["name"],
+            "name": local(row["name"]),
             "count": "" if row.get("rest") else uses.get(row["name"]) or "",
         }
         return named | {key: rough + cell for key, cell in cells.items()}
@@ -133,11 +140,11 @@ def _shares(data: Row, heading: str, uses: Mapping[str, int]) -> Table:
 def _improvements(data: Row) -> list[Section]:
     """An estimate has no interval for a saving, so it gives the figure afterwards instead."""
     exact = not any(point.get("intervals") for point in (data["base"], *data["sweeps"]))
-    notable = {row["name"] for row in data["contributions"] if row["contribution"] >= _NOTABLE}
+    slight = {row["name"] for row in data["contributions"] if row["contribution"] < _NOTABLE}
     rows: dict[str, dict[str, str]] = {}
-    for point in (each for each in data["sweeps"] if each["name"] in notable):
+    for point in (each for each in data["sweeps"] if each["name"] not in slight):
         if (point["rate"], point["factor"]) in zip(("failure", "repair"), FACTORS, strict=True):
-            row = rows.setdefault(point["name"], {"name": point["name"]})
+            row = rows.setdefault(point["name"], {"name": local(point["name"])})
             row[point["rate"]] = _saving(data, point) if exact else _outcome(data, point)
     columns = [
         Column("name", "If this alone", words),
@@ -153,12 +160,39 @@ def _improvements(data: Row) -> list[Section]:
     return [Table("improvements", title, columns, [*rows.values()], caption)] if rows else []
 
 
+def _provisions(data: Row) -> list[Section]:
+    def change(row: Row, key: str, show: Callable[[Row, str], str]) -> str:
+        return (
+            "none" if figures.ends_of(row, key) == (0, 0) else "+" * (row[key] > 0) + show(row, key)
+        )
+
+    lost, unit = "delta_lost_output_per_year", data["lost_output_unit"]
+    rows = [
+        {
+            "name": f"{row['kind']} {row['name']}",
+            "size": f"one {'repairer' if row['kind'] == 'crew' else 'part'} "
+            f"{'more' if row['change'] > 0 else 'fewer'} ({row['size']:,})",
+            "down": change(row, "delta_downtime_hours_per_year", figures.time),
+            "lost": row[lost] is not None and change(row, lost, figures.amount),
+        }
+        for row in data.get("provisions", ())[: 2 * _ROWS]
+    ]
+    columns = [Column("name", "Crew or stock", words), Column("size", "With", words)]
+    columns.append(Column("down", "Change in downtime a year"))
+    columns += [Column("lost", f"Change in lost output ({unit} a year)")] * bool(unit)
+    return (
+        [Table("provisions", "More or fewer repairers and spare parts", columns, rows)]
+        if rows
+        else []
+    )
+
+
 def _saving(data: Row, point: Row) -> str:
-    key, base, first = _OUTCOMES[data["event"]][1], data["base"], data["causes"][0]
+    key, base = _OUTCOMES[data["event"]][1], data["base"]
     saved = {"hours": (point[key] - base[key]) * HOURS_PER_YEAR * (-1 if key == "p_down" else 1)}
-    if data["event"] != "lost-output" or first["lost_output_per_year"] is None:
+    if data["event"] != "lost-output" or data["yearly_rating"] is None:
         return figures.time(saved, "hours")
-    an_hour = first["lost_output_per_year"] / first["hours_per_year"]
+    an_hour = data["yearly_rating"] / HOURS_PER_YEAR
     return f"{figures.amount(saved, 'hours', an_hour)} {data['lost_output_unit']}"
 
 

@@ -81,7 +81,7 @@ def _solve(plant: Plant, options: Options, required: Sequence[Requirement]) -> D
 def _sensitivity(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
     from rbd_cli.studies.sensitivity import sensitivity
 
-    return causes.presented(sensitivity(plant, **options))
+    return causes.presented(plant, sensitivity(plant, **options))
 
 
 def _cutsets(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:
@@ -155,7 +155,7 @@ _CAUSES = Study(
     _sensitivity,
     causes.by_type,
     flags=("event", *ESTIMATING),
-    fixed={"by": "type", "sort": "contribution", "factors": causes.FACTORS, "top": causes.IMPROVED},
+    fixed={"by": "type", "factors": causes.FACTORS, "top": causes.IMPROVED},
 )
 PARTS = Study(
     "sensitivity",
@@ -165,7 +165,7 @@ PARTS = Study(
     _sensitivity,
     causes.by_part,
     flags=("event", *ESTIMATING),
-    fixed={"sort": "contribution", "factors": ()},
+    fixed={"factors": ()},
 )
 _CUTSETS = Study(
     "cutsets",

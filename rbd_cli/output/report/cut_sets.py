@@ -27,7 +27,8 @@ def layout(plant: Plant, document: Document) -> Layout:
     body: list[Section] = [Note(lead, ""), _single_points(single)]
     if data["cut_sets"]:
         body.append(_table(plant, data))
-    return Layout(body, [*map(Note, data["notes"])])
+    # Sets without a probability are not listed, so the note on them is left out too.
+    return Layout([*body, *(Note(n) for n in data["notes"] if "without a probability" not in n)])
 
 
 def _single_points(names: Sequence[str]) -> Note:
@@ -59,6 +60,8 @@ def _table(plant: Plant, data: Row) -> Table:
         *[Column("sets", "Such sets")] * folded,
         Column("time", "Time a year, each" if folded else "Time a year"),
     ]
+    if all(row["probability"] == 1 for row in sets):
+        return Table("cut_sets", "", columns[:-1], rows, "Not all are listed." * cut)
     caption = "Only the likeliest are listed. " * (cut or len(sets) < data["count"])
     caption += "Sets overlap, so their times do not add up." * (len(sets) > 1)
     if folded:

@@ -71,7 +71,7 @@ def time(row: Row, key: str, scale: float = 1) -> str:
     if row.get(key) is None:
         return UNDEFINED
     hours = abs(row[key]) * scale or ends_of(row, key)[1] * scale
-    if 0 < ends_of(row, key)[1] * scale < 0.01 / 3600:
+    if 0 < max(map(abs, ends_of(row, key))) * scale < 0.01 / 3600:
         return NO_TIME
     size, unit = next((size, unit) for least, size, unit in _TIMES if (hours or 1) >= least)
     text = amount(row, key, scale / size)

@@ -35,12 +35,16 @@ def is_down_for_good(data: Row) -> bool:
 def layout(plant: Plant, document: Document) -> Layout:
     """Whatever else the command shows, such as crews or hazards, follows the levels."""
     data, whole = document.data, {table.name: table for table in document.tables}
-    body: list[Section] = [_levels(data)]
+    body: list[Section] = [] if is_down_for_good(data) else [_levels(data)]
     details: list[Section] = []
-    for section in document.view:
+    policies = [s for s in document.view if isinstance(s, Note) and s.text.startswith("Crew ")]
+    for section in (s for s in document.view if s not in policies):
         if isinstance(section, Table) and section.name == "levels":
             details.append(whole["levels"] if len(data["levels"]) <= _IN_DETAIL else section)
         elif _is_technical(section, document):
+            details.append(section)
+        elif isinstance(section, Facts) and section.title == "Hidden failures":
+            body.append(_hidden(data))
             details.append(section)
         elif not isinstance(section, Table):
             body.append(section)
@@ -49,7 +53,20 @@ def layout(plant: Plant, document: Document) -> Layout:
             details.append(section)
         elif any(row.get(c.key) is not None for row in section.rows for c in section.columns[1:]):
             body.append(figures.shortened(section))
-    return Layout(body, details)
+    crews = (i + 1 for i, s in enumerate(body) if isinstance(s, Table) and s.name == "crews")
+    place = next(crews, len(body))
+    return Layout([*body[:place], *policies, *body[place:]], details)
+
+
+def _hidden(data: Row) -> Table:
+    labels = {
+        "p_down": "Mean probability of failing on demand (PFDavg)",
+        "p_down_peak": "The same at the worst moment",
+        "pfh": "Failures an hour that end in a hidden one (PFH)",
+    }
+    rows = [{"figure": label, "value": figures.amount(data, key)} for key, label in labels.items()]
+    columns = [Column("figure", "Figure", words), Column("value", "Value")]
+    return Table("hidden", "Hidden failures", columns, rows)
 
 
 def _planned(data: Row) -> Table:

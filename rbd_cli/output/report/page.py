@@ -25,8 +25,8 @@ from rbd_cli.output.report.summary import summary
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _SEE_AUDIT = "The audit section gives the reason."
-# Past this width a diagram scrolls on a screen and, past these proportions, is printed sideways.
-_PAGE_WIDTH, _LANDSCAPE = 1250, 1.25
+# Past these widths a diagram scrolls on a screen and, past these proportions, is printed sideways.
+_SCREEN_WIDTH, _PAGE_WIDTH, _LANDSCAPE = 1250, 1050, 1.5
 
 
 class Report(NamedTuple):
@@ -131,8 +131,8 @@ def _diagram(outline: Outline | str | None) -> str:
         return _plain([Note(f"The plant is too large to draw. {_SEE_AUDIT}", "yellow")])
     notes = list(filter(None, map(prose.for_a_client, outline.notes)))
     picture = block_picture(replace(outline, notes=notes))
-    kind = "broad" if picture.width > _PAGE_WIDTH else "diagram"
-    if kind == "broad" and picture.width > _LANDSCAPE * picture.height:
+    kind = "broad" if picture.width > _SCREEN_WIDTH else "diagram"
+    if picture.width > max(_PAGE_WIDTH, _LANDSCAPE * picture.height):
         kind += " landscape"
     return f'<figure class="{kind}">\n{as_svg(picture, outline.title)}</figure>'
 

@@ -44,7 +44,7 @@ def cleaned(view: Iterable[Section]) -> Iterator[Section]:
         match section:
             case Note(text):
                 if text := for_a_client(text):
-                    yield section._replace(text=text)
+                    yield section._replace(text=_capitalised(text))
             case Facts(title, facts):
                 plain = [Fact(*map(for_a_client, fact)) for fact in facts]
                 yield Facts(for_a_client(title), plain)
@@ -65,12 +65,16 @@ def kind_of(plant: Plant, name: str) -> str:
     return item.types[0] if item and item.types else name
 
 
+def local(name: str) -> str:
+    """Without the "system." with which the name of an item written inside the system begins."""
+    return name.removeprefix("system.")
+
+
 def described(plant: Plant, name: str) -> str:
-    """An item's name without "system.", and with its description if that is short."""
+    """An item's name, with its description if that is short."""
     item = plant.items.get(name)
     about = " ".join(item.description.split()) if item else ""
-    short = name.removeprefix("system.") if item and plant.system == "system" else name
-    return f"{short} ({about})" if 0 < len(about) <= _SHORT_DESCRIPTION else short
+    return f"{local(name)} ({about})" if 0 < len(about) <= _SHORT_DESCRIPTION else local(name)
 
 
 def counted_kinds(kinds: Iterable[str]) -> list[str]:

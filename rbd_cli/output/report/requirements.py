@@ -4,9 +4,12 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
+from rbd_cli.model.plant import Plant
 from rbd_cli.model.requirements import Requirement
+from rbd_cli.model.units import yearly_amount
 from rbd_cli.output.document import Column, Document, Note, Section, Table, words
 from rbd_cli.output.estimates import within
+from rbd_cli.output.numbers import energy_unit
 from rbd_cli.output.report.chapters import Chapter
 from rbd_cli.output.report.prose import listed
 from rbd_cli.output.report.spread import chance
@@ -17,7 +20,7 @@ _VERDICTS = {True: "met", False: "MISSED", None: "undecided"}
 _COMPARISONS = {">=": "at least", "<=": "at most", ">": "above", "<": "below"}
 _COMPARISONS |= {"==": "exactly", "!=": "other than"}
 _FIGURES = {
-    "rated_capacity": ("rated output", ""),
+    "rated_capacity": ("rated output", "{capacity}"),
     "p_full": ("time at full output", "%"),
     "p_derated": ("time at reduced output", "%"),
     "p_down": ("time down", "%"),
@@ -25,7 +28,7 @@ _FIGURES = {
     "equivalent_availability": ("production availability", "%"),
     "outages_per_year": ("outages", "a year"),
     "downtime_hours_per_year": ("downtime", "h a year"),
-    "lost_output_per_year": ("lost output", "a year"),
+    "lost_output_per_year": ("lost output", "{lost} a year"),
     "mean_up_hours": ("mean time between outages", "h"),
     "mean_down_hours": ("mean length of an outage", "h"),
     "count": ("minimal cut sets", ""),
@@ -36,9 +39,11 @@ _FIGURES = {
     "lolp": ("share of the time short", "%"),
     "lole_hours": ("time short", "h a year"),
     "lole_days": ("days short at the peak", "a year"),
-    "eens": ("demand not met (EENS)", "a year"),
+    "eens": ("demand not met (EENS)", "{energy}"),
     "lolf_per_year": ("shortfalls", "a year"),
     "gap": ("gap to the best possible schedule", "%"),
+    "ecuc": ("capacity credit (ECUC)", "{capacity}"),
+    "iplcc": ("added peak load carried (IPLCC)", "{capacity}"),
     "sil": ("SIL", ""),
     "pfh": ("PFH", "an hour"),
     "p_down_peak": ("peak probability of being down", "%"),
@@ -55,13 +60,12 @@ class Judgement(NamedTuple):
     undecided: list[Requirement]
 
 
-def judgement(
-    chapters: Sequence[Chapter], asked: Sequence[Requirement], standing: Sequence[Requirement]
-) -> Judgement:
+def judgement(plant: Plant, chapters: Sequence[Chapter], asked: Sequence[Requirement]) -> Judgement:
     """A figure is that of the first chapter to give it, so an exact one goes before an estimate.
 
     A chapter that refused keeps its claim: no other figure of the same name stands in for its own.
     """
+    standing, unit = plant.requirements, plant.capacity_unit
     known: dict[str, list[float | None]] = {}
     withheld: set[str] = set()
     for study, document, *_ in chapters:
@@ -79,11 +83,11 @@ def judgement(
 
     every = [*standing, *asked]
     undecided = list(filter(is_undecided, every))
-    asked, standing = ([r for r in each if r not in undecided] for each in (asked, standing))
-    document, verdicts = judged(Document("", known, (), ()), asked, standing)
+    decided = ([r for r in each if r not in undecided] for each in (asked, standing))
+    document, verdicts = judged(Document("", known, (), ()), *decided)
     answered = [verdict.requirement for verdict in verdicts]
-    rows = [_row(v.requirement, _value(v), _VERDICTS[v.met]) for v in verdicts]
-    rows += [_row(each, "", "not checked") for each in every if each not in answered]
+    rows = [_row(v.requirement, unit, _value(v, unit), _VERDICTS[v.met]) for v in verdicts]
+    rows += [_row(each, unit, "", "not checked") for each in every if each not in answered]
     columns = [Column("requirement", "Requirement", words), Column("value", "Found")]
     if chances := _chances(chapters):
         columns.append(Column("chance", "Chance of being met, given the uncertain data"))
@@ -102,9 +106,11 @@ def _chances(chapters: Sequence[Chapter]) -> dict[str, str]:
     return {row["requirement"]: chance(row["probability_met"]) for row in rows}
 
 
-def in_a_sentence(judged: Judgement) -> str:
+def in_a_sentence(judged: Judgement, capacity_unit: str) -> str:
     total = len(judged.as_written)
-    missed = [_worded(each.requirement) for each in judged.verdicts if each.met is False]
+    missed = [
+        _worded(each.requirement, capacity_unit) for each in judged.verdicts if each.met is False
+    ]
     met = sum(each.met is True for each in judged.verdicts)
     if met == total:
         counts = {0: "", 1: "The requirement is met.", 2: "Both requirements are met."}
@@ -116,26 +122,28 @@ def in_a_sentence(judged: Judgement) -> str:
     return f"Requirements: {listed(parts)}."
 
 
-def _row(requirement: Requirement, value: str, verdict: str) -> dict[str, str]:
-    text = _worded(requirement)
+def _row(requirement: Requirement, capacity_unit: str, value: str, verdict: str) -> dict[str, str]:
+    text = _worded(requirement, capacity_unit)
     row = {"requirement": text[0].upper() + text[1:], "value": value, "met": verdict}
     return row | {"as_written": str(requirement)}
 
 
-def _label(requirement: Requirement) -> tuple[str, str]:
+def _label(requirement: Requirement, capacity_unit: str) -> tuple[str, str]:
     *path, figure = requirement.figure.split(".")
     label, unit = _FIGURES.get(figure, (figure.replace("_", " "), ""))
+    lost = capacity_unit and yearly_amount(capacity_unit)[1]
+    unit = unit.format(capacity=capacity_unit, lost=lost, energy=energy_unit(capacity_unit)).strip()
     return (f"{label} of {path[-1]}" if path else label), unit
 
 
-def _worded(requirement: Requirement) -> str:
-    label, unit = _label(requirement)
+def _worded(requirement: Requirement, capacity_unit: str) -> str:
+    label, unit = _label(requirement, capacity_unit)
     bound = _in_unit(f"{requirement.bound:,.15g}", unit)
     return f"{label} {_COMPARISONS[requirement.comparison]} {bound}"
 
 
-def _value(verdict: Verdict) -> str:
-    value, unit = verdict.value, _label(verdict.requirement)[1]
+def _value(verdict: Verdict, capacity_unit: str) -> str:
+    value, unit = verdict.value, _label(verdict.requirement, capacity_unit)[1]
     if isinstance(value, Bounded) and unit == "%":
         return f"{within(100 * value, 100 * value.low, 100 * value.high)} %"
     return verdict.shown if value is None else _in_unit(verdict.shown, unit)

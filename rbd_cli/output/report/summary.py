@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from rbd_cli.compiler import root_of
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.output.document import Fact, Row
@@ -14,6 +15,7 @@ from rbd_cli.output.report.loads import energy
 from rbd_cli.output.report.prose import listed
 from rbd_cli.output.report.requirements import Judgement, in_a_sentence
 from rbd_cli.studies.estimating import BOUNDED
+from rbd_cli.studies.instant import never_repaired
 
 _LOADS = 3
 _CARDS = 6
@@ -33,7 +35,11 @@ def summary(
     """The paragraphs and the cards."""
     found = {c.study.anchor: c.document.data for c in chapters if c.document}
     findings = [each for anchor, say in _SPEAKERS if anchor in found for each in say(plant, found)]
-    paragraphs = [*(each.text for each in findings), in_a_sentence(judged), _accuracy(found)]
+    paragraphs = [
+        *(each.text for each in findings),
+        in_a_sentence(judged, plant.capacity_unit),
+        _accuracy(found),
+    ]
     facts = [fact for each in findings for fact in each.facts]
     return list(filter(None, paragraphs)), facts[:_CARDS]
 
@@ -100,11 +106,13 @@ def _how_often(yearly: float) -> str:
 
 def _of_system(plant: Plant, found: Row) -> Iterator[Finding]:
     data = found["solve"]
+    failed = never_repaired(plant, root_of(plant))
+    why = f"{counted(len(failed), 'part')} {'are' if failed[1:] else 'is'} never repaired"
     if is_down_for_good(data):
-        yield Finding(
-            "In the long run the plant is down for good, as failed parts are not repaired."
-        )
+        yield Finding(f"In the long run the plant is always down{f', as {why}' * bool(failed)}.")
         return
+    if failed:
+        yield Finding(f"{why}, and so counted as failed in these long-run figures.")
     who = "The plant itself" if "simulate" in found or "adequacy" in found else "The plant"
     if data.get("sil") is not None:
         yield _safety(data)
@@ -189,7 +197,15 @@ def _from_new(plant: Plant, found: Row) -> Iterator[Finding]:
         life = figures.time(data, "mttf_hours")
         text, facts = f"From new, its first outage comes after {life} on average.", []
         facts.append(Fact("Mean time to first outage", life))
-        for point in (each for each in data["points"] if each["hours"] == HOURS_PER_YEAR):
+        if data["b10_hours"] is not None:
+            early = figures.time(data, "b10_hours")
+            text += f" There is one chance in ten that it comes within {early}."
+            facts.append(Fact("B10 life", early))
+        for point in (
+            each
+            for each in data["points"]
+            if each["hours"] == HOURS_PER_YEAR and each["reliability"] > _NOTABLE
+        ):
             chance = figures.share(point, "reliability", point["unreliability"])
             text += f" Its chance of lasting a year is {chance}."
             facts.append(Fact("Chance of lasting a year", chance))
@@ -210,6 +226,9 @@ def _of_schedule(plant: Plant, found: Row) -> Iterator[Finding]:
     data = found["schedule"]
     tasks, cost = counted(len(data["tasks"]), "task"), money(data["total_cost"])
     idle, gap = money(data["do_nothing_cost"]), data["gap"]
+    barred = ", which the rules do not allow" * (
+        data["do_nothing_cost"] < (data["lower_bound"] or 0) - 0.005
+    )
     proof = "No schedule within the limits costs less."
     if gap is None or gap > _PROVED:
         proof = (
@@ -217,7 +236,7 @@ def _of_schedule(plant: Plant, found: Row) -> Iterator[Finding]:
         )
     yield Finding(
         f"The maintenance schedule has {tasks} in {counted(len(data['periods']), 'period')}, and "
-        f"an expected cost of {cost}, against {idle} for doing nothing. {proof}".strip(),
+        f"an expected cost of {cost}, against {idle} for doing nothing{barred}. {proof}".strip(),
         [Fact("Expected cost", cost, tasks), Fact("Doing nothing", idle)],
     )
 

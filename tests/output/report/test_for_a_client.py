@@ -121,7 +121,8 @@ def test_alike_parts_and_cut_sets_are_one_row(rbd):
 def test_a_plant_that_is_never_repaired_opens_with_its_life(rbd):
     done = rbd("report", "-", stdin="system: {series: [{mttf: 8760, repair_rate: 0}]}")
     assert done.exit_code == 0
-    assert "8,760 hours on average. Its chance of lasting a year is 36.8 %" in body_of(done.stdout)
+    assert "8,760 hours on average" in body_of(done.stdout)
+    assert "within 923 hours. Its chance of lasting a year is 36.8 %" in body_of(done.stdout)
 
 
 @pytest.mark.parametrize(
@@ -154,3 +155,11 @@ def test_uncertain_data_give_a_range_and_each_requirement_its_chance(rbd):
     page = rbd("report", "-", "--require", "downtime_hours_per_year < 15.3", stdin=plant).stdout
     assert "between 9.19 hours and 17 hours" in section(page, "headline")
     assert "75 % met" in section(page, "requirements")
+
+
+def test_a_crew_has_its_load_and_what_one_more_repairer_would_save(rbd):
+    """One repairer leaves both parts down for 2 / 122 of the time, and two for 1 / 121."""
+    plant = "types: {p: {mttf: 10, mttr: 1}}\nsystem: {parallel: [p, p]}\n"
+    page = rbd("report", "-", stdin=plant + "crews: {fitter: {repairs: [p]}}").stdout
+    assert "crew fitter one repairer more (2) -71.2 hours" in section(page, "causes")
+    assert "fitter 18 %" in section(page, "solve")
