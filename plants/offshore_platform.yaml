@@ -44,12 +44,12 @@ stocks:
   kits: {for: [compressor], stock: 1, lead_time: 8 week}
 
 hazards:
-  storm:                                  # the cranes stop, and the pumps take in debris
+  storm:                                  # spray gets into the intakes, and the deck is closed
     onset_rate: 6/yr
     duration: 36 h
     rates:
-      pump: {failure_factor: 5, repair_factor: 0.25}
-      compressor: {repair_factor: 0.25}
+      power: {failure_factor: 10, repair_factor: 0.5}
+      treatment: {repair_factor: 0.25}
 
 planned_outages:
   compressor_overhaul: {of: [compressor], every: 2 yr, duration: 10 day, start: 26 week, stagger: true}
