@@ -11,7 +11,7 @@ import numpy as np
 
 from rbd_cli import extras, limits, progress
 from rbd_cli.arrays import Floats
-from rbd_cli.errors import InputError
+from rbd_cli.errors import InputError, LimitError, RbdError
 
 Accuracy = Literal["exact", "estimate"]
 
@@ -101,6 +101,12 @@ class Effort:
     def refuses(self) -> bool:
         return self.exact or self.max_states is not None
 
+    def refusal(self, cause: RbdError) -> RbdError:
+        """The error of an exact study, with the flag that keeps an estimate from its place."""
+        message, place = cause.problems[0]
+        flag, kind = ("--exact", LimitError) if self.exact else ("--max-states", type(cause))
+        return kind(f"{message} Without {flag}, this gives an estimate.", place)
+
     @property
     def states(self) -> int:
         return self.max_states or limits.STATES
@@ -131,6 +137,11 @@ class Effort:
             f"the time limit of {self.time_limit:g} s ended the run, so its intervals are wider "
             f"than was asked for. {fix}"
         )
+
+
+def reason_of(refusal: RbdError) -> str:
+    """The first clause of an exact study's error, to say why a result is an estimate."""
+    return refusal.problems[0].message.partition(". ")[0].partition(", so ")[0].rstrip(".")
 
 
 def widest(values: Iterable[float], intervals: Iterable[Interval]) -> float:

@@ -16,7 +16,7 @@ from rbd_cli.model.components import Probabilities
 from rbd_cli.model.plant import Plant
 from rbd_cli.simulation import runners
 from rbd_cli.simulation.missions import Missions
-from rbd_cli.studies.estimating import Effort
+from rbd_cli.studies.estimating import Effort, reason_of
 
 NOT_EXACT = (LimitError, NoCourseError, NotMarkovError)
 """The refusals of an exact study from new, in place of which missions can be simulated."""
@@ -38,15 +38,13 @@ class Survey(Protocol):
     def shortfall(self, precision: float) -> float: ...
 
 
-def require_estimable(refusal: RbdError, plant: Plant, root: str, effort: Effort) -> None:
-    """Raise the refusal of the exact study, unless an estimate may take its place."""
+def why_estimated(refusal: RbdError, plant: Plant, root: str, effort: Effort) -> str:
+    """The refusal of the exact study is raised, unless an estimate may take its place."""
     if not isinstance(refusal, NOT_EXACT) or not can_simulate(plant, root):
         raise refusal
     if effort.refuses:
-        message, place = refusal.problems[0]
-        flag = "--exact" if effort.exact else "--max-states"
-        kind = LimitError if effort.exact else type(refusal)
-        raise kind(f"{message} Without {flag}, this gives an estimate.", place) from None
+        raise effort.refusal(refusal) from None
+    return reason_of(refusal)
 
 
 def can_simulate(plant: Plant, root: str) -> bool:
@@ -55,10 +53,6 @@ def can_simulate(plant: Plant, root: str) -> bool:
         and np.count_nonzero(behaviour.probabilities) > 1
         for component in plant.components_in(root)
     )
-
-
-def reason_of(refusal: RbdError) -> str:
-    return refusal.problems[0].message.partition(". ")[0].partition(", so ")[0].rstrip(".")
 
 
 def survey(surveys: Sequence[Survey], effort: Effort, result: Callable[[], Any]) -> bool:

@@ -54,8 +54,8 @@ def estimated_instead(
     refusal: RbdError, plant: Plant, block: str | None, hours: float, blocks: bool, effort: Effort
 ) -> Solution:
     """The `refusal` of the exact solution stands, unless an estimate may take its place."""
-    from rbd_cli.studies.missions import reason_of, require_estimable
+    from rbd_cli.studies.missions import why_estimated
     from rbd_cli.studies.solve.missions import from_missions
 
-    require_estimable(refusal, plant, root_of(plant, block), effort)
-    return from_missions(plant, block, hours, blocks, reason_of(refusal), effort)
+    reason = why_estimated(refusal, plant, root_of(plant, block), effort)
+    return from_missions(plant, block, hours, blocks, reason, effort)

@@ -18,7 +18,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.studies.clock import on_a_jump
 from rbd_cli.studies.estimating import Effort, Estimating
 from rbd_cli.studies.instant import LATEST
-from rbd_cli.studies.missions import NOT_EXACT, can_simulate, reason_of, require_estimable
+from rbd_cli.studies.missions import NOT_EXACT, can_simulate, why_estimated
 from rbd_cli.studies.states import require_output, shares
 from rbd_cli.studies.transient import scope
 from rbd_cli.studies.transient.availability import measures_over_time
@@ -126,7 +126,7 @@ class _Exact:
             except LimitError as refusal:
                 if self.effort.refuses or not can_simulate(self.plant, self.root):
                     raise
-                self.reasons.append(reason_of(refusal))
+                self._estimate_for(refusal)
                 compiled, figures = cast("FromNew", compiled.up_or_down()), figures[2:]
             with progress.stage(0.4):
                 now, mean = measures_over_time(compiled, self.hours)
@@ -164,5 +164,4 @@ class _Exact:
                 self.notes.append(f"No {figure}, which needs the full chain: {refusal}")
 
     def _estimate_for(self, refusal: RbdError) -> None:
-        require_estimable(refusal, self.plant, self.root, self.effort)
-        self.reasons.append(reason_of(refusal))
+        self.reasons.append(why_estimated(refusal, self.plant, self.root, self.effort))
