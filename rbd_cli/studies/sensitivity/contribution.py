@@ -93,7 +93,7 @@ def shares_of_loss(responses: Responses, subjects: Sequence[Subject]) -> Shares 
             return _estimated(responses, responses.simulated.sampled, subjects, loss)
         if not responses.rounding_matters:
             return _exact(responses, subjects, loss)
-    if not run.effort.refuses and responses.hours is None:
+    if not run.effort.refuses and responses.hours is None and not run.tree:
         with suppress(LimitError):
             found = _estimated(responses, _sampled_whole(run), subjects, loss)
             responses.why["the contributions take too many states, and are simulated"] = None
