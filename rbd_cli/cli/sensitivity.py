@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 )
 @click.option(
     "--rate",
-    type=click.Choice(["failure", "repair", "both"]),
-    help="Which rates to sweep.  [default: both, or failure with --values]",
+    type=click.Choice(["failure", "repair", "both", "test-interval"]),
+    help="Which rates to sweep.  [default: both and any test interval, or failure with --values]",
 )
 @click.option(
     "--factors",
@@ -67,7 +67,8 @@ def command(
     """Rank the parts, share the loss among them, and sweep each failure rate λ and repair rate μ.
 
     FILE defaults to plant.yaml; - is standard input. Tables: ranking, contributions, sweeps,
-    shared_causes, targets, provisions (one more and one fewer repairer or part).
+    shared_causes, targets, provisions (one more and one fewer repairer or part),
+    longest_intervals.
 
     \b
     Example:

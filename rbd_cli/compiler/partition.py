@@ -84,6 +84,28 @@ def partition(
     return Partition(with_stand_ins(plant, enclosures), exactly, estimated)
 
 
+def beside_calendar(plant: Plant, root: str, max_states: int) -> Partition:
+    """With a stand-in for each product form that has no test or window inside it."""
+    flat = collapsed(plant, [root]).plant
+    groups, inside = tied_groups(flat), {component.name for component in flat.components_in(root)}
+    renewed = plant.components_in(*(window.item for window in plant.windows if window.renews))
+    moved = {*plant.proof_tests, *(each.name for each in renewed)}
+    forms = [
+        group
+        for group in groups
+        if moved.isdisjoint(group.components) and not inside.isdisjoint(group.components)
+        if _prefers_product_form(flat, root, group, fifo=True)
+    ]
+    windowed, solved = {window.item for window in plant.windows}, []
+    for each in enclosures_of(flat, root, groups, forms) if forms else ():
+        within = {*each.group.components, *(item.name for item in flat.below(each.members))}
+        if within.isdisjoint(moved | windowed) and (
+            form := _by_product_form(plant, each, max_states)
+        ):
+            solved.append(form)
+    return Partition(with_stand_ins(plant, [each.enclosure for each in solved]), tuple(solved))
+
+
 def estimated_whole(plant: Plant, root: str, reason: str) -> Partition:
     flat = collapsed(plant, [root]).plant
     enclosure = whole_enclosure(flat, root, tied_groups(flat))

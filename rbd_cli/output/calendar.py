@@ -1,10 +1,14 @@
 """How the figures of proof tests and of planned outages are shown."""
 
-from typing import Any
+import math
+from typing import TYPE_CHECKING, Any
 
 from rbd_cli.output.document import Column, Fact, Facts, Note, Section, Table, words
-from rbd_cli.output.numbers import with_unit
+from rbd_cli.output.numbers import number, with_unit
 from rbd_cli.output.solve import HEADLINES, LOST, shown
+
+if TYPE_CHECKING:
+    from rbd_cli.studies.sensitivity.results import Sensitivity
 
 _SIL_CAVEAT = (
     "The SIL is the low-demand band of IEC 61508 that PFDavg falls in. It ignores the standard's "
@@ -66,3 +70,22 @@ def _intervals(figure: str, cases: dict[str, dict[str, Any]]) -> dict[str, Any]:
         if any(ends.values())
         else {}
     )
+
+
+def longest_intervals(result: "Sensitivity", rows: list[dict[str, Any]]) -> Table:
+    def rounded_down(value: float | None) -> str:
+        """So that the figure as printed still meets the target."""
+        if value is None or math.isinf(value):
+            return "any" if value else "none"
+        unit = 10.0 ** (math.floor(math.log10(value)) - 3)
+        return number(unit * math.floor(value / unit * (1 + 1e-12)))
+
+    columns = [
+        Column("name", "Name", words),
+        Column("every_hours", "Tested every (h)"),
+        Column("longest_hours", "Longest (h)", rounded_down),
+        Column("factor", "Factor", rounded_down),
+    ]
+    title = f"The longest test interval that meets {result.target}"
+    caption = "Each row alone. The factor stretches all of its tests, the full ones too."
+    return Table("longest_intervals", title, columns, rows, caption)

@@ -55,6 +55,11 @@ def present(result: Sensitivity, shown: int | None = None) -> Document:
         view.append(_tornado(result, bars))
     if result.target:
         view.append(_remedies(result, targets, shown))
+    if result.longest_intervals:
+        from rbd_cli.output.calendar import longest_intervals
+
+        tables.append(longest_intervals(result, data["longest_intervals"]))
+        view.append(tables[-1].first(shown))
 
     def chart() -> Figure:
         from rbd_cli.output.sensitivity_charts import sweep_charts
@@ -151,6 +156,10 @@ def _sweeps(data: dict[str, Any]) -> Table:
         Column("availability", "Availability"),
         Column("equivalent_availability", "Equivalent availability"),
     ]
+    if intervals := [row for row in data["sweeps"] if row["rate"] == "test-interval"]:
+        columns.insert(4, Column("interval_hours", "Interval (h)", brief))
+        for row in intervals:
+            row["interval_hours"] = 1 / row["rate_per_hour"]
     return Table("sweeps", "Sweeps", columns, data["sweeps"], for_people=with_probabilities_shown)
 
 

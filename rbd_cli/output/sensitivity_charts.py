@@ -16,7 +16,7 @@ from rbd_cli.output.tornado import capitalised, courses, outcome, swings
 from rbd_cli.studies.sensitivity.results import Sensitivity, SweepPoint
 
 _BARS, _CAUSES, _LINES = 12, 10, 7
-_RATES = {"failure": "failure rate λ", "repair": "repair rate μ"}
+_RATES = {"failure": "failure rate λ", "repair": "repair rate μ", "test-interval": "test interval"}
 _STATES = {"p_full": "P(full)", "p_derated": "P(derated)", "p_down": "P(down)"}
 _FIGURES = _STATES | {"equivalent_availability": "Equivalent availability"}
 

@@ -26,14 +26,21 @@ def exact_run(
     effort: Effort,
     attempt: Callable[[Compiled], Result],
     compiler: type[Compiled] = Compiled,
+    *,
+    forms: bool = True,
 ) -> LongRun[Result] | str:
     """The exact run, or the reason why an estimate must take its place. There is neither if the
-    calendar does not bear on the root."""
+    calendar does not bear on the root. Without `forms`, every crew keeps its chain."""
     if not on_calendar(plant, root):
         return ""
     mixed = Calendared if compiler is Compiled else type("Calendared", (compiler, Calendared), {})
     try:
-        return LongRun(plant, root, effort, attempt, compiler=mixed)
+        made = None
+        if forms and plant.crews and compiler is Compiled:
+            from rbd_cli.compiler.partition import beside_calendar
+
+            made = beside_calendar(plant, root, effort.states)
+        return LongRun(plant, root, effort, attempt, compiler=mixed, made=made)
     except (LimitError, NotMarkovError) as refusal:
         if compiler is not Compiled:
             raise

@@ -32,7 +32,8 @@ class LongRun(Generic[Result]):
     in `estimate` are estimated in any case. Past a limit, `bound` is tried on the rounded plant
     before the whole is estimated; if it gives an answer, that is `bounded` and not `result`. With
     another `compiler`, such as that of a time from new, nothing is estimated. With a `reason`, the
-    whole is estimated at once. A study that names what it `needs_of_tree` may get a `tree`, which
+    whole is estimated at once; with a partition that is `made`, no other is sought.
+    A study that names what it `needs_of_tree` may get a `tree`, which
     is too large for a diagram; `result` is then only the first of that tree's replicates.
     """
 
@@ -49,6 +50,7 @@ class LongRun(Generic[Result]):
         fifo_form: bool = True,
         bound: Callable[[LongRun[Result]], Any] | None = None,
         reason: str = "",
+        made: Partition | None = None,
         needs_of_tree: Literal["figures", "importance"] | None = None,
     ) -> None:
         self.plant, self.root, self.effort, self.compiler = plant, root, effort, compiler
@@ -58,7 +60,9 @@ class LongRun(Generic[Result]):
         self.estimated: Mapping[Enclosure, str] = {}
         self.bounded: Any = None
         self.tree: SampledTree | None = None
-        if reason:
+        if made:
+            self._take(made)
+        elif reason:
             self.estimate_whole(reason)
         elif compiler is Compiled and tied_groups(collapsed(plant, [root]).plant):
             self._partition(estimate, fifo_form)

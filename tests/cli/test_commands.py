@@ -140,4 +140,4 @@ def test_commands_flags_and_examples_complete():
 
     assert offered("sol") == ["solve"]
     assert offered("solve", "--me") == ["--method"]
-    assert offered("example", "foy") == ["foyers"]
+    assert offered("example", "foy") == ["foyers", "foyers_overhauls"]

@@ -1,6 +1,7 @@
 """Planned outages, with the types that they name as the uses of those types."""
 
 from rbd_cli.model.calendar import PlannedOutage
+from rbd_cli.model.components import Probabilities
 from rbd_cli.reading.plant.assembly import Assembly
 from rbd_cli.reading.plant.keys import DESCRIPTION
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -41,10 +42,23 @@ def read_planned_outages(top: Fields, assembly: Assembly) -> None:
             )
         named = (assembly.items_named(node, fields.label) for node in fields["of"] or ())
         items = tuple(dict.fromkeys(item for uses in named for item in uses))
+        if fields.sound and fields["renews"]:
+            _check_renewal(fields, items, assembly)
         if fields.sound and items and _fits(fields, len(items), reading):
             times = fields["every"], fields["duration"], fields["start"]
             assembly.planned_outages.append(
                 PlannedOutage(name, items, *times, fields["stagger"], fields["renews"], place)
+            )
+
+
+def _check_renewal(fields: Fields, items: tuple[str, ...], assembly: Assembly) -> None:
+    for component in assembly.diagram.components_in(*items):
+        if isinstance(component.behaviour, Probabilities):
+            assembly.reading.error(
+                f"{fields.label} renews '{component.name}', which has probabilities but no rates, "
+                "so nothing says how it fares from new. Give it rates, or remove renews.",
+                fields.place("renews"),
+                once="renews",
             )
 
 

@@ -22,6 +22,7 @@ _RATES: dict[str, tuple[Rate, ...]] = {
     "failure": ("failure",),
     "repair": ("repair",),
     "both": ("failure", "repair"),
+    "test-interval": (),
 }
 
 
@@ -29,7 +30,7 @@ def sensitivity(
     plant: Plant,
     *,
     vary: Sequence[str] = (),
-    rate: Literal["failure", "repair", "both"] | None = None,
+    rate: Literal["failure", "repair", "both", "test-interval"] | None = None,
     factors: Sequence[float] | None = None,
     values: Sequence[float] | None = None,
     event: Loss = "down",
@@ -52,12 +53,16 @@ def sensitivity(
     such as "availability >= 0.98", the result has the factor on each rate that would reach it. The
     rows are `by` part, by type, or by member of the system; `block` takes the system's place. What
     cannot be exact is estimated, as in `solve`. With `at`, all is about that time from new, and
-    exact.
+    exact. Unless a `rate` is chosen, test intervals are swept too, and for a `target` the longest
+    that meets it is found.
     """
     vary = [vary] if isinstance(vary, str) else vary
+    intervals = rate == "test-interval" or (rate is None and values is None)
     rate = rate or ("both" if values is None else _rate_for_values(plant, vary))
     if rate not in _RATES:
-        raise InputError(f"the rate '{rate}' is not 'failure', 'repair' or 'both'.")
+        raise InputError(
+            f"the rate '{rate}' is not 'failure', 'repair', 'both' or 'test-interval'."
+        )
     if top is not None and top < 1:
         raise InputError(f"--top is {top}, but must be at least 1.")
     if factors is not None and values is not None:
@@ -82,6 +87,7 @@ def sensitivity(
         top=top,
         target=None if target is None else target_from(target, lambda: yearly_rating(plant, root)),
         at_hours=None if at is None else hours_of(at, plant),
+        test_intervals=intervals,
     )
     return answer(plant, question, Effort(max_states, **estimating))
 

@@ -51,7 +51,7 @@ def long_run_of(plant: Plant, root: str, effort: Effort, **options: Any) -> Long
             from rbd_cli.studies.calendar import exact_run
             from rbd_cli.studies.sensitivity.calendar import averaged
 
-            if not isinstance(run := exact_run(plant, root, effort, averaged), str):
+            if not isinstance(run := exact_run(plant, root, effort, averaged, forms=False), str):
                 return run
             options["reason"] = run
         return LongRun(plant, root, effort, reduced, fifo_form=not effort.refuses, **options)

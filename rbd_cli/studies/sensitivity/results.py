@@ -108,6 +108,16 @@ class Remedy(_Remedy, Estimable):
     """The factor on λ, or on μ, that alone reaches the target; None if none does."""
 
 
+class LongestInterval(NamedTuple):
+    """The greatest `factor` on a subject's test intervals at which the target is met: infinite if
+    any is, and None if none is. The hours are those of its most frequent test."""
+
+    name: str
+    every_hours: float
+    factor: float | None
+    longest_hours: float | None
+
+
 @dataclass(frozen=True)
 class Sensitivity:
     """`sweeps` and `targets` are in the order of the ranking.
@@ -137,6 +147,7 @@ class Sensitivity:
     lost_output_unit: str = ""
     at_hours: float | None = None
     provisions: tuple[Provision, ...] = ()
+    longest_intervals: tuple[LongestInterval, ...] = ()
     _folded: Folded = field(default=Folded((), (), {}), compare=False, repr=False)
 
 

@@ -28,7 +28,8 @@ def scaled_plant(plant: Plant, subject: Subject, rate: Rate, factor: float) -> P
         _cause(c, varied, factor if c.name == subject.cause else 1) for c in plant.common_causes
     )
     for member in next((c.members for c in causes if c.name == subject.cause), ()):
-        if sum(cause.beta or 0 for cause in causes if member in cause.members) > 1 + 1e-12:
+        betas = (cause.betas for cause in causes if member in cause.members)
+        if max(map(sum, zip(*betas, strict=True))) > 1 + 1e-12:
             return None
     return dataclasses.replace(plant, items=items, hazards=hazards, common_causes=causes)
 
@@ -59,8 +60,8 @@ def _cause(cause: CommonCause, varied: set[str], factor: float) -> CommonCause:
     # A beta's shock follows its first member. With one that is not varied in front, the shock
     # stays as it is, and only the varied members' own failures change.
     members = tuple(sorted(cause.members, key=varied.__contains__))
-    rate, beta = (value and value * factor for value in (cause.rate, cause.beta))
-    return cause._replace(members=members, rate=rate, beta=beta)
+    rate, beta, seen = (x and x * factor for x in (cause.rate, cause.beta, cause.beta_detected))
+    return cause._replace(members=members, rate=rate, beta=beta, beta_detected=seen)
 
 
 def scaled_component(component: Component, rate: Rate, factor: float) -> Component:

@@ -49,6 +49,7 @@ class Question(NamedTuple):
     one_of_alike: bool = False
     contributions: bool = True
     at_hours: float | None = None
+    test_intervals: bool = True
 
 
 @collector_paused()
@@ -147,7 +148,7 @@ def _result(responses: Responses, question: Question, only: Collection[str] = ()
     causes = [] if question.vary else [cause.name for cause in shared_causes(plant)]
     order = order_of(causes, of_causes, "criticality")
     unit = plant.capacity_unit if yearly_rating(plant, responses.run.root) else ""
-    return Sensitivity(
+    result = Sensitivity(
         name=plant.name,
         event=responses.event,
         p_event=float(figures[0, -1]),
@@ -173,6 +174,11 @@ def _result(responses: Responses, question: Question, only: Collection[str] = ()
         provisions=provided,
         _folded=rows.folded(sort, kept),
     )
+    if question.rates and not plant.proof_tests:
+        return result
+    from rbd_cli.studies.sensitivity.proof_tests import with_intervals_varied
+
+    return with_intervals_varied(result, responses, subjects, question)
 
 
 def _provisions(responses: Responses, question: Question) -> "Provisions | None":
@@ -187,7 +193,7 @@ def _provisions(responses: Responses, question: Question) -> "Provisions | None"
 
 
 def _check_sweeps(question: Question, subjects: Sequence[Subject]) -> None:
-    sweeps = len(question.rates) * min(len(subjects), question.top or len(subjects))
+    sweeps = (len(question.rates) or 1) * min(len(subjects), question.top or len(subjects))
     if question.values is not None:
         check_points("--values", question.values, sweeps)
         _require_rates(subjects if question.vary else (), question.rates)

@@ -48,6 +48,8 @@ class Subject(NamedTuple):
     sized: bool = False
 
     def has(self, rate: Rate) -> bool:
+        if rate == "repair" and self.rates and self.rates.repair == math.inf:
+            return False
         return not (self.fixed or (self.tie if rate == "failure" else self.cause))
 
     def acts_on(self, group: Group) -> bool:
@@ -192,7 +194,8 @@ def can_vary(component: Component) -> bool:
 
 
 def _rates(plant: Plant, name: str) -> Rates | None:
-    if stops_as_one(plant, name):
+    tested = any(each.name in plant.proof_tests for each in plant.components_in(name))
+    if stops_as_one(plant, name) and not tested:
         return equivalent_rates(map(rates_of, plant.components_in(name)))
     behaviours = {component.behaviour for component in plant.components_in(name)}
     only = behaviours.pop()

@@ -39,4 +39,9 @@ def _alone(run: LongRun[CapacityTables], name: str) -> CapacityTables:
     if not run.solved and not run.estimated:
         return type(run.result)(run.compiled(root=name))
     exactly = replace(run.effort, exact=True)
+    if run.plant.has_calendar:
+        from rbd_cli.compiler.calendar.tables import MeanTables
+        from rbd_cli.studies.calendar import exact_or_estimated
+
+        return exact_or_estimated(run.plant, name, exactly, MeanTables, CapacityTables).result
     return LongRun(run.plant, name, exactly, CapacityTables, chains=run.chains).result
