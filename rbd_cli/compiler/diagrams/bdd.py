@@ -79,7 +79,7 @@ class BddManager:
 
     def __init__(self, size: int, allowance: int) -> None:
         # With room to spare, OxiDD collects no garbage, so the count is the same on every run.
-        self._manager = _manager(BDDManager, size, allowance + allowance // 8)
+        self._manager = _manager(BDDManager, size, allowance + allowance // 8 + size)
         self.size, self.allowance, self.finished = size, allowance, 0
 
     def variable(self, variable: int) -> BDDFunction:

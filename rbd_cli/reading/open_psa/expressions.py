@@ -152,7 +152,7 @@ class Expressions:
         while draw in self._draws:
             draw = f"{owner.name}.{len(self._draws)}" if draw == owner.name else f"{draw}'"
         self._draws.add(draw)
-        return Deviate(law, centre, element, "" if owner.kind == "basic-event" else draw)
+        return Deviate(law, centre, element, draw)
 
 
 def truth_of(element: Element) -> bool:

@@ -11,13 +11,13 @@ _SCALED = ("mean", "deviation", "low", "high")
 class Deviate(NamedTuple):
     """`factor` times a random deviate, or times its inverse.
 
-    `law` has the keys of an uncertain value. `draw` names it, if several values may share it.
+    `law` has the keys of an uncertain value. All its uses share one `draw`.
     """
 
     law: Mapping[str, float]
     centre: float
     element: Element
-    draw: str = ""
+    draw: str
     factor: float = 1.0
     inverse: bool = False
 
@@ -25,7 +25,7 @@ class Deviate(NamedTuple):
         """The uncertain value; if it is `inverse`, that of its reciprocal."""
         factor = 1 / self.factor if self.inverse else self.factor
         keys = {k: text(x * factor, unit) if k in _SCALED else text(x) for k, x in self.law.items()}
-        return keys | ({"draw": self.draw} if self.draw else {})
+        return keys | {"draw": self.draw}
 
 
 class AtMean(NamedTuple):

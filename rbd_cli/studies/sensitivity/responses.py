@@ -54,7 +54,8 @@ def long_run_of(plant: Plant, root: str, effort: Effort, **options: Any) -> Long
             if not isinstance(run := exact_run(plant, root, effort, averaged, forms=False), str):
                 return run
             options["reason"] = run
-        return LongRun(plant, root, effort, reduced, fifo_form=not effort.refuses, **options)
+        options |= {"fifo_form": not effort.refuses, "needs_of_tree": "importance"}
+        return LongRun(plant, root, effort, reduced, **options)
 
 
 class Responses:
@@ -75,10 +76,11 @@ class Responses:
         self.worst: Response | None = None
         self.in_time, self.remarks = True, list[str]()
         self.hours: float | None = getattr(run.result, "hours", None)
+        replicates = run.tree.replicates(reduced) if run.tree else [run.result]
         if self.hours is not None:
             from rbd_cli.studies.sensitivity.instant import ResponseAt
 
-            self.each: list[Response] = [ResponseAt(run.plant, event, run.result)]
+            self.each: list[Response] = [ResponseAt(run.plant, event, x) for x in replicates]
             return
         if run.result.takes_calendar:
             from rbd_cli.studies.sensitivity.calendar import CalendarResponse
@@ -86,7 +88,7 @@ class Responses:
             self.each = [CalendarResponse(run.plant, event, run.result)]
             return
         if not run.estimated:
-            self.each = [Response(run.plant, event, run.result, run.solved)]
+            self.each = [Response(run.plant, event, x, run.solved) for x in replicates]
             return
         # A large exact group would otherwise be differentiated once for each replicate.
         groups = [g.group for g in run.result.groups if g.space.chain.size > _SMALL_CHAIN]
@@ -115,7 +117,7 @@ class Responses:
 
     @property
     def estimates(self) -> bool:
-        return bool(self.simulated or self.why)
+        return bool(self.simulated or self.why or self.run.tree)
 
     def run_until(
         self,
@@ -148,7 +150,9 @@ class Responses:
 
             found = [*on_a_jump(self.plant, [self.hours])]
         found += [*self.first.compiled.caveats(), *self.remarks]
-        if self.estimates:
+        if self.run.tree:
+            found += self.run.tree.warnings
+        elif self.estimates:
             found += self.simulated.warnings if self.simulated else ()
             found += self.effort.warnings(in_time=self.in_time)
         return tuple(dict.fromkeys(found))

@@ -56,6 +56,8 @@ class Question(NamedTuple):
 def answer(plant: Plant, question: Question, effort: Effort) -> Sensitivity:
     root = root_of(plant, question.block)
     run = _run(plant, root, question, effort)
+    if run.tree:
+        return run.tree.decided(lambda: _result(Responses(run, question.event), question))
     result: Sensitivity = run.bounded or _result(Responses(run, question.event), question)
     # The runs depend on each other, so to decide more they are all made again, more precisely.
     while (

@@ -59,6 +59,8 @@ def uncertainty(
     share `precision`. Unless `samples` is given, the `time_limit` is 60 seconds.
     """
     _check(samples, error_factor, confidence)
+    if plant.unsampled:
+        raise InputError.of(plant.unsampled)
     seconds = time_limit if time_limit is not None else math.inf if samples else _SECONDS
     effort = Effort(max_states, precision, seconds, exact, seed, jobs, scheduler)
     options = {"precision": precision, "exact": exact, "max_states": max_states}
