@@ -21,12 +21,13 @@ if TYPE_CHECKING:
 _PARTS_SHOWN = 15
 _CAUSES_SHOWN = 10
 _POINTS_SHOWN = 42
+_MOSTLY = 0.8
 
 _ON_DERATING = (
     "Most of the lost output comes from derating, which this ranking does not count. "
     "--event lost-output ranks by it."
 )
-_ON_FOLDING = "Alike parts share a row, which gives the figures of one of them."
+_ON_FOLDING = "A row of alike parts has the figures of each one, not their sum."
 
 
 def present(result: Sensitivity, shown: int | None = None) -> Document:
@@ -87,7 +88,7 @@ def _leading(result: Sensitivity, ranking: Table, shown: int) -> list[Section]:
     rows = rows or list(result._folded.ranking)
     lacking = [row.birnbaum is None for row in rows[:shown]]
     hidden = {"contribution"} - {result.sort} if result.by else set()
-    by_elasticity = bool(lacking) and all(lacking) and result.sort == "criticality"
+    by_elasticity = sum(lacking) > _MOSTLY * len(lacking) and result.sort == "criticality"
     if by_elasticity:
         hidden |= {"birnbaum", "criticality", "raw", "rrw", "fussell_vesely"}
         ranking = ranking._replace(
