@@ -8,6 +8,7 @@ from importlib import import_module
 NAMES = (
     "solve",
     "sensitivity",
+    "trees",
     "dependence",
     "sites",
     "repair",

@@ -105,5 +105,6 @@ def test_the_stated_limits_are_the_real_ones():
             limits.JUMPS,
             limits.DIAGRAM_NODES,
         ),
+        *(limits.BDD_NODES, limits.BDD_VARIABLES, limits.EXPORTED_GATES),
         *(limits.NETWORK_WIDTH, limits.SWEEP_POINTS, limits.CUT_SETS, limits.TIMES),
     ]

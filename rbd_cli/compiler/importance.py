@@ -54,8 +54,9 @@ def effects(compiled: Compiled, measures: Floats, loss: Floats) -> dict[str, Piv
             chances = [compiled.parts[name].probabilities for name in layers.inputs]
             ordered = [name not in unordered for name in layers.inputs]
             asked = layers, chances, ordered, effect_of(own)
-            short_cut = _by_outcomes if layers.tables else _by_paths
-            inputs = short_cut(layers, chances, effect_of(own))
+            inputs = _by_outcomes(layers, chances, effect_of(own))
+            if not (inputs or layers.tables):
+                inputs = _by_paths(layers, chances, effect_of(own))
             inputs = inputs or _by_differences(*asked) or _through(*asked)
             found.update(zip(layers.inputs, inputs, strict=True))
             continue

@@ -2,6 +2,8 @@
 
 import io
 import re
+from copy import deepcopy
+from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from rbd_cli.reading.plant.keys import ITEM
@@ -18,6 +20,18 @@ AWKWARD = [
 ]
 KEYS = [*ITEM.keys, *PLANT.keys, "copies", "of", "file", "column", "step", "via", "between"]
 KEYS += ["rows_of", "sheet", "columns", "where", "ignore"]
+_NUMBERS = ["0", "1", "2", "1e-150", "1e150", "0.999999", "1000"]
+_TAGS = [
+    "not",
+    "cardinality",
+    "ite",
+    "log",
+    "mod",
+    "add",
+    "normal-deviate",
+    "gamma-deviate",
+    "bool",
+]
 _WORD = re.compile(r"[\w./%-]+")
 _NUMBER = re.compile(r"(?<![\w.])\d[\d.]*(?:e-?\d+)?")
 _BRACKETED = re.compile(r"\{[^{}\n]*\}|\[[^][\n]*\]")
@@ -51,6 +65,31 @@ def mutated_workbook(data, rng):
             text = old.read(name).decode()
             new.writestr(name, rng.choice(_XML_CHANGES)(text, rng) if name == target else text)
     return packed.getvalue()
+
+
+def mutated_tree(text, rng):
+    """Damage that leaves it XML, and so gets past the parser."""
+    root = ElementTree.fromstring(text)
+    for _ in range(rng.choice((1, 1, 2, 4))):
+        elements = list(root.iter())
+        parent = rng.choice([each for each in elements if len(each)] or elements)
+        element, other = rng.choice(list(parent) or elements), rng.choice(elements)
+        match rng.randrange(7):
+            case 0:
+                element.tag = rng.choice([other.tag, rng.choice(_TAGS)])
+            case 1 if len(parent):
+                parent.remove(element)
+            case 2:
+                parent.insert(rng.randint(0, len(parent)), deepcopy(other))
+            case 3 if len(parent):
+                parent[list(parent).index(element)] = deepcopy(other)
+            case 4:
+                element.attrib.update(other.attrib)
+            case _:
+                element = rng.choice([each for each in elements if each.attrib] or elements)
+                values = rng.choice((AWKWARD, _NUMBERS, _NUMBERS))
+                element.set(rng.choice([*element.attrib] or ["role"]), rng.choice(values))
+    return ElementTree.tostring(root, "unicode")
 
 
 def overrides(text, rng):
@@ -96,7 +135,7 @@ def _move_line(text, rng):
 _CHANGES = (
     *(_replacing(pattern, AWKWARD) for pattern in (_WORD, _NUMBER, _BRACKETED)),
     *(_replacing(pattern, None) for pattern in (_WORD, _NUMBER, _BRACKETED)),
-    _replacing(_NUMBER, ["0", "1", "2", "1e-150", "1e150", "0.999999", "1000"]),
+    _replacing(_NUMBER, _NUMBERS),
     _replacing(_WORD, KEYS),
     _insert,
     _add_key,

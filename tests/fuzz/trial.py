@@ -11,8 +11,9 @@ from pathlib import Path
 from rbd_cli.errors import RbdError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import OwnChain, Probabilities, Rates
-from rbd_cli.reading.plant import load
-from tests.fuzz.mutations import mutated, mutated_workbook, overrides
+from rbd_cli.output.plant_file import as_yaml
+from rbd_cli.reading.plant import load, load_fault_tree, loads
+from tests.fuzz.mutations import mutated, mutated_tree, mutated_workbook, overrides
 
 SEEDS = Path(__file__).with_name("seeds")
 # Each file to damage, with the plant that reads it.
@@ -31,6 +32,7 @@ TARGETS = [
     *((name, "net_load.yaml") for name in ("net_load.yaml", "hours_across.csv", "periods.csv")),
     *((name, "net_load.yaml") for name in ("typical_year.csv", "gauge.txt", "regions.csv")),
     *((name, "uncertain.yaml") for name in ("uncertain.yaml", "uncertain.yaml", "uncertain.csv")),
+    *((name, "tree.xml") for name in ("tree.xml", "tree_data.xml") * 2),
 ]
 
 
@@ -44,6 +46,8 @@ def damaged(seed, folder):
         # A workbook is known by its content, so each format can stand in for the one that is named.
         name = "fleet.xlsx"
         (folder / name).write_bytes(mutated_workbook(data, rng))
+    elif name.endswith(".xml") and rng.random() < 0.7:
+        (folder / name).write_text(mutated_tree(data.decode(), rng), encoding="utf-8")
     elif name.endswith(".yaml") and rng.random() < 0.15:
         changes = overrides(data.decode(), rng)
     else:
@@ -66,6 +70,8 @@ def trial(seed, folder):
                     assert 1 <= place.line <= place.source.text.count("\n") + 2, (message, place)
             return False
     check_promises(plant)
+    if path.suffix == ".xml":
+        assert loads(as_yaml(load_fault_tree([str(path)])[1])).items == plant.items
     return True
 
 
@@ -105,4 +111,5 @@ def _check_behaviour(behaviour):
     elif isinstance(behaviour, OwnChain):
         assert all(0 < jump.rate < math.inf for jump in behaviour.transitions)
     else:
-        assert all(0 <= rate < math.inf for rate in behaviour[:2])
+        assert 0 <= behaviour.failure < math.inf
+        assert 0 <= behaviour.repair < math.inf or behaviour.test
