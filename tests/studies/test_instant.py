@@ -13,6 +13,7 @@ from rbd_cli.studies.sensitivity.subjects import item_subject
 from tests.truth.chain import BruteForce
 from tests.truth.close import close
 from tests.truth.plants import dependent_plant, independent_plant, loaded
+from tests.truth.waiting import waiting_plant
 
 STATES = ("full", "derated", "down")
 WORN = """
@@ -31,10 +32,10 @@ def near(expected):
 
 
 @pytest.mark.parametrize("method", ["auto", "flat"])
-@pytest.mark.parametrize("make", [independent_plant, dependent_plant])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("make", [independent_plant, dependent_plant, waiting_plant])
+@pytest.mark.parametrize("seed", range(8))
 def test_probabilities_and_intensities_are_those_of_the_brute_force_chain(seed, make, method):
-    written, plant = make(seed, size=4)
+    written, plant = make(seed, size=3 if make is waiting_plant else 4)
     truth = BruteForce(written)
     generator = truth.generator()
     now = expm(generator * 3)[0]

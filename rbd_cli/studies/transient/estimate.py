@@ -20,7 +20,7 @@ from rbd_cli.studies.transient.results import Point, Transient
 
 _LIVES = {"mttf_hours": "mean time to the first outage", "b10_hours": "B10 life"}
 _WATCHED = ("p_down", "mean_p_down", "unreliability")
-_PILOT, _GROWTH = 30, 4.0
+_PILOT, _ONE_BY_ONE, _GROWTH = 30, 30, 4.0
 
 
 def completed(
@@ -138,13 +138,18 @@ class _UntilOutage(NamedTuple):
     horizon: float
 
     def run(self, first: int, count: int) -> Floats:
-        hours = self.usual
-        while True:
-            hours = min(hours, self.horizon)
-            lives = self.missions.seen(np.array([hours]), first, count)[self.root].lives
-            if hours == self.horizon or np.isfinite(lives).all():
-                return lives
-            hours *= _GROWTH
+        hours = min(self.usual, self.horizon)
+        lives = self._lives(hours, first, count)
+        while hours < self.horizon and (left := np.flatnonzero(np.isinf(lives)).tolist()):
+            hours = min(_GROWTH * hours, self.horizon)
+            if len(left) > min(_ONE_BY_ONE, count / 8):
+                lives = self._lives(hours, first, count)
+            else:
+                lives[left] = [self._lives(hours, first + each, 1)[0] for each in left]
+        return lives
+
+    def _lives(self, hours: float, first: int, count: int) -> Floats:
+        return self.missions.seen(np.array([hours]), first, count)[self.root].lives
 
 
 class _Lives:
@@ -156,7 +161,7 @@ class _Lives:
         forgetting = hours_to_forget(plant, root, missions.equipment.events_per_hour)
         horizon, self.forgotten = min(forgetting, missions.longest), forgetting <= missions.longest
         pilot = _UntilOutage(missions, root, horizon / _GROWTH**8, horizon).run(0, _PILOT)
-        usual = min(_GROWTH * max(float(pilot.max()), 1.0), horizon)
+        usual = min(2 * max(float(pilot.max()), 1.0), horizon)
         self.job, self.size = (
             _UntilOutage(missions, root, usual, horizon),
             missions.batch_size(usual),

@@ -8,9 +8,13 @@ import pytest
 from scipy.linalg import block_diag, expm
 
 import rbd_cli
+from rbd_cli.reading.examples import FOLDER
+from rbd_cli.simulation.missions import Missions
+from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.sensitivity.scaling import scaled_plant
 from rbd_cli.studies.sensitivity.subjects import item_subject
 from rbd_cli.studies.transient import in_detail
+from rbd_cli.studies.transient.estimate import completed
 from tests.studies.calendar.test_against_brute_force import independent, tied
 from tests.truth.calendar import MultiPhase
 from tests.truth.close import close
@@ -104,3 +108,25 @@ def test_a_chart_has_the_tip_and_the_foot_of_every_tooth():
     downs = [each.p_down for each in in_detail(rbd_cli.loads(PAIR), [3500], None, {}).points]
     tip = close(math.expm1(-1e-3) ** 2, 1e-8)
     assert sum(pair == (tip, 0) for pair in pairwise(downs)) == 3
+
+
+@pytest.mark.parametrize(("make", "seed"), [(independent, 3), (independent, 6), (tied, 4)])
+def test_missions_agree_with_the_exact_figures(make, seed):
+    plant = loaded(make(seed))
+    exact = rbd_cli.transient(plant, [0, 95, 755])
+    wanted = ["p_full", "p_down", "mean_p_down", "unreliability", "mttf_hours", "b10_hours"]
+    found = completed(exact, plant, plant.system, wanted, "", Effort(precision=0.05))
+    for row, truth in ((found, exact), *zip(found.points, exact.points, strict=True)):
+        for figure, (low, high) in row.intervals.items():
+            slack = (high - low) / 2 + 1e-6
+            assert low - slack <= getattr(truth, figure) <= high + slack
+
+
+@pytest.mark.parametrize("name", ["foyers_overhauls", "ageing_pumps", "boiler_feed", "trip_system"])
+def test_a_mission_is_the_same_however_long_and_in_whichever_batch(name):
+    plant = rbd_cli.load(FOLDER / f"{name}.yaml")
+    missions, hours = Missions(plant, [plant.system], 1), np.array([6e4, 9e4])
+    long = missions.seen(hours, 0, 40)[plant.system].downtime
+    short = missions.seen(hours[:1], 9, 31)[plant.system].downtime
+    assert short[:, 0] == pytest.approx(long[9:, 0], abs=1e-3)
+    assert short.any()
