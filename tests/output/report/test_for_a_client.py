@@ -30,6 +30,11 @@ hub:
   stores: {tank: {carrier: water, energy: 8000}}
   loads: {town: {carrier: water, demand: 1000}}
 """
+# The slowest examples are cut down, or else show how a refusal reads.
+QUICKER = {
+    "ieee_rts_sheshpir": ["--set", "cascades.parallel=[sheshpir]"],
+    "water_plant": ["--max-states", "2"],
+}
 
 
 @pytest.fixture(autouse=True)
@@ -60,8 +65,7 @@ def test_the_body_of_every_example_is_fit_for_a_client(rbd, file):
     text = file.read_text(encoding="utf-8")
     brief = ["--years", "20"] * ("\nhub:" in text)
     brief += ["--time-limit", "0.2"] * bool(re.search("^(system|maintenance):", text, re.M))
-    # These two would take a minute to estimate, so they show how a refusal reads.
-    brief += ["--max-states", "2"] * (file.stem in ("ieee_rts_sheshpir", "water_plant"))
+    brief += QUICKER.get(file.stem, [])
     page = rbd("report", file, *brief).stdout
     assert len(section(page, "headline")) > 80
     assert not re.findall(
