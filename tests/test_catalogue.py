@@ -110,6 +110,7 @@ RULES = {
     "crew": plant_of(PAIR, crews={"crew": {"size": 1, "repairs": ABC, "policy": "fifo"}}),
     "hazard": plant_of(PAIR, hazards=storm("a", "b")),
     "common_cause": plant_of(PAIR, common_causes={"shock": {"members": ABC[1:], "beta": 0.2}}),
+    "stock": plant_of(PAIR, stocks={"shelf": {"for": ABC, "stock": 1, "lead_time": 80}}),
     "standby": plant_of({"standby": ABC[1:] + ABC[:1], "start_failure": 0.1}),
     "stop_on_failure": plant_of(
         PAIR,
@@ -157,7 +158,20 @@ BEHAVIOURS = {
         {"capacity": 60, "availability": 10 / 14}, part(capacity=60), NO_RATES, timed=False
     ),
 }
-CASES = BEHAVIOURS | {f"rule {name}": Case(plant, plant) for name, plant in RULES.items()}
+FITTER = {"crew": {"size": 1, "repairs": ABC, "preempt": False, "call_out": 20}}
+FACTORS = {name: {"failure_factor": 4, "repair_factor": 0.5} for name in "ab"}
+VARIATIONS = {
+    "call-out": plant_of(PAIR, crews=FITTER),
+    "factors": plant_of(PAIR, hazards={"storm": storm()["storm"] | {"rates": FACTORS}}),
+    "tied own chain": plant_of(PAIR, {"a": WEARING}, crews=FITTER),
+    "stopping k of n": plant_of(BLOCKS["k_of_n"] | {"stop_on_failure": True}),
+    "shared spare": plant_of(
+        {"parallel": ["east", "west"]},
+        {"c": part(0.003, capacity=50, serves="one")},
+        {"east": {"standby": ["a", "c"]}, "west": {"standby": ["b", "c"]}},
+    ),
+}
+CASES = BEHAVIOURS | {f"rule {n}": Case(plant, plant) for n, plant in (RULES | VARIATIONS).items()}
 CASES |= {
     f"{kind} {setting}": Case(place(block), place(block))
     for kind, block in BLOCKS.items()
@@ -295,7 +309,9 @@ def schedule(case, truth):
     asset = {"block": "c", "value_of_output": 1, "parts": {"p": task}}
     plant = read(case.written, maintenance={"periods": 1, "period": 1, "assets": {"X": asset}})
     block = case.truth["blocks"]["x"]
-    if "standby" in block or ("crews" in case.truth and "series" not in block):
+    blocks, queued = case.truth["blocks"].values(), case.truth.keys() & {"crews", "stocks"}
+    idling = block.get("stop_on_failure") or any("standby" in each for each in blocks)
+    if idling or (queued and "series" not in block):
         with pytest.raises(rbd_cli.InputError, match="no one price"):
             rbd_cli.schedule(plant)
         return
@@ -336,7 +352,7 @@ def test_a_study_gives_the_truth_or_refuses(name, check):
         check(CASES[name], truth_of(name))
 
 
-@pytest.mark.parametrize("name", [*BEHAVIOURS, *(f"rule {n}" for n in RULES), *BLOCKS])
+@pytest.mark.parametrize("name", [*BEHAVIOURS, *(f"rule {n}" for n in RULES | VARIATIONS), *BLOCKS])
 def test_a_drawing_and_a_report_show_every_member_and_name_an_unknown_kind(name, rbd, monkeypatch):
     written = (CASES.get(name) or CASES[f"{name} alone"]).written
     monkeypatch.setattr(options, "open_plant", lambda *_: read(written))

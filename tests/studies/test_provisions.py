@@ -120,6 +120,23 @@ def test_at_a_time_from_new_each_equals_its_own_solution():
         assert row.p_down == close(rbd_cli.solve(loaded(with_size(SITE, row)), at=100).p_down, 1e-9)
 
 
+def test_estimates_hold_the_exact_figures():
+    """A Weibull time of shape 1 is exponential, but has no chain."""
+    law = {"weibull": {"scale": 60, "shape": 1}}
+    plant = loaded(SITE | {"stocks": {"seals": SITE["stocks"]["seals"] | {"lead_time": law}}})
+    result = rbd_cli.sensitivity(plant, vary=["fitters", "seals"], factors=[2], precision=0.02)
+    assert (result.accuracy, len(result.provisions), len(result.sweeps)) == ("estimate", 4, 2)
+
+    def assert_holds(row, figure, exact):
+        low, high = row.intervals[figure]
+        assert abs(getattr(row, figure) - exact) < high - low < 0.3 * max(abs(exact), p_down(SITE))
+
+    for row in result.provisions:
+        assert_holds(row, "delta_p_event", p_down(with_size(SITE, row)) - p_down(SITE))
+    for point in result.sweeps:
+        assert_holds(point, "p_down", p_down(with_delay(SITE, point.name, 2)))
+
+
 def test_they_are_shown_and_in_json(rbd):
     text = json.dumps(SITE)
     assert "2 parts (+1)" in rbd("sensitivity", "-", stdin=text).stdout
