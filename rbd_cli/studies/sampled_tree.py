@@ -57,10 +57,7 @@ class SampledTree:
         self, work: Callable[[Compiled], Result], count: int = 1 + GROUPS
     ) -> list[Result]:
         """A study's result with the whole estimate, and then with each of the jackknife's."""
-        means = self._means()
-        # About three of the run's effective samples could have been missed.
-        low, high = bounds(means[:, 0])
-        missed = 3 * ((high - low) / 4) ** 2 / (means[0, 0] or 1.0)
+        means, missed = self._means(), self._sampler.detection_limit()
         doubts = spread(missed / np.maximum(self._down, missed or 1.0))
         estimates = map(Estimate, np.minimum(means[:, 0], 1.0).tolist(), means[:, 1:], doubts)
         results = []

@@ -45,6 +45,7 @@ class TreeSampler:
         self._tree, self._rng = Tree(gates, inputs), np.random.default_rng([abs(seed), seed < 0])
         self._down, self._up = np.maximum(down, _LEAST), np.maximum(up, _LEAST)
         self.sums, self.batches = np.zeros((GROUPS, 1 + len(inputs))), 0
+        self._heaviest = 0.0
         self._cut_sets: dict[tuple[int, ...], float] = {}
         self._broad = self._broad_laws()
         self._mixture = Mixture([Products.sharing(_BATCH, self._broad, np.ones(len(self._broad)))])
@@ -55,10 +56,15 @@ class TreeSampler:
         """Add a batch to the sums; without `importance`, to their first column alone."""
         rows, failed, weights = self._outages()
         self.batches += 1
+        self._heaviest = max(self._heaviest, weights.max(initial=0.0))
         self.sums[:, 0] += np.bincount(rows % GROUPS, weights, GROUPS)
         for some, inputs in self._tree.critical(failed) if importance else ():
             cells = rows[some] % GROUPS, 1 + inputs
             np.add.at(self.sums, cells, weights[some] / self._down[inputs])
+
+    def detection_limit(self) -> float:
+        """The probability that could lie in states of a kind never drawn, by the rule of three."""
+        return 3 * self._heaviest / self.batches
 
     def _outages(self) -> tuple[Ints, States, Floats]:
         """The states of a new batch in which the top event occurs, with their rows and weights."""
