@@ -69,9 +69,9 @@ def trial(seed, folder):
                 if place:
                     assert 1 <= place.line <= place.source.text.count("\n") + 2, (message, place)
             return False
+        if path.suffix == ".xml":
+            assert loads(as_yaml(load_fault_tree([str(path)])[1])).items == plant.items
     check_promises(plant)
-    if path.suffix == ".xml":
-        assert loads(as_yaml(load_fault_tree([str(path)])[1])).items == plant.items
     return True
 
 
