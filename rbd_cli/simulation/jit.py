@@ -4,6 +4,7 @@ Such a loop allocates nothing. It works on numbers, and on tables that `table` h
 """
 
 import dataclasses
+import re
 import sys
 from collections.abc import Callable, Sequence
 from copy import copy
@@ -23,6 +24,8 @@ Row = TypeVar("Row")
 
 # Counting references to arrays would take longer than the work, and nothing is allocated.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_IMPORT = re.compile(rb"^from \S+ import (?:\([^)]*|.*)", re.MULTILINE)
 
 MASK = (1 << 63) - 1
 
@@ -85,8 +88,7 @@ def _compiled(loop: Callable[..., Any]) -> Any:
         function, copied_in = _unregistered.pop()
         register_jitable(forceinline=copied_in, **_OPTIONS)(function)
     # Numba notices a change only in the loop's own file, but names its cache after the loop.
-    folder = Path(sys.modules[loop.__module__].__file__ or "").parent
-    sources = b"".join(path.read_bytes() for path in sorted(folder.glob("*.py")))
+    sources = _sources(Path(sys.modules[loop.__module__].__file__ or ""))
     loop.__qualname__ += blake2b(sources, digest_size=6).hexdigest()
     try:
         dispatcher = numba.njit(cache=True, **_OPTIONS)(loop)
@@ -103,6 +105,16 @@ def _compiled(loop: Callable[..., Any]) -> Any:
         return dispatcher(*arguments)
 
     return call
+
+
+def _sources(file: Path) -> bytes:
+    """The text of a file, and of those beside it that it imports, however indirectly."""
+    beside = {path.stem.encode(): path for path in sorted(file.parent.glob("*.py"))}
+    files = [file]
+    for each in files:
+        words = re.findall(rb"\w+", b" ".join(_IMPORT.findall(each.read_bytes())))
+        files += [path for name, path in beside.items() if name in words and path not in files]
+    return b"".join(path.read_bytes() for path in files)
 
 
 def table(kind: type[Row], rows: Sequence[Row]) -> list[Row]:

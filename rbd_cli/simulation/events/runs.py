@@ -111,7 +111,7 @@ class Runner:
     def failures(self, seed: int, hours: float) -> Floats:
         """How often each item fails in one path from the start."""
         t = self._fresh(self.tables.rates, {"most_steps": MASK}, tallied=False)
-        self._paths(t, np.array([seed], np.uint64), Span(np.zeros(1), 0.0, hours))
+        self._paths(t, np.array([seed], np.uint64), Span(np.zeros(1), hours, 0.0))
         return jit.columns(t.items, ["failures"])[0]  # type: ignore[no-any-return]
 
     def changes(self, seeds: Streams, span: Span) -> tuple[Floats, Floats]:
