@@ -65,7 +65,7 @@ def command(plant: Plant, **flags: Any) -> Document:
       rbd example pump_station --into study
       rbd uncertainty study/pump_station.yaml
       rbd example foyers > plant.yaml
-      rbd uncertainty --error-factor 3 --require 'availability >= 0.95' --confidence 0.9
+      rbd uncertainty --error-factor 3 --require 'availability >= 0.9' --confidence 0.9
     """
     from rbd_cli.output.uncertainty import present
     from rbd_cli.reading.numbers import parse_number

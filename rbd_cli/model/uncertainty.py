@@ -12,7 +12,7 @@ from rbd_cli.model.place import Place
 class _Law:
     def __str__(self) -> str:
         values = (
-            f"{each.name.replace('_', ' ')} {getattr(self, each.name):.8g}"
+            f"{each.name.replace('_', ' ')} {getattr(self, each.name):.6g}"
             for each in fields(self)  # type: ignore[arg-type]
         )
         return f"{type(self).__name__.removesuffix('Law').lower()}, {', '.join(values)}"

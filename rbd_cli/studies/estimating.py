@@ -73,7 +73,11 @@ class Estimating(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Effort:
-    """The options of one study, checked. To give `max_states` is to ask for an exact result."""
+    """The options of one study, checked. To give `max_states` is to ask for an exact result.
+
+    A study that solves many like plants gives `estimate_above`, the states past which a group is
+    estimated at once, so as not to find each time that its chain is too large.
+    """
 
     max_states: int | None = None
     precision: float = 0.01
@@ -83,6 +87,7 @@ class Effort:
     jobs: int = 1
     scheduler: str | None = None
     until: Callable[[Any], bool] | None = None
+    estimate_above: int | None = None
     began: float = field(default_factory=progress.clock)
 
     def __post_init__(self) -> None:
@@ -109,7 +114,7 @@ class Effort:
 
     @property
     def states(self) -> int:
-        return self.max_states or limits.STATES
+        return self.max_states or self.estimate_above or limits.STATES
 
     @property
     def deadline(self) -> float:

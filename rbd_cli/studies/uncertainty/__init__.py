@@ -64,7 +64,7 @@ def uncertainty(
     seconds = time_limit if time_limit is not None else math.inf if samples else _SECONDS
     effort = Effort(max_states, precision, seconds, exact, seed, jobs, scheduler)
     options = {"precision": precision, "exact": exact, "max_states": max_states}
-    options["time_limit"] = min(seconds / 8, _SECONDS_A_SAMPLE)
+    options["time_limit"] = min(seconds / 24, _SECONDS_A_SAMPLE)
     hours = None if at is None else hours_of(at, plant)
     inputs = Inputs(plant, root_of(plant), error_factor)
     _require_draws(inputs, error_factor)
@@ -88,7 +88,9 @@ def uncertainty(
         varies = spreads[figure].p95 - spreads[figure].p05 > 1e-12 * abs(spreads[figure].p50)
         drivers = _drivers(inputs, tally) if varies else ()
         note = _accuracy_note(tally, row, figure)
-    warnings += [*point.solution.warnings, *inputs.warnings()]
+    # The time limit of one sample is not the user's, and the note tells what it cost.
+    warnings += [each for each in point.solution.warnings if not each.startswith("the time limit")]
+    warnings += inputs.warnings()
     warnings += _doubts(tally, samples, figure, spreads[figure], chances, confidence)
     return Uncertainty(
         name=plant.name,
@@ -210,7 +212,7 @@ def _accuracy_note(tally: Tally, row: int, figure: str) -> str:
         return "Each sample is solved exactly."
     share = min(tally.noise(row) / (tally.variance(row) or math.inf), 1.0)
     return (
-        "Each sample is only an estimate. The errors of those widen the percentiles, and are "
+        "Each sample is only an estimate, as is the point. Such errors widen the spread, and are "
         f"about {100 * share:.2g} % of the variance of {figure}. --precision sets their size."
     )
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 from rbd_cli.arrays import Floats
 from rbd_cli.errors import RbdError
 from rbd_cli.model.plant import Plant
+from rbd_cli.studies.estimating import BOUNDED
 from rbd_cli.studies.uncertainty.batches import FIGURES, Batches, agrees
 from rbd_cli.studies.uncertainty.inputs import Inputs
 from rbd_cli.studies.uncertainty.leaves import NoBatchError
@@ -87,10 +88,11 @@ def plan_for(
                 return Plan(
                     batches, make, _affordable(batches.work + 30 * len(inputs.draws), _MOST)
                 )
+    work = _work(inputs.plant, whole)
+    if whole.solution.accuracy == "estimate" and whole.solution.accuracy_note != BOUNDED:
+        largest = max([group.states or 0 for group in whole.solution.groups], default=0)
+        work, options = math.inf, {**options, "estimate_above": 2 * largest + 1000}
     again = partial(OneByOne, inputs, names, at, options)
-    work = (
-        math.inf if whole.solution.accuracy_note.startswith("Est") else _work(inputs.plant, whole)
-    )
     return Plan(again(), again, _affordable(work, _MOST_ONE_BY_ONE))
 
 
@@ -107,7 +109,7 @@ def _may_batch(plant: Plant, whole: Solved) -> bool:
 
 def _work(plant: Plant, whole: Solved) -> float:
     """Roughly, the multiplications that take as long as solving the plant."""
-    groups: Sequence[Any] = whole.solution.groups
+    groups = whole.solution.groups
     size = 10_000 * len(plant.items) + 3000 * sum(group.states or 1000 for group in groups)
     return (_ONE_SOLVE + size + 1000 * len(whole.solution.levels)) * (
         4 if plant.has_calendar else 1

@@ -21,6 +21,8 @@ _FEWEST_ROUNDS = 16
 _REPLICATES_A_ROUND, _LARGE_ROUND = 4, 128
 # The shares of the variance come from the first samples: so many, or more if the draws are few.
 _SAMPLES_FOR_DRIVERS, _POINTS_FOR_DRIVERS = 1 << 16, 1 << 23
+# A plant whose default is so few samples is slow to solve.
+_SLOW = 1024
 _POINTS_AT_ONCE = 1 << 21
 _SCALE = 1 << 30
 
@@ -47,7 +49,8 @@ class Job:
         self._inputs, self._make, self._followed, self._centre = inputs, plan.make, followed, centre
         self._binned = max(_SAMPLES_FOR_DRIVERS, _POINTS_FOR_DRIVERS // len(inputs.draws))
         self._bins = Bins(min(samples, self._binned))
-        self._size = 1 << (min(samples // _FEWEST_ROUNDS, plan.samples // 2).bit_length() - 1)
+        longest = plan.samples // (2 if plan.samples > _SLOW else _FEWEST_ROUNDS)
+        self._size = 1 << (min(samples // _FEWEST_ROUNDS, longest).bit_length() - 1)
         self._evaluator: Evaluator | None = plan.evaluator
         self._sobol: Sobol | None = None
 
