@@ -33,6 +33,7 @@ IMPROVED = 5
 """The factors on the rates, and how many kinds of part they are tried on."""
 
 _ROWS, _LARGEST, _NOTABLE = 10, 3, 0.01
+_BETTER = {("failure", 0.5), ("repair", 2), ("test-interval", 0.5)}
 _OUTCOMES = {
     "down": ("Downtime a year", "p_down"),
     "below-full": ("Time at full output", "p_full"),
@@ -143,7 +144,7 @@ def _improvements(data: Row) -> list[Section]:
     slight = {row["name"] for row in data["contributions"] if row["contribution"] < _NOTABLE}
     rows: dict[str, dict[str, str]] = {}
     for point in (each for each in data["sweeps"] if each["name"] not in slight):
-        if (point["rate"], point["factor"]) in zip(("failure", "repair"), FACTORS, strict=True):
+        if (point["rate"], point["factor"]) in _BETTER:
             row = rows.setdefault(point["name"], {"name": local(point["name"])})
             row[point["rate"]] = _saving(data, point) if exact else _outcome(data, point)
     columns = [
@@ -153,6 +154,8 @@ def _improvements(data: Row) -> list[Section]:
     ]
     if all(row.get("failure") == row.get("repair") for row in rows.values()):
         columns[1:] = [Column("failure", "failed half as often, or were repaired twice as fast")]
+    if any("test-interval" in row for row in rows.values()):
+        columns.append(Column("test-interval", "were tested twice as often"))
     title, caption = f"The {data['loss']} that an improvement would save a year", ""
     if not exact:
         title = f"{_OUTCOMES[data['event']][0]} after an improvement"

@@ -22,6 +22,7 @@ from rbd_cli.output.report.html import tag
 from rbd_cli.output.report.layout import Layout
 from rbd_cli.output.report.requirements import Judgement
 from rbd_cli.output.report.summary import summary
+from rbd_cli.studies.instant import unrepaired_advice
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _SEE_AUDIT = "The audit section gives the reason."
@@ -121,6 +122,9 @@ def _summary(report: Report) -> str:
     cards = [html.sections([Facts("", facts)])] if facts else []
     said = [html.paragraph(text) for text in paragraphs]
     warnings = [w for c in report.chapters if c.document for w in c.document.warnings]
+    # The summary has said in its own words what is never repaired.
+    known = unrepaired_advice(report.plant, report.plant.system) if report.plant.system else ()
+    warnings = [each for each in warnings if each not in known]
     return "\n".join([*said, *cards, _plain(prose.cautions(warnings))])
 
 

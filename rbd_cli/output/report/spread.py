@@ -29,6 +29,8 @@ def in_a_sentence(data: Row, leading: str) -> str:
         f"Some of the data are uncertain: with a probability of 90 %, the {row['figure']} lies "
         f"between {row['p05']} and {row['p95']}."
     )
+    if row["p05"] == row["p95"]:
+        text = f"Some of the data are uncertain, but that hardly moves the {row['figure']}."
     if chances := [each["probability_met"] for each in data.get("requirements", ())]:
         which = "The requirement" + " that is least sure" * (len(chances) > 1)
         text += f" {which} has a chance of {chance(min(chances))} of being met."

@@ -60,7 +60,9 @@ def body_of(page):
     return text_of(page.partition("<body>")[2].partition('<section id="audit">')[0])
 
 
-@pytest.mark.parametrize("file", sorted(FOLDER.glob("*.yaml")), ids=lambda file: file.stem)
+@pytest.mark.parametrize(
+    "file", sorted([*FOLDER.glob("*.yaml"), *FOLDER.glob("*.xml")]), ids=lambda file: file.stem
+)
 def test_the_body_of_every_example_is_fit_for_a_client(rbd, file):
     text = file.read_text(encoding="utf-8")
     brief = ["--years", "20"] * ("\nhub:" in text)
@@ -140,8 +142,9 @@ def test_a_share_short_of_all_never_reads_100(value, rest, text):
 def test_proof_tests_lead_with_the_probability_of_failing_on_demand(rbd):
     """Half of λT, to three digits."""
     valve = "{failure_rate: 1e-7, mttr: 0, proof_test: {every: 1 yr}}"
-    said = section(rbd("report", "-", stdin=f"system: {{series: [{valve}]}}").stdout, "headline")
-    assert "PFDavg, is 0.000438, which is in the band of SIL 3" in said
+    page = rbd("report", "-", stdin=f"system: {{series: [{valve}]}}").stdout
+    assert "PFDavg, is 0.000438, which is in the band of SIL 3" in section(page, "headline")
+    assert re.search("tested twice as often .* 1.92 hours$", section(page, "causes"))
 
 
 def test_planned_outages_are_set_beside_the_plant_without_them(rbd):
