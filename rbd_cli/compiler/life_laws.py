@@ -38,7 +38,7 @@ def life_at(law: Lifetime, times: Floats) -> Life:
             return Life(ndtr(deviates), ndtr(-deviates), np.where(times > 0, density, 0.0))
         case Lognormal(mean) | Fixed(mean):
             atom = np.where(times == mean, math.inf, 0.0)
-            return Life(1.0 * (times >= mean), 1.0 * (times < mean), atom)
+            return Life((times >= mean).astype(float), (times < mean).astype(float), atom)
     assert_never(law)
 
 

@@ -12,7 +12,7 @@ from rbd_cli.errors import LimitError
 from rbd_cli.markov.phased import instant
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
-from rbd_cli.studies.estimating import Effort
+from rbd_cli.studies.estimating import Effort, reason_of
 from rbd_cli.studies.long_run import LongRun
 
 Result = TypeVar("Result")
@@ -44,11 +44,9 @@ def exact_run(
     except (LimitError, NotMarkovError) as refusal:
         if compiler is not Compiled:
             raise
-        message, place = refusal.problems[0]
         if effort.refuses:
-            flag = "--exact" if effort.exact else "--max-states"
-            raise LimitError(f"{message} Without {flag}, this gives an estimate.", place) from None
-        return message.partition(". ")[0].partition(", so ")[0].rstrip(".")
+            raise effort.refusal(LimitError(*refusal.problems[0])) from None
+        return reason_of(refusal)
 
 
 def exact_or_estimated(

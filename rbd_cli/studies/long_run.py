@@ -148,10 +148,7 @@ class LongRun(Generic[Result]):
         except (NotMarkovError, LimitError) as refusal:
             if not effort.refuses:
                 raise
-            message, place = refusal.problems[0]
-            flag = "--exact" if effort.exact else "--max-states"
-            kind = LimitError if effort.exact else type(refusal)
-            raise kind(f"{message} Without {flag}, this gives an estimate.", place) from None
+            raise effort.refusal(refusal) from None
 
     def _take(self, partition: Partition) -> None:
         self.outer, self.solved, self.estimated = partition

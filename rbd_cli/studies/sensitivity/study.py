@@ -14,7 +14,7 @@ from rbd_cli.compiler import Compiled, root_of
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import yearly_amount
-from rbd_cli.studies.estimating import Effort, bounds, intervals_by_row
+from rbd_cli.studies.estimating import Effort, bounds, intervals_by_row, reason_of
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.contribution import shares_of_loss
 from rbd_cli.studies.sensitivity.grouping import By, grouped, owners_by
@@ -82,7 +82,7 @@ def _run(plant: Plant, root: str, question: Question, effort: Effort) -> LongRun
     if question.at_hours is None:
         return long_run_of(plant, root, effort, bound=bound)
     from rbd_cli.compiler.from_new import at_time
-    from rbd_cli.studies.missions import NOT_EXACT, reason_of
+    from rbd_cli.studies.missions import NOT_EXACT
 
     try:
         return long_run_of(plant, root, effort, bound=bound, compiler=at_time(question.at_hours))

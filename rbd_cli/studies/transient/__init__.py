@@ -117,7 +117,7 @@ class _Exact:
 
     def find_availability(self) -> None:
         """A plant of too many levels still has an exact chance of being down."""
-        figures = Point._fields[1:7]
+        figures = list(Point._fields[1:7])
         try:
             with progress.stage(0.1):
                 compiled = FromNew(self.plant, self.root, max_states=self.states)

@@ -63,7 +63,7 @@ def _after(jumps: Floats, shortest: float, end: float) -> Floats:
         raise LimitError(
             f"there are too many tests and windows to follow in {end:.3g} h. Ask for earlier times."
         )
-    return (jumps[:, None] + delays)[inside]
+    return np.asarray(jumps[:, None] + delays)[inside]
 
 
 def area_under(
