@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from rbd_cli import progress
@@ -96,11 +97,12 @@ def beside_calendar(plant: Plant, root: str, max_states: int) -> Partition:
         if moved.isdisjoint(group.components) and not inside.isdisjoint(group.components)
         if _prefers_product_form(flat, root, group, fifo=True)
     ]
+    steady = replace(plant, planned_outages=())
     windowed, solved = {window.item for window in plant.windows}, []
     for each in enclosures_of(flat, root, groups, forms) if forms else ():
         within = {*each.group.components, *(item.name for item in flat.below(each.members))}
         if within.isdisjoint(moved | windowed) and (
-            form := _by_product_form(plant, each, max_states)
+            form := _by_product_form(steady, each, max_states)
         ):
             solved.append(form)
     return Partition(with_stand_ins(plant, [each.enclosure for each in solved]), tuple(solved))

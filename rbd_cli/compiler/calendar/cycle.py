@@ -8,6 +8,7 @@ it: it is folded. Where the divisor is next to nothing, the module is averaged b
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,10 @@ TOO_LONG = (
     "the intervals of the tests and windows have no common cycle short enough to go through. "
     "Give intervals that are multiples of one another."
 )
+
+
+class _TooLongError(Exception):
+    pass
 
 
 class Fold(NamedTuple):
@@ -87,10 +92,26 @@ def cycles_of(
     root: str, all_modules: Sequence[Module], leaves: Mapping[str, Clocked], *, folding: bool = True
 ) -> list[Cycle]:
     """One for each module that is averaged by itself, inner ones first, and last the root's."""
+    plans = []
+    with suppress(_TooLongError):
+        plans.append(_cycles(root, all_modules, leaves, folding=False))
+    # A fold multiplies the work on its module, which may cost more than the shorter cycle saves.
+    if folding and (not plans or len(plans[0][-1].instants) > _FEW_INSTANTS):
+        with suppress(_TooLongError):
+            plans.append(_cycles(root, all_modules, leaves, folding=True))
+    if not plans:
+        raise LimitError(TOO_LONG)
+    return min(plans, key=_work)
+
+
+def _work(cycles: Sequence[Cycle]) -> int:
+    return sum(len(cycle.instants) * sum(cycle.repeats().values()) for cycle in cycles)
+
+
+def _cycles(
+    root: str, all_modules: Sequence[Module], leaves: Mapping[str, Clocked], *, folding: bool
+) -> list[Cycle]:
     periods = {name: leaf.chain.phased.period for name, leaf in leaves.items()}
-    whole = math.lcm(*periods.values())
-    sizes = {periods[name]: len(leaf.chain.phased.cycle.instants) for name, leaf in leaves.items()}
-    folding &= sum(whole // period * size for period, size in sizes.items()) > _FEW_INSTANTS
     modules = []
     for module in all_modules:
         if not periods.keys().isdisjoint(module.inputs):
@@ -170,7 +191,7 @@ def _cycle(
         if span > LONGEST or any(
             span // spans[name] * len(instants[name]) > _MOST_INSTANTS for name in distinct
         ):
-            raise LimitError(TOO_LONG)
+            raise _TooLongError
         tiled = [np.add.outer(np.arange(0, span, spans[n]), instants[n]) for n in distinct]
         instants[module.name] = np.unique(np.concatenate(tiled or [np.zeros(1, int)], axis=None))
     return Cycle(

@@ -145,15 +145,19 @@ class Means:
         steady = {name: Flow(flow.resting) for name, flow in self.steady.items()}
         for cycle, rule in zip(self.cycles, self.fitted.rules, strict=True):
             steps = Steps(resting, steady, worst=True)
-            time = worst_time(cycle, rule, partial(self._curve, cycle, steps, first_only=True))
+            curve = partial(self._curve, cycle, steps)
+            # What is averaged is at its worst only if nothing in it was averaged before.
+            at_nodes = (
+                rule.values if len(self.cycles) == 1 and not cycle.folds else curve(rule.times)
+            )
+            time = worst_time(cycle, rule.times, at_nodes[0], curve)
             steady[cycle.top] = self.forward(cycle, steps, time)
         return float((self.levels[self.root] == 0) @ steady[self.root].resting[:, 0])
 
-    def _curve(self, cycle: Cycle, steps: Steps, times: Times, first_only: bool = False) -> Floats:
+    def _curve(self, cycle: Cycle, steps: Steps, times: Times) -> Floats:
         columns = []
         for some in self.batches(cycle, len(times.hours)):
-            rows = self.forward(cycle, steps, times.only(some)).resting
-            rows = rows[:1] if first_only else binned(rows)
+            rows = binned(self.forward(cycle, steps, times.only(some)).resting)
             columns.append(np.broadcast_to(rows, (len(rows), len(times.hours[some]))))
         return np.hstack(columns)
 
@@ -229,12 +233,15 @@ def binned(probabilities: Floats) -> Floats:
     return summed(bins, probabilities, _WATCHED_ROWS)
 
 
-def worst_time(cycle: Cycle, rule: Quadrature, curve: Callable[[Times], Floats]) -> Times:
+def worst_time(
+    cycle: Cycle, nodes: Times, at_nodes: Floats, curve: Callable[[Times], Floats]
+) -> Times:
     """Where the curve's first row is greatest: mostly just before a test, but it need not be."""
     gaps = cycle.gaps
-    instants = np.concatenate([cycle.instants, cycle.instants, rule.times.instants])
-    times = Times(instants, np.concatenate([gaps, 0 * gaps, rule.times.hours]))
-    best = int(curve(times)[0].argmax())
+    ends = Times(np.tile(cycle.instants, 2), np.append(gaps, 0 * gaps))
+    instants = np.append(ends.instants, nodes.instants)
+    times = Times(instants, np.append(ends.hours, nodes.hours))
+    best = int(np.append(curve(ends)[0], at_nodes).argmax())
     if best < 2 * len(gaps):
         return times.only(slice(best, best + 1))
     hours = np.unique(times.hours[instants == instants[best]])

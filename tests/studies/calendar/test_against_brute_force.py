@@ -3,6 +3,7 @@ import random
 import pytest
 
 import rbd_cli
+from rbd_cli.compiler.calendar import cycle
 from tests.truth.calendar import MultiPhase, with_calendar
 from tests.truth.close import close
 from tests.truth.plants import dependent_plant, independent_plant, loaded, unreliable
@@ -18,6 +19,11 @@ def assert_agrees(written, **options):
     if solution.sil is not None:
         assert solution.pfh == pytest.approx(hidden, rel=1e-8, abs=1e-15)
         assert peak * (1 - 1e-9) <= solution.p_down_peak <= 1
+
+
+def always_fold(monkeypatch):
+    monkeypatch.setattr(cycle, "_FEW_INSTANTS", 0)
+    monkeypatch.setattr(cycle, "_work", lambda cycles: cycles[-1].span)
 
 
 def independent(seed):
@@ -57,7 +63,7 @@ def test_convolution_one_time_after_another(seed, monkeypatch):
 def test_folding_changes_nothing(seed, monkeypatch):
     plant = loaded(independent(seed))
     whole = rbd_cli.solve(plant)
-    monkeypatch.setattr("rbd_cli.compiler.calendar.cycle._FEW_INSTANTS", 0)
+    always_fold(monkeypatch)
     folded = rbd_cli.solve(plant)
     for figure in ("p_down", "p_full", "outages_per_year", "p_down_peak", "pfh"):
         assert getattr(folded, figure) == close(getattr(whole, figure), 1e-8)

@@ -3,6 +3,8 @@ import math
 import pytest
 
 import rbd_cli
+from rbd_cli.compiler.calendar.means import all_down
+from rbd_cli.compiler.calendared import Calendared
 from rbd_cli.reading import examples
 from tests.truth.close import close
 from tests.truth.proof_tests import CASES, channels
@@ -82,3 +84,50 @@ def test_blocks_have_their_own_windows():
     )
     assert with_it["foyers.unit1"] == close(without["foyers.unit1"] * (1 - 336 / 8760))
     assert with_it["foyers.D1"] == close(without["foyers.D1"])
+
+
+def test_the_peak_may_lie_between_the_instants():
+    text = """
+    components:
+      running_in:
+        states: {new: 1, teething: 0, settled: 1}
+        transitions:
+          - {from: new, to: teething, rate: 0.01}
+          - {from: teething, to: settled, rate: 0.01}
+    system: running_in
+    planned_outages: {renewal: {of: [running_in], every: 1000, duration: 1 s, renews: true}}
+    """
+    # The window itself takes the plant down, so the peak is sought in the part's own chance.
+    leaf = Calendared(rbd_cli.loads(text), "running_in").clocked["running_in"]
+    assert all_down([leaf]).peak() == close(1 / math.e, 1e-9)
+
+
+def test_a_crew_keeps_its_product_form_under_a_window_on_its_block():
+    parts = ", ".join(f"{{mttf: {1000 + number}, mttr: 20}}" for number in range(24))
+    text = f"""
+    blocks: {{bank: {{k_of_n: [{parts}], k: 22}}}}
+    system: {{series: [bank]}}
+    crews: {{fitters: {{repairs: [bank], size: 2, policy: shared}}}}
+    planned_outages: {{shutdown: {{of: [bank], every: 100 day, duration: 1 day}}}}
+    """
+    solution = rbd_cli.solve(rbd_cli.loads(text), exact=True, blocks=True)
+    assert "product form" in solution.accuracy_note
+    assert solution.availability == close(0.99 * solution.without_planned_outages.availability)
+    assert solution.blocks[0].availability == close(solution.availability)
+
+
+def test_downtime_by_hazard_adds_up_over_the_calendar():
+    text = """
+    components:
+      a: {failure_rate: 1e-3, mttr: 20, proof_test: 200}
+      b: {failure_rate: 1e-3, mttr: 20}
+    system: {parallel: [a, b]}
+    planned_outages: {work: {of: [b], every: 400, duration: 30}}
+    hazards:
+      storm: {onset_rate: 0.01, duration: 10, rates: {a: {failure_rate: 0.02}}}
+      flood: {onset_rate: 0.002, duration: 30, rates: {b: {failure_rate: 0.05}}}
+    """
+    solution = rbd_cli.solve(rbd_cli.loads(text))
+    hours = [condition.downtime_hours_per_year for condition in solution.conditions]
+    assert sum(hours) == close(solution.downtime_hours_per_year, 1e-9)
+    assert all(each.share_of_downtime > each.share_of_time for each in solution.hazards)

@@ -5,7 +5,7 @@ import pytest
 
 import rbd_cli
 from rbd_cli.reading import examples
-from tests.studies.calendar.test_against_brute_force import independent, tied
+from tests.studies.calendar.test_against_brute_force import always_fold, independent, tied
 from tests.truth.calendar import MultiPhase
 from tests.truth.close import close
 from tests.truth.plants import loaded
@@ -29,7 +29,7 @@ def has_beta(plant, name):
 @pytest.mark.parametrize("plant", PLANTS)
 def test_sweeps_and_elasticities_are_those_of_solving_again(plant, folded, monkeypatch):
     if folded:
-        monkeypatch.setattr("rbd_cli.compiler.calendar.cycle._FEW_INSTANTS", 0)
+        always_fold(monkeypatch)
     result = rbd_cli.sensitivity(loaded(plant), factors=[0.25, 30], rate="both", top=2)
     assert result.p_event == close(rbd_cli.solve(loaded(plant)).p_down, 1e-9)
     parts = {name: part for name, part in plant["components"].items() if not has_beta(plant, name)}
