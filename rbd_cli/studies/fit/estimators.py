@@ -162,7 +162,7 @@ def kaplan_meier(lives: Lifetimes) -> Survival:
         np.sort(lives.time[lives.time > 0]), times, side="left"
     )
     at_risk = np.maximum(at_risk, failures)
-    share: Floats = np.cumprod((at_risk - failures) / at_risk)
+    share = np.cumprod((at_risk - failures) / at_risk, dtype=np.float64)
     with np.errstate(divide="ignore", invalid="ignore"):
         error = np.sqrt(np.cumsum(failures / at_risk / (at_risk - failures))) / np.log(share)
         power = np.exp(ndtri(TAIL) * error)

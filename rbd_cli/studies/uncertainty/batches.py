@@ -11,7 +11,6 @@ import numpy as np
 from rbd_cli import limits
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler import Compiled, root_of, series_or_parallel
-from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.reduced_chain import ReducedChain, TwoState
 from rbd_cli.compiler.gradients import Gradients
 from rbd_cli.model.load import Load
@@ -141,13 +140,11 @@ def _risks(load: Load, levels: Floats) -> dict[str, Floats]:
     from rbd_cli.studies.adequacy.risk import Exposure
 
     demand = demand_of(load)
-    table = CapacityTable(levels, np.ones(len(levels)), None)
     lolp, excess = np.zeros((2, len(levels)))
-    for weight, peak, short, above in (
-        Exposure(demand, load.uncertainty).risk(table, load.peak).cases
-    ):
-        lolp[: len(above)] += weight * above
-        excess[: len(above)] += weight * peak * demand.mean_excess(short.levels, above)
+    for peak, weight in Exposure(demand, load.uncertainty).peaks(load.peak):
+        above = demand.share_above(levels / peak)
+        lolp += weight * above
+        excess += weight * peak * demand.mean_excess(levels / peak, above)
     return {"lolp": lolp, "lole_hours": lolp * demand.hours, "eens": excess * demand.hours}
 
 

@@ -95,6 +95,7 @@ class Job:
             digits[: sobol.d, 0] = (sobol.random(each) * _SCALE).astype(np.int32).T
             # Past the dimensions that have Sobol points, plain random ones serve.
             digits[sobol.d :, 0] = random.integers(_SCALE, size=(draws - sobol.d, each))
-            points: Floats = (digits ^ shifts).reshape(draws, step)[:, : count - first] + 0.5
+            points = (digits ^ shifts).reshape(draws, step)[:, : count - first].astype(np.float64)
+            points += 0.5
             points /= _SCALE
             yield points, replicates[: count - first]
