@@ -7,7 +7,7 @@ from rbd_cli.compiler.calendar.means import all_down
 from rbd_cli.compiler.calendared import Calendared
 from rbd_cli.reading import examples
 from tests.truth.close import close
-from tests.truth.proof_tests import CASES, channels
+from tests.truth.proof_tests import CASES, channels, simplified
 
 
 @pytest.mark.parametrize(("stagger", "p_down"), [(True, 0.0335738570982), (False, 0.0643039147213)])
@@ -22,6 +22,7 @@ def test_foyers_with_overhauls(stagger, p_down):
 @pytest.mark.parametrize(("case", "p_down"), CASES)
 def test_pfd_avg_of_voted_channels(case, p_down):
     assert rbd_cli.solve(channels(*case)).p_down == close(p_down, 1e-6)
+    assert 1 < simplified(*case) / p_down < (1.9 if case[5:] == (True,) else 1.135)
 
 
 def test_pfh_of_two_out_of_three():
