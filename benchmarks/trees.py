@@ -20,7 +20,7 @@ SEEDS = (0, 1, 2, 3, 4)
 SCRAM = ("--bdd", "--probability", "true", "--ccf", "true", "--limit-order", "1")
 
 
-def made_up_tree(seed, layers=6, width=16):
+def made_up_tree(seed, layers=5, width=14):
     """Layers of systems. Each has trains, which need their own parts and systems further down."""
     rng, gates, events = random.Random(seed), {}, []
 

@@ -83,7 +83,7 @@ def _as_fault_tree(gates: Gates, levels: Mapping[str, list[float]]) -> Gates:
     tree = dict(gates)
     for name, gate in gates.items():
         if gate.kind == "threshold" and len(own := levels.get(gate.members[0], ())) in (1, 2):
-            always, ever = KINDS[gate.kind].output(gate, [np.array([own[0], own[-1]])])
+            always, ever = KINDS[gate.kind].output(gate, [np.array(own)[[0, -1]]])
             tree[name] = Gate(
                 "series" if ever else "parallel", gate.members if ever and not always else ()
             )

@@ -144,7 +144,7 @@ class _Builder:
         below: Mapping[str, Sequence[Below]],
     ) -> None:
         layers = folded(gate, levels)
-        reached = 1.0 * (layers.levels >= level * (1 - SAME_LEVEL))
+        reached = (layers.levels >= level * (1 - SAME_LEVEL)).astype(float)
         if reached.min() == reached.max():
             self.votes[event] = NEVER if reached[0] else ALWAYS
             return

@@ -24,7 +24,7 @@ class Life(NamedTuple):
 def life_at(law: Lifetime, times: Floats) -> Life:
     match law:
         case Weibull(scale, shape, location):
-            ages = np.maximum(times - location, 0.0) / scale
+            ages: Floats = np.maximum(times - location, 0.0) / scale
             cumulative_hazard = ages**shape
             surviving = np.exp(-cumulative_hazard)
             hazard = np.where(times < location, 0.0, shape / scale * ages ** (shape - 1))

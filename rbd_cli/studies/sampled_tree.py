@@ -40,7 +40,7 @@ class SampledTree:
             [part.jumps.frequencies.sum() if part.jumps else 0 for part in parts]
         )
         self._rates = self._rates * all(part.jumps for part in parts)
-        self._importance = importance or self._rates.any()
+        self._importance = importance or bool(self._rates.any())
         self._sampler = TreeSampler(gates, module.inputs, self._down, up, effort.seed)
         self._sample(effort.precision)
 
@@ -76,7 +76,7 @@ class SampledTree:
 
     def _means(self) -> Floats:
         shares = np.append(1.0, np.full(GROUPS, 1 - 1 / GROUPS)) * self._sampler.batches
-        return replicates(self._sampler.sums) / shares[:, None]
+        return np.asarray(replicates(self._sampler.sums) / shares[:, None])
 
     def _sample(self, precision: float) -> None:
         while True:

@@ -14,7 +14,7 @@ from rbd_cli.compiler.diagrams.bdd import Bdd, BddManager
 from rbd_cli.compiler.diagrams.mdd import TooLargeError
 from rbd_cli.compiler.modules.decompose import Module
 
-_TRIALS = (80_000, 700_000, 3_000_000)
+_TRIALS = (80_000, 1_000_000, 3_000_000)
 _PROMISING = 0.6
 _TWO_LEVELS = np.array([0.0, math.inf])
 

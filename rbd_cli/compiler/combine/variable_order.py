@@ -26,10 +26,10 @@ def smallest(
     build: Callable[[Sequence[str], int], Built],
     allowances: Sequence[int],
 ) -> Built:
-    """Build with each allowance in turn. The better half of the orders go on to the next, and
-    only the best to the last."""
+    """Build with each allowance in turn, the order that got furthest first. Early progress can
+    mislead, so only after the second is the worse half dropped. The last is for the best."""
     *trials, whole = allowances
-    for allowance in trials:
+    for trial, allowance in enumerate(trials):
         finished: dict[tuple[str, ...], int] = {}
         for order in map(tuple, orders):
             try:
@@ -37,7 +37,8 @@ def smallest(
                     return build(order, allowance)
             except TooLargeError as error:
                 finished[order] = error.finished
-        orders = sorted(finished, key=lambda order: -finished[order])[: (len(finished) + 1) // 2]
+        orders = sorted(finished, key=lambda order: -finished[order])
+        orders = orders[: (len(orders) + 1) // 2] if trial else orders
     return build(next(iter(orders)), whole)
 
 

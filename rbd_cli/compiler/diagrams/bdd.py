@@ -133,7 +133,7 @@ def _manager(kind: type[Manager], size: int, nodes: int) -> Manager:
     assert size <= limits.BDD_VARIABLES
     # One thread means that the caller's does the work, so the pool's need not reserve 1 GB.
     os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
-    manager = kind(min(nodes, 1 << 31), min(nodes // 4, 1 << 22), 1)
+    manager = kind(min(nodes, 1 << 31), min(nodes, 1 << 24), 1)
     manager.add_vars(size)
     return manager
 

@@ -234,7 +234,7 @@ def _applied(element: Element, values: list[Value]) -> Value:
         case "mul", _:
             return _product(element, values)
         case "div", [Elapsed() | Model() as first, *others]:
-            return _product(element, [first, reduce(over, _numbers(element, others), 1.0)])
+            return _product(element, [first, reduce(over, _numbers(element, [1.0, *others]))])
         case "div", _:
             return _finite(reduce(over, _numbers(element, values)))
         case tag, [*arguments, time] if tag in models.COUNTS:

@@ -3,7 +3,7 @@
 from rbd_cli.model.units import UNRATED
 from rbd_cli.reading.plant.uncertain import UncertainValue, perhaps_uncertain
 from rbd_cli.reading.yamlfile import values
-from rbd_cli.reading.yamlfile.keys import Either, Form, Key, Later, ListOf, Named
+from rbd_cli.reading.yamlfile.keys import Either, Form, Key, Later, ListOf, Named, Value
 from rbd_cli.reading.yamlfile.values import (
     CAPACITY,
     COUNT,
@@ -90,7 +90,7 @@ PROOF_TEST = Form(
     short="every",
 )
 
-_OUTPUT = values.Value(
+_OUTPUT = Value(
     CAPACITY.phrase,
     lambda node, reading: UNRATED if node.name == "unrated" else CAPACITY.parse(node, reading),
     CAPACITY.schema,

@@ -36,7 +36,7 @@ class Tree:
         self._votes = [
             (
                 len(gate.members) - KINDS[gate.kind].needed(gate) + 1,
-                [*map(number.get, gate.members)],
+                [*map(number.__getitem__, gate.members)],
             )
             for gate in gates.values()
         ]
@@ -84,7 +84,8 @@ def count_held(failed: States, sets: Sequence[Sequence[int]]) -> Floats:
             carry &= ~digit
             if not carry.any():
                 break
-    return sum((2.0**i * _unpacked(x, failed.shape[0]) for i, x in enumerate(digits)), np.zeros(1))
+    unpacked = np.array([_unpacked(digit, failed.shape[0]) for digit in digits])
+    return np.asarray(2.0 ** np.arange(len(digits)) @ unpacked)
 
 
 def _at_least(needed: int, members: list[Bits]) -> Bits:
