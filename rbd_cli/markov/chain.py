@@ -6,6 +6,8 @@ import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
 
+_SOON = 4
+
 
 class Chain(NamedTuple):
     """States 0 to `size` − 1, starting in 0. Rates are positive, and no state jumps to itself.
@@ -64,7 +66,7 @@ def totals(index: Ints, weights: Floats, size: int) -> Floats:
 
 
 def plainly_irreducible(chain: Chain) -> bool:
-    """True if every state is entered from an earlier one and leads to an earlier one.
+    """True if every state is entered from an earlier one and soon leads to an earlier one.
 
     That is enough for irreducibility, holds for most chains of repairable items, and is cheap.
     """
@@ -72,7 +74,16 @@ def plainly_irreducible(chain: Chain) -> bool:
     entered, left = np.zeros((2, chain.size), bool)
     entered[chain.targets[rising]] = True
     left[chain.sources[~rising]] = True
-    return bool(entered[1:].all() and left[1:].all())
+    if left[1:].all() or not entered[1:].all():
+        return bool(entered[1:].all())
+    # A failure that waits for a part or a repairer takes several moves to undo.
+    earliest = numbers = np.arange(chain.size)
+    for _ in range(_SOON):
+        onward, earliest = earliest[chain.targets], earliest.copy()
+        np.minimum.at(earliest, chain.sources, onward)
+        if (earliest < numbers)[1:].all():
+            return True
+    return False
 
 
 def reachable(chain: Chain, start: int = 0, *, backward: bool = False) -> Flags:

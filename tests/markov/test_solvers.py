@@ -6,7 +6,7 @@ import pytest
 
 from rbd_cli.errors import LimitError
 from rbd_cli.markov import evolution, gauss_seidel, gth
-from rbd_cli.markov.chain import Chain, chain_of
+from rbd_cli.markov.chain import Chain, chain_of, plainly_irreducible
 from rbd_cli.markov.steady import mean_time_to, steady_state
 from tests.truth.close import close
 
@@ -95,6 +95,12 @@ def test_leaps_through_a_stiff_chain_keep_the_digits_of_its_least_probabilities(
         chain = Chain(chain.size, *(x[chain.sources != chain.size - 1] for x in chain[1:4]))
     times = np.geomspace(30, 30_000, 13)
     stepped = evolution._Stepping(chain, classes, count + 1, sink, 10**10)
-    assert stepped(times) == close(evolution._Squaring(chain, classes, count + 1)(times), 1e-10)
+    assert stepped(times) == close(evolution.Squaring(chain, classes, count + 1)(times), 1e-10)
     if kind != "unrepaired":
         assert 10**10 // (stepped.matrix.nnz + 20_000) - stepped.products_left < stepped.ticks / 2
+
+
+@pytest.mark.parametrize(("last", "irreducible"), [(0, True), (1, False)])
+def test_a_way_back_of_several_moves_shows_that_a_chain_is_irreducible(last, irreducible):
+    ring = chain_of(4, [(0, 1, 1.0), (1, 2, 1.0), (2, 3, 1.0), (3, last, 1.0)])
+    assert plainly_irreducible(ring) == irreducible

@@ -54,7 +54,9 @@ def surely_exceeds(dynamics: Dynamics, count: int, ends: Ends | None = None) -> 
     return False
 
 
-def _step(dynamics: Dynamics, states: Ints, ends: Ends | None, random: np.random.Generator) -> None:
+def _step(
+    dynamics: Dynamics, states: Ints, ends: Ends | None, random: "np.random.Generator"
+) -> None:
     """Move each walk by one of the events that can happen to it, whatever their rates."""
     events = list(dynamics.events(states))
     lots = np.array([event.rate > 0 for event in events], np.int32)
