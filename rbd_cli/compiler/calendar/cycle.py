@@ -25,8 +25,13 @@ _FEW_INSTANTS, _MOST_INSTANTS = 300, 100_000
 # To ignore a divisor this far below the shortest gap changes a mean by less than 1 part in 1e9.
 _UNRELATED = 10_000
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
-_LAST_TERMS = (np.polynomial.legendre.legvander(_NODES, 9)[:, -2:].T * _WEIGHTS * 9).T
+PANEL_NODES = 10
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(PANEL_NODES)
+_LAST_TERMS = (
+    np.polynomial.legendre.legvander(_NODES, PANEL_NODES - 1)[:, -2:].T
+    * _WEIGHTS
+    * (PANEL_NODES - 1)
+).T
 _GROWTH, _TOLERANCE, _MOST_HALVINGS = 4.0, 1e-5, 12
 
 TOO_LONG = (

@@ -21,6 +21,7 @@ from rbd_cli.compiler.distribution.reduced_chain import MultiState
 from rbd_cli.compiler.long_run import CapacityTables, summand_names
 from rbd_cli.compiler.outage_table import Supply, supply_from
 from rbd_cli.errors import LimitError
+from rbd_cli.markov.chain import totals
 from rbd_cli.markov.phased import LONGEST, Times
 
 _MOST_INSTANTS, _MOST_CELLS = 5_000, 40_000_000
@@ -118,10 +119,10 @@ class Seasons:
         jumps = self._flows(lambda leaf, at: leaf_jump(leaf, at.instants), times, together=True)
         after = self._flows(lambda leaf, at: leaf_flow(leaf, at, jumps=True), times)
         numbers = {name: self._numbers(name, flow) for name, flow in after.items()}
-        moving = {name: flow.moving.any(axis=(0, 1)).tolist() for name, flow in jumps.items()}
+        moving = {name: flow.moving.sum(axis=(0, 1)) for name, flow in jumps.items()}
         found = []
         for case in progress.steps("Changeovers", range(len(times.hours))):
-            names = [name for name, own in moving.items() if own[case % len(own)]]
+            names = [name for name, own in moving.items() if own[case % len(own)] > 0]
             rest = self._sum([own[case] for name, own in numbers.items() if name not in names])
             flows = [(self._terms[name].levels[name], jumps[name].only(case)) for name in names]
             found.append(Changeover(rest.outages, *_joint(flows)))
@@ -130,13 +131,14 @@ class Seasons:
 
 def _joint(flows: Sequence[tuple[Floats, Flow]]) -> tuple[Floats, Floats, Floats]:
     """The sum of some terms before and after an instant, as the two parts of a complex number."""
-    pairs, chances = np.zeros(1, complex), np.ones(1)
+    pairs = np.zeros(1, complex)
+    chances: Floats = np.ones(1)
     for levels, flow in flows:
         own = np.append(levels * (1 + 1j), levels[flow.sources] + 1j * levels[flow.targets])
         weights = np.append(flow.resting[:, 0], flow.moving[:, 0, 0])
         require_room(len(pairs) * len(own))
         pairs, which = np.unique(np.add.outer(pairs, own[weights > 0]), return_inverse=True)
-        chances = np.bincount(which.ravel(), np.outer(chances, weights[weights > 0]).ravel())
+        chances = totals(which.ravel(), np.outer(chances, weights[weights > 0]).ravel(), len(pairs))
     return pairs.real, pairs.imag, chances
 
 

@@ -16,6 +16,7 @@ from numpy.polynomial import legendre
 
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler import root_of
+from rbd_cli.compiler.calendar.cycle import PANEL_NODES
 from rbd_cli.compiler.calendar.seasons import Changeover, Seasons
 from rbd_cli.compiler.calendar.tables import MeanTables
 from rbd_cli.compiler.calendared import Calendared
@@ -32,7 +33,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.model.series import Series
 from rbd_cli.model.units import HOURS_PER_YEAR, SAME_LEVEL
 from rbd_cli.studies.adequacy.demand import Season, Weighted, starts_of_days
-from rbd_cli.studies.adequacy.risk import Exposure, Output, Risks
+from rbd_cli.studies.adequacy.risk import Exposure, Outages, Output, Risks
 
 _MOST_PASSES = 60
 
@@ -55,18 +56,19 @@ def output_over_calendar(
             raise
         supply = supply_from([MeanTables(compiled)[compiled.root]], step, bounds=bounds)
         return Output(supply.outages, *supply)
-    rounded = any(supply.step for supply in seasons.supplies)
+    step = max((supply.step for supply in seasons.supplies if supply.step), default=None)
     ways = [[supply.outages for supply in seasons.supplies]]
-    if rounded and bounds:
+    if step and bounds:
         ways += [[(s.bounds or [s.outages] * 2)[way] for s in seasons.supplies] for way in (0, 1)]
     changes = seasons.changeovers() if seasons.timed else []
     mean = _mean_table(ways[0], seasons, changes)
+    found: list[Outages]
     if series:
         hours = _Hours(series, seasons)
-        first, *others = (_Seasonal(tables, changes, hours) for tables in ways)
-        return Output(mean, first, seasons.step if rounded else None, (*others,) or None)
-    down_and_up = [_mean_table(tables, seasons, []) for tables in ways[1:]]
-    return Output(mean, mean, seasons.step if rounded else None, (*down_and_up,) or None)
+        found = [_Seasonal(tables, changes, hours) for tables in ways]
+    else:
+        found = [mean, *(_mean_table(tables, seasons, []) for tables in ways[1:])]
+    return Output(mean, found[0], step, (found[1], found[2]) if found[1:] else None)
 
 
 def _in_years_of(plant: Plant, series: Series) -> Plant:
@@ -119,7 +121,8 @@ def _mean_table(
     mean = CapacityTable(levels, totals(index, chances, len(levels)), None)
     if not changes or any(table.crossings is None for table in distinct):
         return mean.reached()
-    falls = sum(_lost(change, levels, levels) for change in changes) * PER_HOUR / seasons.cycle.span
+    falls = np.sum([_lost(change, levels, levels) for change in changes], axis=0)
+    falls *= PER_HOUR / seasons.cycle.span
     for table in distinct:
         across = np.append(np.asarray(table.crossings), 0.0)
         falls += weights[id(table)] * across[table.levels.searchsorted(levels * (1 - SAME_LEVEL))]
@@ -160,7 +163,7 @@ class _Hours:
     @cached_property
     def by_node(self) -> list[Season]:
         times, weights, _ = self.seasons.rule
-        count = 10 if self.seasons.cycle.fastest else 1
+        count = PANEL_NODES if self.seasons.cycle.fastest else 1
         lengths = weights.reshape(-1, count).sum(axis=1) * self.span
         middles = times.hours.reshape(-1, count).mean(axis=1) if count > 1 else lengths / 2
         instants = times.instants[::count] / PER_HOUR
@@ -196,7 +199,7 @@ class _Hours:
 def _lagrange(count: int) -> tuple[Floats, Floats]:
     """The Gauss nodes' basis polynomials and their integrals, as columns of Legendre series."""
     basis = np.linalg.inv(legendre.legvander(legendre.leggauss(count)[0], count - 1))
-    return basis, legendre.legint(basis)
+    return np.asarray(basis, float), legendre.legint(basis)
 
 
 class _Seasonal(NamedTuple):

@@ -158,7 +158,7 @@ class CalendarResponse(Response):
         key = id(base), subject if leaf in self.groups else None, rate, factor
         if key not in self._variants:
             plant = scaled_plant(self.compiled.plant, subject, rate, factor)
-            found = plant and self.compiled.leaf_in(plant, leaf)
+            found = self.compiled.leaf_in(plant, leaf) if plant else None
             quick = found and found.chain.phased.chain.fastest() > _FASTER * self._fastest[leaf]
             if leaf in self.groups:
                 return None if quick else found

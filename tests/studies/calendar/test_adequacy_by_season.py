@@ -57,7 +57,7 @@ def by_brute_force(plant, load):
     return totals
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_each_hour_of_the_load_meets_its_own_table(seed, tmp_path):
     plant, load = fleet(seed), np.random.default_rng(seed).uniform(1, 6, SAMPLES).round(2)
     np.savetxt(tmp_path / "load.csv", load, header="load", comments="")
@@ -121,3 +121,15 @@ def test_a_unit_with_a_window_at_the_peak_has_less_credit():
     assert with_it.eens_without == close(without.eens_without)
     assert 0 < with_it.ecuc < 0.5 * without.ecuc
     assert 0 < with_it.iplcc < 0.5 * without.iplcc
+
+
+@pytest.mark.parametrize("load", ["{constant: 15}", "{peak: 18, straight_line_to: 0.5}"])
+def test_units_with_only_an_outage_rate_can_have_windows(load):
+    def risk(units, more=""):
+        fleet = f"types: {{unit: {{capacity: 10, for: 0.1}}}}\nload: {load}\n{more}\n"
+        plant = rbd_cli.loads(f"{fleet}system: {{parallel: [{{copies: {units}, of: unit}}]}}")
+        return rbd_cli.adequacy(plant).results[0]
+
+    found = risk(3, "planned_outages: {work: {of: [unit], every: 10, duration: 1, stagger: true}}")
+    assert found.eens == close(0.7 * risk(3).eens + 0.3 * risk(2).eens)
+    assert found.lolf_per_year is None

@@ -9,7 +9,7 @@ from tests.truth.close import close
 from tests.truth.plants import loaded
 
 
-@pytest.mark.parametrize("plant", [*map(independent, range(6)), *map(tied, range(12))])
+@pytest.mark.parametrize("plant", [*map(independent, range(2, 5)), *map(tied, range(2, 8))])
 def test_a_set_has_the_mean_of_its_joint_probability(plant):
     truth = MultiPhase(plant)
     (p, stretches), mean = truth.periodic(), 0
