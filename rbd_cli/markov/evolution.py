@@ -52,7 +52,7 @@ def evolution(chain: Chain, classes: Ints, count: int, *, sink: bool = False) ->
 def states_at(chain: Chain, hours: float) -> Floats:
     """The probability of every state at one time."""
     if not len(chain.rates):
-        return 1.0 * (np.arange(chain.size) == 0)
+        return (np.arange(chain.size) == 0).astype(float)
     if chain.size > _SMALL:
         squarable = chain.size <= _LARGEST_SQUARED
         work = 2 * chain.size**3 if squarable else limits.TRANSIENT_WORK
@@ -182,7 +182,7 @@ class _Stepping:
         for weight in weights.tolist():
             mixed += weight * vector
             vector = self._tick(vector, 1)[1]
-        return mixed / mixed.sum()
+        return np.asarray(mixed / mixed.sum())
 
     def _advance(self, ticks: float) -> None:
         while not self.settled and self.ticks <= ticks:

@@ -85,7 +85,8 @@ def coarsely(monkeypatch):
             for budget in ("_TABLES", "_LAYERS", "_LAYERS_WITH_JUMPS"):
                 patch.setattr(rounded, budget, (50, 50, 1))
             result = study(plant, **options)
-        assert result.accuracy == "estimate" and result.accuracy_note.startswith(BOUNDED)
+        assert result.accuracy == "estimate"
+        assert result.accuracy_note.startswith(BOUNDED)
         return result
 
     return run
@@ -214,6 +215,5 @@ def test_the_rts_with_five_cascades_has_a_sensitivity():
     plant = rbd_cli.load(FOLDER / "ieee_rts_sheshpir.yaml")
     result, truth = rbd_cli.sensitivity(plant, top=3), rbd_cli.solve(plant)
     assert_bounds(result.base, truth)
-    low, high = result.base.intervals["equivalent_availability"]
-    assert high - low < 0.01 * (1 - high)
+    assert result.accuracy == "exact"
     assert result.ranking[0].criticality == close(1)

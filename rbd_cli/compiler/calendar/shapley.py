@@ -1,6 +1,6 @@
 """Mean Shapley values over the calendar: the plant is thinned at each time, and then averaged."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from functools import cached_property
 from typing import cast
 
@@ -48,18 +48,14 @@ class CalendarThinning(Thinning):
             )
             for i, t in enumerate(kept.tolist())
         ]
-        own, excess = (
-            {name: np.stack([each[field][name] for each in columns], axis=-1) for name in first}
-            for field, first in enumerate(columns[0][:2])
-        )
-        below = steady.below(excess)
-        return {**own, **slopes({leaf: below[leaf].excess for leaf in probabilities})}, columns[-1][
-            2
-        ]
+        own, excess, means = zip(*columns, strict=True)
+        below = steady.below(_side_by_side(excess))
+        others = slopes({leaf: below[leaf].excess for leaf in probabilities})
+        return {**_side_by_side(own), **others}, means[-1]
 
     def _over_time(
         self, kept: float, losses: Floats, steady: Arrays
-    ) -> tuple[Mapping[str, Floats | float], Arrays, float]:
+    ) -> tuple[Arrays, Arrays, float]:
         """The slopes of the items that the clock moves, the mean excess of the `steady` inputs, and
         the mean loss."""
         means, clocked = self._means, cast(Calendared, self.compiled).clocked
@@ -94,3 +90,7 @@ class CalendarThinning(Thinning):
 def _states(leaf: Clocked, times: Times) -> Floats:
     distinct, which = leaf.chain.phased.in_cycle(times)
     return distinct[which].T
+
+
+def _side_by_side(columns: Sequence[Arrays]) -> Arrays:
+    return {name: np.stack([each[name] for each in columns], axis=-1) for name in columns[0]}

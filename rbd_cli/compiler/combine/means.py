@@ -19,7 +19,7 @@ from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd
 from rbd_cli.compiler.distribution.reduced_chain import MultiState, ReducedChain
 from rbd_cli.model.units import SAME_LEVEL
 
-_MANY_CELLS = 500_000
+_MANY_CELLS = 1_000_000
 
 
 class MeanSum(LayeredMdd):
@@ -33,7 +33,8 @@ class MeanSum(LayeredMdd):
         return MultiState(self.levels, chances[:, 0], None)
 
     def probabilities(self, inputs: Sequence[Floats]) -> Floats:
-        return self.paths(inputs).probabilities
+        moments: _Moments = self.paths(inputs)
+        return moments.probabilities
 
     def paths(self, inputs: Sequence[Floats], negligible: float = 0.0) -> Any:
         each = [
@@ -91,7 +92,7 @@ class _Moments(NamedTuple):
 
 def _before(factors: Floats) -> Floats:
     """The product of the rows before each."""
-    return np.cumprod(np.vstack([np.ones_like(factors[:1]), factors[:-1]]), axis=0)
+    return np.vstack([np.ones_like(factors[:1]), factors[:-1]]).cumprod(axis=0, dtype=float)
 
 
 def _sums_before(terms: Floats) -> Floats:
@@ -110,7 +111,7 @@ def mean_sum(gate: Gate, levels: Mapping[str, Floats], kept: Collection[str]) ->
     if gate.kind != "parallel" or math.isinf(top) or top * (1 - SAME_LEVEL) > gate.capacity:
         return None
     if not any(member in kept for member in gate.members):
-        most = _MANY_CELLS / len(terms)
+        most = _MANY_CELLS / sum(map(len, terms))
         if most_sums(terms) < most or top / (common_step(terms) or top / most / 2) < most:
             return None
     varying = [each for each in terms if len(each) > 1]
