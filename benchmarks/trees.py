@@ -15,7 +15,8 @@ from pathlib import Path
 
 from benchmarks.harness import PLANTS, heading, measured, process, rbd, target
 
-SEEDS = (0, 1, 2, 3, 4)
+# The first five seeds that take SCRAM about as long as the hard Aralia trees do: 0.2 to 1 s.
+SEEDS = (1, 3, 5, 7, 8)
 # With sets of one member only, SCRAM builds the whole diagram and spends nothing on listing them.
 SCRAM = ("--bdd", "--probability", "true", "--ccf", "true", "--limit-order", "1")
 

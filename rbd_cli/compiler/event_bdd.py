@@ -102,9 +102,9 @@ def _large_diagram(
             with suppress(TooLargeError):
                 return boolean_diagram(modules, allowance, max_order)
     raise LimitError(
-        f"the cut sets need a decision diagram of more than {allowance:,} nodes. Ask for the "
-        f"shortest with --max-order {3 if max_order is None else max(1, max_order - 1)}, or raise "
-        "--max-states, which raises this limit too."
+        "the cut sets need too large a decision diagram. Ask for the shortest with --max-order "
+        f"{2 if max_order is None else max(1, max_order - 1)}, or raise --max-states, which raises "
+        "this limit too."
     )
 
 

@@ -14,8 +14,8 @@ from rbd_cli.compiler.diagrams.bdd import Bdd, BddManager
 from rbd_cli.compiler.diagrams.mdd import TooLargeError
 from rbd_cli.compiler.modules.decompose import Module
 
-_TRIALS = (80_000, 1_000_000, 3_000_000)
-_PROMISING = 0.6
+_TRIALS = (70_000, 600_000, 1_500_000, 4_000_000)
+_PROMISING = 0.5
 _TWO_LEVELS = np.array([0.0, math.inf])
 
 
@@ -29,19 +29,20 @@ def boolean_diagram(
     gates = {n: g for each in modules for n, g in (each.inner or {each.name: each.gate}).items()}
     furthest = 0
 
-    def build(order: Sequence[str], allowance: int) -> tuple[Bdd, list[str]]:
+    def build(order: Sequence[str], most: int) -> tuple[Bdd, list[str]]:
         nonlocal furthest
         # The largest diagrams come last, so this would only be a long way to the same refusal.
-        if allowance == limits.BDD_NODES and furthest < _PROMISING * len(gates):
-            raise TooLargeError(_TRIALS[-1], "nodes")
-        manager = BddManager(len(order), allowance)
+        hopeless = allowance <= limits.BDD_NODES and furthest < _PROMISING * len(gates)
+        if hopeless and most > _TRIALS[-2]:
+            raise TooLargeError(_TRIALS[-2], "nodes")
+        manager = BddManager(len(order), most)
         diagrams = {name: manager.variable(i) for i, name in enumerate(order)}
         beyond = manager.any_of([])
         if failures is not None and failures < len(order):
             within = Gate("k_of_n", tuple(order), k=len(order) - failures)
             beyond = ~_gate_diagram(within, manager, diagrams, beyond)
         for done, (name, gate) in enumerate(gates.items(), start=1):
-            furthest = max(furthest, done)
+            manager.finished, furthest = done, max(furthest, done)
             diagrams[name] = _gate_diagram(gate, manager, diagrams, beyond)
         return manager.arrays(diagrams[name]), list(order)
 

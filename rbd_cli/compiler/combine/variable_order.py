@@ -27,18 +27,19 @@ def smallest(
     allowances: Sequence[int],
 ) -> Built:
     """Build with each allowance in turn, the order that got furthest first. Early progress can
-    mislead, so only after the second is the worse half dropped. The last is for the best."""
+    mislead, so every order goes on until the last two allowances: for three, and for the best."""
     *trials, whole = allowances
+    finished: dict[tuple[str, ...], int] = {}
     for trial, allowance in enumerate(trials):
-        finished: dict[tuple[str, ...], int] = {}
         for order in map(tuple, orders):
             try:
-                if order not in finished:
+                if trial or order not in finished:
                     return build(order, allowance)
             except TooLargeError as error:
                 finished[order] = error.finished
+        # Of those that got equally far, the one that was given first leads.
         orders = sorted(finished, key=lambda order: -finished[order])
-        orders = orders[: (len(orders) + 1) // 2] if trial else orders
+        orders = orders[: 3 if trial == len(trials) - 2 else None]
     return build(next(iter(orders)), whole)
 
 

@@ -74,13 +74,16 @@ class Bdd(NamedTuple):
 class BddManager:
     """Diagrams over `size` variables, numbered from the top.
 
-    The `allowance` is of nodes made, whether still in use or not. `finished` counts operations.
+    The `allowance` is of nodes made, whether still in use or not. The caller counts the steps
+    that it has `finished`, which a refusal reports.
     """
 
     def __init__(self, size: int, allowance: int) -> None:
-        # With room to spare, OxiDD collects no garbage, so the count is the same on every run.
         self._manager = _manager(BDDManager, size, allowance + allowance // 8 + size)
         self.size, self.allowance, self.finished = size, allowance, 0
+        # With no garbage to collect, the count is the same on every run, and an operation that is
+        # too large stops as soon as the room is used.
+        self._results: list[BDDFunction] = []
 
     def variable(self, variable: int) -> BDDFunction:
         return self._manager.var(variable)
@@ -122,10 +125,10 @@ class BddManager:
             made = self._manager.approx_num_inner_nodes()
         except DDMemoryError:
             made = self.allowance + 1
-        if made > self.allowance or self._manager.gc_count():
+        if made > self.allowance:
             raise TooLargeError(self.allowance, "nodes", self.finished)
         progress.report("Building a decision diagram", made)
-        self.finished += 1
+        self._results.append(result)
         return result
 
 
@@ -133,7 +136,8 @@ def _manager(kind: type[Manager], size: int, nodes: int) -> Manager:
     assert size <= limits.BDD_VARIABLES
     # One thread means that the caller's does the work, so the pool's need not reserve 1 GB.
     os.environ.setdefault("OXIDD_STACK_SIZE", str(1 << 24))
-    manager = kind(min(nodes, 1 << 31), min(nodes, 1 << 24), 1)
+    # An operation that overflows its cache repeats its work, many times over.
+    manager = kind(min(nodes, 1 << 31), min(5 * nodes, 1 << 23), 1)
     manager.add_vars(size)
     return manager
 

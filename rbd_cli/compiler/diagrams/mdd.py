@@ -42,7 +42,7 @@ PRODUCT = Operation("product", lambda a, b: a * b, absorbing=ZERO)
 
 
 class TooLargeError(LimitError):
-    """The diagrams outgrew their allowance, after `finished` operations."""
+    """The diagrams outgrew their allowance, after `finished` steps."""
 
     def __init__(self, allowance: int, unit: str, finished: int = 0) -> None:
         super().__init__(
