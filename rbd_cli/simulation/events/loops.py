@@ -3,7 +3,7 @@
 import math
 
 from rbd_cli.arrays import Floats, Ints
-from rbd_cli.simulation.events import clock, forcing, lives, rules, stocks, tallies
+from rbd_cli.simulation.events import clock, forcing, lives, rules, splitting, stocks, tallies
 from rbd_cli.simulation.events.blocks import note_change
 from rbd_cli.simulation.events.draws import CANDIDATES, CHOICES, branch, exponential, uniform
 from rbd_cli.simulation.events.moved import touch
@@ -181,6 +181,46 @@ def long_paths(
                 _rejoin(t, time, last_order)
                 now.scored = 0
             stretch += 1
+
+
+@one_signature
+def split_path(
+    t: Tables, seed: int, ages: Floats, origin: float, warm_up: float, hours: float, rate: float
+) -> None:
+    """A long path with about `rate` branches an hour while something is failed."""
+    now = t.now[0]
+    _start(t, seed, ages, origin - warm_up, False)
+    for stretch in range(2):
+        _begin(t, branch(seed, stretch), tallied=stretch > 0, biased=False)
+        now.splitting, end = True, origin + hours * stretch
+        while now.time < end and now.steps < now.most_steps:
+            now.pressure, time = splitting.pressure(t, rate * stretch), math.inf
+            if now.pressure:
+                time = now.time + exponential(t.streams[CHOICES]) / now.pressure
+            step(t, min(time, end), False)
+            if now.time == time:
+                _branch(t)
+
+
+@inner
+def _branch(t: Tables) -> None:
+    now, candidates = t.now[0], t.streams[CANDIDATES]
+    time, last_order, busy, rate = now.time, now.last_order, now.busy, now.candidate_rate
+    stream, work = candidates.stream, now.candidate_work
+    splitting.save(t)
+    candidates.stream = branch(t.streams[CHOICES].stream, 0)
+    now.candidate_work = exponential(candidates)
+    now.forked, now.tallying, first = True, False, True
+    while first or (t.nodes[now.root].output == 0 and now.steps < now.most_steps):
+        step(t, math.inf, first)
+        now.pressure, first = 0.0, False
+    stocks.restore(t)
+    splitting.restore(t, busy)
+    now.turned = True
+    _rejoin(t, time, last_order)
+    candidates.stream, now.candidate_work, now.candidate_rate = stream, work, rate
+    now.scale, now.tallying = 1.0, True
+    tallies.follow_output(t)
 
 
 @one_signature

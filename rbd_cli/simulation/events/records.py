@@ -275,7 +275,8 @@ class Now:
     No cycle is begun after `enough_steps`, and the run is given up at `most_steps`. States in the
     first `snapshot_bins` are sampled, about once for each `snapshot_hours` of full output lost.
     With `awaits_orders`, a cycle lasts until the shelves are full again. `edge` is when a window
-    next begins or ends, and `lacking` counts the parts that are waited for.
+    next begins or ends, and `lacking` counts the parts that are waited for. While a path is
+    `splitting`, `pressure` is its branches an hour.
     """
 
     root: int
@@ -295,6 +296,8 @@ class Now:
     last_order: float = -math.inf
     lacking: int = 0
     moved: int = 0
+    pressure: float = 0.0
+    splitting: bool = False
     calling: bool = False
     turned: bool = False
     unseen: bool = False
@@ -340,6 +343,7 @@ class Tables(NamedTuple):
 
     now: list[Now]
     items: list[Item]
+    saved_items: list[Item]
     nodes: list[Node]
     lists: list[int]
     rates: list[float]

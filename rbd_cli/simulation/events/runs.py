@@ -96,6 +96,14 @@ class Runner:
         ages = self._ages(np.array([seed], np.uint64), from_new=False)[0]
         return self._tallied(rates, now, lambda t: loop(t, seed & MASK, ages, probes, replay_every))
 
+    def split_path(
+        self, rates: Sequence[float], seed: int, span: Span, branches: float, **now: Any
+    ) -> Tally:
+        loop = jit.compiled(loops.split_path)
+        ages = self._ages(np.array([seed], np.uint64), from_new=False)[0]
+        numbers = [*map(float, (span.origins[0], span.warm_up, span.hours, branches))]
+        return self._tallied(rates, now, lambda t: loop(t, seed & MASK, ages, *numbers))
+
     def _tallied(
         self, rates: Sequence[float], now: dict[str, Any], run: Callable[[Tables], None]
     ) -> Tally:
@@ -159,6 +167,7 @@ class Runner:
             fresh["cells"] = vars(_scratch).pop("cells", [blank])[0]
             fresh["used_cells"] = jit.blank(0, CELLS * 3 // 4)
         return packed._replace(
+            saved_items=jit.copied(packed.items if self.tables.stocks else packed.saved_items),
             now=jit.table(Now, [replace(self.tables.now[0], **now)]),
             rates=jit.table(float, rates),
             **fresh,

@@ -41,13 +41,15 @@ def step(t: Tables, until: float, starting: bool) -> None:
     if starting:
         event, index = _FORCED, forcing.forced_item(t)
         item = t.items[index]
-        now.scale *= _present_rate(t, item) / forcing.chance_of_choosing(t, item)
+        if not now.splitting:
+            now.scale *= _present_rate(t, item) / forcing.chance_of_choosing(t, item)
     else:
         event, index = _race(t, until)
     if event == _NOTHING:
         return
     item = t.items[index]
-    if event == _FORCED and now.weight * now.scale == 0:
+    share = _share(t, item, starting) if now.pressure and event >= _FAILURE else 1.0
+    if event == _FORCED and now.weight * now.scale * share == 0:
         now.forced_left = 0
         return
     if event == _FAILURE and now.probed and not now.forked:
@@ -64,9 +66,24 @@ def step(t: Tables, until: float, starting: bool) -> None:
     output, mask = t.nodes[now.root].output, now.mask
     rules.happen(t, index, seed)
     if t.nodes[now.root].output != output or now.mask != mask:
+        down = t.nodes[now.root].output == 0
+        if now.pressure and down:
+            now.scale, now.tallying = share, True
         tallies.follow_output(t)
-        if now.unseen and now.tallying and t.nodes[now.root].output == 0:
+        if now.unseen and now.tallying and down:
             now.hidden_outages += now.weight * now.scale
+        if now.splitting and not down:
+            now.scale = 1.0
+
+
+@inner
+def _share(t: Tables, item: Item, branched: bool) -> float:
+    """The weight of an outage that this failure begins, whether in the path or in a branch. A fixed
+    life ends in the path alone."""
+    rate = _present_rate(t, item)
+    if rate == 0:
+        return 0.0 if branched else 1.0
+    return rate / (rate + t.now[0].pressure * forcing.chance_of_choosing(t, item))
 
 
 @inner

@@ -32,7 +32,7 @@ def order(t: Tables, item: Item) -> None:
 
 @inner
 def receive(t: Tables, index: int, time: float) -> None:
-    """Strike off the orders that have arrived."""
+    """Strike off the orders that have arrived by then. A forked path first saves them all."""
     now, stock = t.now[0], t.stocks[index]
     if now.forked and stock.saved_count < 0:
         stock.saved_count, t.saved_stocks[now.saved_stocks] = stock.count, index
@@ -62,6 +62,7 @@ def hand_out(t: Tables, stock: Stock, asking: int) -> None:
 def cancel(t: Tables, item: Item) -> None:
     """An item that is renewed needs no part, so the latest orders are withdrawn."""
     stock = t.stocks[item.stock]
+    receive(t, item.stock, -math.inf)
     while item.lacks:
         _lack(t, item, -1)
         stock.count = max(stock.count - 1, 0)

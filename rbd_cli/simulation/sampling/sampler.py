@@ -25,7 +25,7 @@ _IDLE_PERIODS = 10_000
 class Sampler:
     """`steps_per_unit` are those of a cycle if they are regenerative, and else of an hour.
 
-    Samplers with one `name` see the same random numbers.
+    Samplers with one `name` see the same random numbers. A long path may have `branches` an hour.
     """
 
     name: object
@@ -39,6 +39,7 @@ class Sampler:
     idle_hours: float = 0.0
     replay_every: int = 0
     awaits_orders: bool = False
+    branches: float = 0.0
     probing: Probing | None = None
     warnings: tuple[str, ...] = ()
 
@@ -46,7 +47,7 @@ class Sampler:
     def regenerates(self) -> bool:
         """Whether every cycle begins in the same state, so that its likelihood says all."""
         t = self.model.tables
-        remembers = t.lives or (t.stocks and not self.awaits_orders) or not self.model.steady
+        remembers = t.lives or not self.model.steady
         return self.method in ("regenerative cycles", "probed cycles") and not remembers
 
     def trial(self, seed: object, steps: int, most_steps: int) -> Tally:
@@ -90,8 +91,11 @@ class Sampler:
             cycles += -cycles % max(1, self.replay_every)
             return self.runner.cycles(self.rates, start, cycles, self.replay_every, **now)
         origins = uniform(key) * (common_cycle(self.model.periods) if self.model.periods else 0.0)
+        span = Span(origins, warm_up, hours)
+        if self.branches:
+            return self.runner.split_path(self.rates, start, span, self.branches, **now)
         if not self.probing:
-            return self.runner.path(self.rates, start, Span(origins, warm_up, hours), **now)
+            return self.runner.path(self.rates, start, span, **now)
         probes = self.probing.probes(start, float(origins[0]), warm_up, hours)
         return self.runner.probed(self.rates, start, probes, self.replay_every, **now)
 

@@ -33,7 +33,7 @@ _BIASES = (0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.97)
 _LONGEST_CYCLE = 300
 _TRIAL_STEPS, _TRIAL_STEPS_PER_ITEM = 12_000, 60
 _TICKETS = 1 << 30
-_FEW_ORDERS, _STEPS_PER_PROBE = 3.0, 4.0
+_FEW_ORDERS, _STEPS_PER_PROBE, _BRANCH_STEPS = 3.0, 4.0, 0.4
 _FEW_HITS, _MOST_EASED = 30, 20
 # A 1 % interval takes 38,400 hits, or 150 / p cycles with none beside a downtime of p.
 _HITS_FOR_A_BOUND = 38_400 / 150
@@ -61,7 +61,7 @@ def tuned(
     shares = _first_shares(model)
     sampler = _with_method(_sampler(name, model, shares, scored=True), seed)
     if sampler.method == "long paths":
-        return sampler, None
+        return replace(sampler, runner=_sampler(name, model, shares).runner), None
     if like and list(like.shares) == model.names:
         bias, shares = like.bias, np.array(list(like.shares.values()))
     else:
@@ -74,23 +74,36 @@ def tuned(
 
 
 def _with_method(sampler: Sampler, seed: int) -> Sampler:
-    """The first way to sample it whose cycles are short, or else one that takes long paths.
-
-    A cycle is best made to wait for its orders, as shortages are then forced too.
-    """
+    """With cycles if they are short, and else with long paths. A cycle waits for its orders."""
     model, t = sampler.model, sampler.model.tables
     orders = (t.rates[i.failure] * t.stocks[i.stock].lead_time for i in t.items if i.stock >= 0)
-    ways = [True, False] if t.stocks and sum(orders) < _FEW_ORDERS else [False]
-    timed: Sampler | None = None
-    for awaits in ways:
-        if t.lives or model.periods or (t.stocks and not awaits):
-            timed = timed or _timed(sampler)
-            tried = replace(_forking(timed), awaits_orders=awaits)
-        else:
-            tried = replace(sampler, awaits_orders=awaits)
-        if has_short_cycles(tried, seed):
-            return tried
-    return replace(timed or _timed(sampler), method="long paths")
+    timed = _timed(sampler) if t.lives or model.periods else None
+    cyclic = replace(_forking(timed) if timed else sampler, awaits_orders=bool(t.stocks))
+    if sum(orders) < _FEW_ORDERS and has_short_cycles(cyclic, seed):
+        return cyclic
+    paths = replace(timed or _timed(sampler), method="long paths")
+    return _branching(paths, seed) if t.stocks and _can_branch(model) else paths
+
+
+def _can_branch(model: EventModel) -> bool:
+    """Every outage must end, and an item that lacks a part must be away from its first state."""
+    supplied = (model.processes[name] for stock in model.stocks for name in stock.supplies)
+    chains = (each for each in supplied if not isinstance(each, Rates))
+    return _regenerates(model) and all(c.capacities[0] == max(c.capacities) for c in chains)
+
+
+def _branching(paths: Sampler, seed: int) -> Sampler:
+    """With as many branches as take a set share of the steps."""
+    first = paths.steps_per_unit / 8
+    trial = replace(paths, warm_up=0.0)
+    plain, branched = (
+        replace(trial, branches=rate).run((seed, "branches"), 4 * _TRIAL_STEPS).steps
+        for rate in (1e-9 * first, first)
+    )
+    added = max(branched / plain - 1, _BRANCH_STEPS / 4)
+    rate = first * 2.0 ** round(math.log2(_BRANCH_STEPS / added))
+    pace = plain * (1 + _BRANCH_STEPS) / trial.hours(4 * _TRIAL_STEPS)
+    return replace(paths, branches=rate, steps_per_unit=2.0 ** round(math.log2(pace)))
 
 
 def _timed(sampler: Sampler) -> Sampler:
@@ -109,7 +122,7 @@ def _forking(sampler: Sampler) -> Sampler:
     """A probe begins a cycle at the rate of a failure, which a fixed life has not."""
     model, t = sampler.model, sampler.model.tables
     fixed = any(t.laws[t.items[life.item].failure_law].kind == FIXED for life in t.lives)
-    if fixed or not (model.periods or t.stocks):
+    if fixed or not model.periods:
         return replace(sampler, method="forked cycles", idle_hours=2 / sampler.steps_per_unit)
     probing = Probing.of(model)
     pace = sampler.steps_per_unit + _STEPS_PER_PROBE * probing.total_rate

@@ -2,15 +2,20 @@
 
 import copy
 import math
+import random
 from collections import Counter
 from contextlib import contextmanager
 from unittest.mock import patch
 
 import rbd_cli
 from rbd_cli.compiler import partition
+from rbd_cli.compiler.calendared import Calendared
 from rbd_cli.compiler.dependence.groups import tied_groups
-from tests.truth.plants import dependent_plant, loaded
+from rbd_cli.errors import LimitError
+from tests.truth.calendar import with_calendar
+from tests.truth.plants import dependent_plant, loaded, unreliable
 from tests.truth.structure import components_in
+from tests.truth.waiting import waiting_plant
 
 FIGURES = ("p_down", "p_full", "equivalent_availability", "outages_per_year", "mean_down_hours")
 ELASTICITIES = ("elasticity_failure", "elasticity_repair")
@@ -19,16 +24,17 @@ FACTORS = [0.5, 2]
 
 @contextmanager
 def estimated():
-    """No tied group has a chain or a product form, however small it is."""
+    """No tied group has a chain or a product form, however small, and no calendar is exact."""
     with (
         patch.object(partition, "_why_no_chain", return_value="the test asks for it"),
         patch.object(partition, "_prefers_product_form", return_value=False),
+        patch.object(Calendared, "__init__", side_effect=LimitError("the test asks for it.")),
     ):
         yield
 
 
-def _tied(seed):
-    plants = (dependent_plant(1000 * seed + n) for n in range(1000))
+def _tied(seed, make=dependent_plant):
+    plants = (make(1000 * seed + n) for n in range(1000))
     return next(written for written, plant in plants if tied_groups(plant))
 
 
@@ -38,7 +44,10 @@ def every_rule(seed):
 
 
 def rare_outages(seed):
-    written = _tied(seed)
+    return _made_rare(_tied(seed))
+
+
+def _made_rare(written):
     hazards = written.get("hazards", {}).values()
     exposed = [rates for hazard in hazards for rates in hazard["rates"].values()]
     for rates in [*written["components"].values(), *exposed]:
@@ -72,7 +81,35 @@ def other_lifetimes(seed):
     return loaded(ageing), loaded(written)
 
 
+def waits(seed):
+    """With call-outs, stocks, shared spares, factors and tied chains."""
+    return [loaded(_tied(seed, waiting_plant))] * 2
+
+
+def rare_shortages(seed):
+    return _made_rare(_tied(seed, waiting_plant))
+
+
+def _on_a_calendar(seed):
+    written = unreliable(_tied(seed, lambda number: dependent_plant(number, size=3)))
+    return with_calendar(written, random.Random(seed))
+
+
+def calendars(seed):
+    return [loaded(_on_a_calendar(seed))] * 2
+
+
+def rare_on_a_calendar(seed):
+    """Windows are short too, so that they do not make all of the downtime."""
+    written = _on_a_calendar(seed)
+    for outage in written["planned_outages"].values():
+        outage["duration"] /= 1000
+    return _made_rare(written)
+
+
 KINDS = (every_rule, rare_outages, other_lifetimes)
+SLOW_KINDS = (waits, rare_shortages, calendars, rare_on_a_calendar)
+"""Their elasticities often take a run for each variant."""
 
 
 def held(estimate, exact, names):
@@ -94,7 +131,11 @@ def coverage(kind, seeds, precision=0.05):
             options = {"seed": seed, "precision": precision, "time_limit": 10}
             solution = rbd_cli.solve(plant, **options)
             ranking = rbd_cli.sensitivity(plant, factors=FACTORS, **options)
-        counts.update(("figures", x) for x in held(solution, solved, FIGURES))
+        counts.update(("figures", x) for x in held(solution, solved, (*FIGURES, "pfh")))
+        for pair in zip(
+            solution.crews + solution.stocks, solved.crews + solved.stocks, strict=True
+        ):
+            counts.update(("crews and stocks", x) for x in held(*pair, pair[0]._fields[1:]))
         rows = {row.name: row for row in (*ranked.ranking, *ranked.shared_causes)}
         for row in (*ranking.ranking, *ranking.shared_causes):
             counts.update(("elasticities", x) for x in held(row, rows[row.name], ELASTICITIES))

@@ -1,0 +1,131 @@
+"""Estimates of plants with tests and windows."""
+
+import math
+import random
+
+import pytest
+from scipy.integrate import quad
+
+import rbd_cli
+from tests.studies.estimating.coverage import estimated
+from tests.studies.estimating.test_event_loop import near
+from tests.truth.calendar import MultiPhase, with_calendar
+from tests.truth.plants import dependent_plant, loaded, unreliable
+
+TRIP = """
+    types:
+      sensor: {{failure_rate: {rate}, mttr: 8, diagnostic_coverage: {seen}, proof_test: {test}}}
+    system: {{k_of_n: [sensor, sensor, sensor], k: 2}}
+    common_causes: {{all: {{members: [sensor], beta: {beta}, beta_detected: {half}}}}}
+"""
+
+
+def with_tests_under_ties(seed):
+    """`with_calendar` keeps its tests away from crews and standbys, so it is not shown them."""
+    plant = unreliable(dependent_plant(seed, size=3)[0])
+    crews, blocks = plant.pop("crews", {}), plant["blocks"]
+    plant["blocks"] = {
+        n: {"parallel": b["standby"]} if "standby" in b else b for n, b in blocks.items()
+    }
+    crews = {n: c | {"policy": c["policy"].replace("fifo", "shared")} for n, c in crews.items()}
+    return with_calendar(plant, random.Random(seed)) | {"blocks": blocks, "crews": crews}
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_random_plants_agree_with_brute_force(seed):
+    written = with_tests_under_ties(seed)
+    levels, _, hidden, _ = MultiPhase(written).figures()
+    with estimated():
+        solution = rbd_cli.solve(loaded(written), precision=0.03, seed=seed)
+    lowest, p_down, outages = levels[-1]
+    assert near(solution, "p_down", 0 if lowest else p_down)
+    assert near(solution, "outages_per_year", 0 if lowest else outages)
+    assert near(solution, "pfh", hidden)
+
+
+@pytest.mark.parametrize(
+    ("rate", "seen", "beta", "test", "pfd"),
+    [
+        (2.5e-6, 0.9, 0.02, "1 yr", 2.679868e-5),
+        (5e-6, 0, 0.1, "{every: 1 yr, coverage: 0.9, full_every: 10 yr}", 8.639794e-3),
+    ],
+)
+def test_a_repairer_hardly_changes_the_pfd_of_a_trip_system(rate, seen, beta, test, pfd):
+    text = TRIP.format(rate=rate, seen=seen, beta=beta, half=beta / 2, test=test)
+    solution = rbd_cli.solve(
+        rbd_cli.loads(f"{text}    crews: {{c: {{size: 2, repairs: [sensor]}}}}")
+    )
+    assert (solution.accuracy, solution.warnings, solution.p_down_peak) == ("estimate", (), None)
+    assert near(solution, "p_down", pfd)
+    assert solution.sil == math.floor(-math.log10(pfd))
+
+
+def test_a_pfd_of_a_billionth_is_estimated():
+    plant = rbd_cli.loads(TRIP.format(rate=4e-7, seen=0.99, beta=1e-6, half=1e-6, test="1 yr"))
+    exact = rbd_cli.solve(plant)
+    with estimated():
+        solution = rbd_cli.solve(plant, precision=0.03)
+    assert exact.p_down < 2e-9
+    assert not solution.warnings
+    assert near(solution, "p_down", exact.p_down)
+    assert near(solution, "pfh", exact.pfh)
+
+
+@pytest.mark.parametrize(
+    "system", ["{parallel: [a, b]}", "{standby: [a, b], dormant_factor: 1, start_failure: 1e-7}"]
+)
+def test_a_window_of_an_hour_in_twenty_years_is_not_missed(system):
+    plant = rbd_cli.loads(f"""
+        components: {{a: {{mttf: 1e8, mttr: 10}}, b: {{mttf: 1e8, mttr: 10}}}}
+        system: {system}
+        planned_outages: {{refit: {{of: [a], every: 20 yr, duration: 1 h}}}}
+    """)
+    exact = rbd_cli.solve(plant)
+    with estimated():
+        solution = rbd_cli.solve(plant, precision=0.05)
+    assert exact.p_down > 10 * exact.without_planned_outages.p_down
+    assert not solution.warnings
+    assert near(solution, "p_down", exact.p_down)
+
+
+def test_ageing_parts_that_only_an_overhaul_renews():
+    plant = rbd_cli.loads("""
+        types: {pump: {failure: {weibull: {scale: 9000, shape: 3}}, repair_rate: 0}}
+        components: {a: pump, b: pump, c: pump}
+        system: {parallel: [a, b, c]}
+        crews: {fitters: {size: 1, repairs: [system]}}
+        planned_outages:
+          overhaul: {of: [a, b, c], every: 3000, duration: 1000, stagger: true, renews: true}
+    """)
+
+    def failed(age):
+        return -math.expm1(-((age / 9000) ** 3))
+
+    truth = quad(lambda time: failed(time) * failed(time + 1000), 0, 1000)[0] / 1000
+    assert near(rbd_cli.solve(plant, precision=0.03), "p_down", truth)
+
+
+@pytest.mark.parametrize("test", ["", ", proof_test: 500"])
+def test_sensitivity_and_compare_agree_with_the_exact_ones(test):
+    text = f"""
+        components:
+          a: {{mttf: 2e4, mttr: 30}}
+          b: {{mttf: 3e4, mttr: 50}}
+          c: {{mttf: 9e4, mttr: 9{test}}}
+        system: {{k_of_n: [a, b, c], k: 2}}
+        crews: {{fitters: {{size: 1, repairs: [a, b]}}}}
+        planned_outages: {{refit: {{of: [a, c], every: 2000, duration: 20, stagger: true}}}}
+    """
+    plant, other = rbd_cli.loads(text), rbd_cli.loads(text.replace("duration: 20", "duration: 30"))
+    exact, change = rbd_cli.sensitivity(plant, factors=[2]), rbd_cli.compare([plant, other])
+    with estimated():
+        found = rbd_cli.sensitivity(plant, factors=[2], precision=0.03)
+        low, high = (
+            rbd_cli.compare([plant, other], precision=0.03).designs[1].intervals["delta_p_down"]
+        )
+    rows, points = {row.name: row for row in exact.ranking}, {p[:3]: p for p in exact.sweeps}
+    for row in found.ranking:
+        assert near(row, "elasticity_failure", rows[row.name].elasticity_failure)
+    assert [point[:3] in points for point in found.sweeps] == [True] * len(points)
+    assert all(near(point, "p_down", points[point[:3]].p_down) for point in found.sweeps)
+    assert 0 < 1.5 * low - high / 2 < change.designs[1].differences["p_down"] < 1.5 * high - low / 2

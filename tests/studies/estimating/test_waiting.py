@@ -1,0 +1,108 @@
+"""Estimates under call-outs, stocks, shared spares, factors and tied chains."""
+
+import math
+
+import pytest
+
+import rbd_cli
+from rbd_cli.simulation.sampling import tuning
+from tests.studies.estimating.coverage import estimated
+from tests.studies.estimating.test_event_loop import estimate_of_all, near
+from tests.truth.chain import BruteForce
+from tests.truth.waiting import waiting_plant
+
+PUMPS = """
+    types: {{pump: {{failure_rate: {rate}/yr, mttr: 24 h}}}}
+    system: {{k_of_n: [pump, pump, pump], k: 2}}
+    stocks: {{seals: {{for: [pump], stock: {stock}, lead_time: {lead}}}}}
+"""
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_plants_agree_with_brute_force(seed, monkeypatch):
+    if seed % 2:
+        monkeypatch.setattr(tuning, "_FEW_ORDERS", 0)
+    written, plant = waiting_plant(seed)
+    truth, solution = BruteForce(written), estimate_of_all(plant, precision=0.04, seed=seed)
+    lowest, p_down, outages = truth.figures()[0][-1]
+    assert near(solution, "p_down", 0 if lowest else p_down)
+    assert near(solution, "outages_per_year", 0 if lowest else outages)
+    for rows, figures in (
+        (solution.crews, truth.crew_figures()),
+        (solution.stocks, truth.stock_figures()),
+    ):
+        assert [row.name for row in rows] == list(figures)
+        for row in rows:
+            for name, value in zip(row._fields[1:], figures[row.name], strict=True):
+                assert near(row, name, value), name
+
+
+def test_a_shortage_that_is_rare_and_makes_most_of_the_downtime_is_found():
+    plant = rbd_cli.loads(PUMPS.format(rate=0.002, stock=1, lead="2 yr"))
+    exact, solution = rbd_cli.solve(plant), estimate_of_all(plant, precision=0.03)
+    assert (
+        exact.p_down
+        > 100 * rbd_cli.solve(rbd_cli.loads(PUMPS.format(rate=0.002, stock=9, lead=1))).p_down
+    )
+    assert near(solution, "p_down", exact.p_down)
+    assert not solution.warnings
+
+
+@pytest.mark.parametrize("law", ["{fixed: 500}", "{lognormal: {mean: 500, sigma: 1}}"])
+def test_a_lead_time_of_any_law_matters_only_by_its_mean_to_one_part(law):
+    """A part that waits cannot fail, so this is Erlang's loss system with two places."""
+    plant = rbd_cli.loads(f"""
+        components: {{a: {{failure_rate: 1e-4, mttr: 0.01}}}}
+        system: a
+        stocks: {{seals: {{for: [a], stock: 1, lead_time: {law}}}}}
+    """)
+    weights = [0.05**n / math.factorial(n) for n in range(3)]
+    solution = rbd_cli.solve(plant, precision=0.02)
+    assert solution.accuracy == "estimate"
+    assert near(solution, "p_down", weights[2] / sum(weights) + 1e-6)
+    assert near(solution.stocks[0], "fill_rate", weights[0] / sum(weights[:2]))
+
+
+def test_a_call_out_of_any_law_adds_its_mean_where_nothing_queues():
+    plant = rbd_cli.loads("""
+        types: {pump: {failure_rate: 1e-3, mttr: 10}}
+        system: {parallel: [pump, pump]}
+        crews: {fitters: {size: 2, repairs: [pump], policy: fifo, call_out: {fixed: 30}}}
+    """)
+    solution = rbd_cli.solve(plant, precision=0.02)
+    assert near(solution, "p_down", (40 / 1040) ** 2)
+    assert near(solution.crews[0], "utilisation", 40 / 1040)
+    assert solution.crews[0].mean_wait_hours == 0
+
+
+def test_a_factor_speeds_the_ageing_of_a_life():
+    """The hazard is all but always active, so the life is a quarter as long."""
+    plant = rbd_cli.loads("""
+        components: {a: {failure: {fixed: 4000}, mttr: 100}}
+        system: a
+        hazards: {heat: {onset_rate: 1, end_rate: 1e-5, rates: {a: {failure_factor: 4}}}}
+    """)
+    assert near(rbd_cli.solve(plant, precision=0.03), "p_down", 100 / 1100)
+
+
+def test_scores_follow_a_rate_into_the_hazards_that_multiply_it():
+    plant = rbd_cli.loads("""
+        components: {a: {mttf: 5000, mttr: 20}, b: {mttf: 9000, mttr: 50}, c: {mttf: 7000, mttr: 9}}
+        system: {k_of_n: [a, b, c], k: 2}
+        crews: {fitters: {size: 1, repairs: [system], preempt: false, call_out: 6}}
+        stocks: {seals: {for: [a, b], stock: 1, lead_time: 200}}
+        hazards:
+          storm:
+            onset_rate: 5e-4
+            duration: 40
+            rates: {system: {failure_factor: 40, repair_factor: 0.5}}
+          frost: {onset_rate: 5e-4, duration: 300, rates: {a: {failure_rate: 2e-3}}}
+    """)
+    exact = rbd_cli.sensitivity(plant, factors=[0.8, 1.5], vary=["a", "b", "c"])
+    with estimated():
+        found = rbd_cli.sensitivity(plant, factors=[0.8, 1.5], vary=["a", "b", "c"], precision=0.01)
+    rows, points = {row.name: row for row in exact.ranking}, {p[:3]: p for p in exact.sweeps}
+    for row in found.ranking:
+        for name in ("elasticity_failure", "elasticity_repair"):
+            assert near(row, name, getattr(rows[row.name], name)), (row.name, name)
+    assert all(near(point, "p_down", points[point[:3]].p_down) for point in found.sweeps)
