@@ -16,13 +16,12 @@ from rbd_cli.simulation.events.model import EventModel
 from rbd_cli.simulation.streams import keys_of, uniform
 
 _PER_FAILURE, _PER_PERIOD, _PER_WINDOW = 2.0, 8.0, 4.0
-_REPAIRS_BEFORE = 3.0
-"""A failure so many of its repairs before a window begins may still last into it."""
+_WIDENING = 4.0
 
 
 class Probing(NamedTuple):
-    """`rate` is the probes an hour. Each of the `windows` has `extra` more, from `lead` hours
-    before it. With `at_edges`, one more stands just before each begins, to force a failed start."""
+    """`rate` is the probes an hour. Each of the `windows` has `extra` more, in and before
+    it; `lead` is a usual time to repair. With `at_edges`, one more stands just before each begins, to force a failed start."""
 
     rate: float
     windows: tuple[Window, ...]
@@ -38,7 +37,7 @@ class Probing(NamedTuple):
         failures = sum(t.rates[item.failure] * item.duty for item in t.items)
         least = _PER_PERIOD / max(model.periods, default=np.inf)
         rate = max(_PER_FAILURE * failures, least, _PER_WINDOW * turns)
-        lead = _REPAIRS_BEFORE / (model.usual_repair_rate or 1e-30)
+        lead = 1 / (model.usual_repair_rate or 1e-30)
         at_edges = any(edge.start_failure for edge in t.edges)
         return Probing(rate, windows, rate / (turns or 1.0), lead, at_edges)
 
@@ -51,11 +50,13 @@ class Probing(NamedTuple):
         end = origin + hours
         times, steps, begins = [np.array([origin, end])], [np.array([self.rate, 0.0])], []
         for _, _, every, start, duration, _ in self.windows:
-            length = min(duration + self.lead, every)
             turns = np.arange(np.floor((origin - start) / every) - 1, (end - start) / every + 1)
             begins.append(start + every * turns)
-            times += [begins[-1] + duration - length, begins[-1] + duration]
-            steps += [np.full(len(turns), sign * self.extra / length) for sign in (1, -1)]
+            lengths = _zones(duration + self.lead, every)
+            for length in lengths:
+                times += [begins[-1] + duration - length, begins[-1] + duration]
+                density = self.extra / len(lengths) / length
+                steps += [np.full(len(turns), density), np.full(len(turns), -density)]
         order = np.argsort(edges := np.concatenate(times).clip(origin, end), kind="stable")
         edges, densities = edges[order], np.concatenate(steps)[order].cumsum().clip(self.rate)
         expected = np.concatenate([[0.0], np.cumsum(densities[:-1] * np.diff(edges))])
@@ -69,6 +70,15 @@ class Probing(NamedTuple):
             found = _with_edges(found, np.sort(np.concatenate(begins)), origin, end)
         ends = [[origin - warm_up, origin], [0.0, 0.0]], [[end], [0.0]]
         return np.ascontiguousarray(np.hstack([ends[0], found, ends[1]]))
+
+
+def _zones(shortest: float, every: float) -> list[float]:
+    """The hours up to a window's end that share its probes. A failure long before it seldom lasts
+    into it, but must still be met, so each zone is some times as long as the last."""
+    lengths = [min(shortest, every)]
+    while lengths[-1] * _WIDENING**2 < every:
+        lengths.append(lengths[-1] * _WIDENING)
+    return lengths
 
 
 def _with_edges(probes: Floats, begins: Floats, origin: float, end: float) -> Floats:

@@ -26,7 +26,7 @@ def test_random_plants_agree_with_solve(seed):
 @pytest.mark.parametrize("text", [PUMPS, PUMPS.replace("fifo", "fifo, call_out: 8 h") + STOCK])
 def test_crews_and_stocks_have_the_figures_that_solve_gives_them(text):
     plant = rbd_cli.loads(text)
-    exact, simulated = rbd_cli.solve(plant), rbd_cli.simulate(plant, years=600)
+    exact, simulated = rbd_cli.solve(plant), rbd_cli.simulate(plant, years=2000)
     pairs = zip(exact.crews + exact.stocks, simulated.crews + simulated.stocks, strict=True)
     for truth, row in pairs:
         for figure in truth._fields[1:]:
