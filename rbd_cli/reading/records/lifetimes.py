@@ -7,6 +7,7 @@ import numpy as np
 
 from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.errors import InputError, LimitError
+from rbd_cli.model.place import Remark
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.records.table import Records
 from rbd_cli.reading.series.sheet import MOST_SAMPLES
@@ -20,6 +21,7 @@ _CENSORED = {"s", "c", "censored", "suspended", "suspension", "running", "in ser
 _CLUES = {
     "event": r"censor|status|state|fail|susp|event|observed|dead|outcome",
     "entry": r"entry|trunc",
+    "count": r"^(?:n|freq|frequency|weight|number|(?:number|no\.?) (?:of|in) .*)$",
 }
 
 
@@ -47,10 +49,8 @@ class LifetimeTable(NamedTuple):
 
 
 def read_lifetimes(records: Records, time_unit: float | None, *, mapped: bool) -> LifetimeTable:
-    """Unless the columns were `mapped` by name, one that looks like a missing key is refused."""
     records.refuse_empty()
-    if not mapped:
-        _check_passed_over(records)
+    _check_passed_over(records, mapped=mapped)
     unit = records.unit_of("time", time_unit)
     time = records.hours("time", unit)
     records.refuse(np.isnan(time), "time", "this row has no time. Fill it in, or delete the row.")
@@ -79,16 +79,23 @@ def read_lifetimes(records: Records, time_unit: float | None, *, mapped: bool) -
     return LifetimeTable(by_type, unit or 1.0, int(empty.sum()))
 
 
-def _check_passed_over(records: Records) -> None:
+def _check_passed_over(records: Records, *, mapped: bool) -> None:
+    """Refuse a column that looks like a missing key; or warn, if others were `mapped` by name."""
     given = {"event" if key == "censored" else key for key in records.positions}
-    for column in map(records.sheet.columns.__getitem__, records.others()):
-        for key, clue in _CLUES.items():
-            if key not in given and re.search(clue, column.name, re.IGNORECASE):
-                raise InputError(
-                    f"the column {quoted(column.heading)} may give the {key}. If it does, add "
-                    f"--columns '{key}={column.heading}'; to pass over it, name the others there.",
-                    column.place,
-                )
+    for position in records.others():
+        column = records.sheet.columns[position]
+        keys = {key for key, clue in _CLUES.items() if re.search(clue, column.name, re.IGNORECASE)}
+        words = {text.casefold() for text in records.sheet.some(position)}
+        if words & _CENSORED and words <= _FAILED | _CENSORED:
+            keys.add("event")
+        for key in sorted(keys - given):
+            doubt = (
+                f"the column {quoted(column.heading)} may give the {key}. If it does, add "
+                f"--columns '{key}={column.heading}'"
+            )
+            if not mapped:
+                raise InputError(f"{doubt}; to pass over it, name the others there.", column.place)
+            records.remarks.append(Remark(f"{doubt}. It was passed over.", column.place))
 
 
 def _failed(records: Records) -> Flags:

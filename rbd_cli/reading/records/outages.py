@@ -77,8 +77,10 @@ def read_outages(
     cleaner.done["without_times"] = int((records.kept & np.isnan(starts)).sum())
     cleaner.warn(records)
     fleets = _fleets(records, histories, counts)
-    if not counts:
-        absent = set(items[np.isin(types, types[records.kept]) & ~records.notes].tolist())
+    if not isinstance(counts, int):
+        counted = {_spelled(name).casefold() for name in counts or ()}
+        uncounted = [type_ for type_, _ in rows if type_names[type_].casefold() not in counted]
+        absent = set(items[np.isin(types, uncounted) & ~records.notes].tolist())
         _warn_of_absent(records, [item_names[i] for i in sorted(absent - {i for _, i in rows})])
     _warn_of_mixtures(records, [item_names[item] for _, item in rows])
     shown = times.shown(opening), times.shown(closing)
@@ -146,7 +148,7 @@ class _Cleaner:
         self.done: Counter[str] = Counter()
         self._last = np.nextafter(hours, np.inf) if closed else hours
         self._by_day = by_day
-        self._unclosed, self._same_day = np.zeros(rows, bool), np.zeros(rows, bool)
+        self._unclosed, self._same_day, self._open_again = np.zeros((3, rows), bool)
 
     def outages(self, rows: list[tuple[float, float, int]]) -> list[Outage]:
         merged: list[Outage] = []
@@ -165,7 +167,7 @@ class _Cleaner:
 
     def _usable(self, rows: list[tuple[float, float, int]]) -> Iterator[Outage]:
         latest = max((start for start, end, _ in rows if end < np.inf), default=-np.inf)
-        before = (np.nan, np.nan)
+        before, still_open = (np.nan, np.nan), False
         for start, end, row in rows:
             unclosed = end == np.inf and start < latest
             if start >= self._last or (start < 0 and (end <= 0 or unclosed)):
@@ -178,6 +180,8 @@ class _Cleaner:
             else:
                 before = start, end
                 self._unclosed[row], self._same_day[row] = unclosed, start == end
+                self._open_again[row] = still_open
+                still_open |= end == np.inf and not unclosed
                 yield Outage(start, None if unclosed else end)
 
     def warn(self, records: Records) -> None:
@@ -186,6 +190,12 @@ class _Cleaner:
             "start",
             "this outage has no end, yet the item has a later one that does. It counts as a "
             "failure, but gives no repair time, and takes no time out of service.",
+        )
+        records.warn(
+            self._open_again,
+            "start",
+            "the item's outage before this one has no end, so both count as one failure. If it "
+            "did end, fill in its end.",
         )
         records.warn(
             self._same_day,
@@ -232,8 +242,12 @@ def _fleets(
     return {name: Fleet(n, histories.get(name, [])) for name, n in (counts or {ALL: 1}).items()}
 
 
+def _spelled(typed: str) -> str:
+    return " ".join(normal_name(typed).split())
+
+
 def _type_named(records: Records, typed: str, histories: Mapping[str, object]) -> str:
-    name = " ".join(normal_name(typed).split())
+    name = _spelled(typed)
     found = next((each for each in histories if each.casefold() == name.casefold()), None)
     if found is None and histories:
         if "type" not in records.positions:

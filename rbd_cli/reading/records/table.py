@@ -14,6 +14,7 @@ from rbd_cli.model.place import Place, Remark
 from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import quoted, split_number
 from rbd_cli.reading.quantities import hours_in, parse_time
+from rbd_cli.reading.series.dates import is_date
 from rbd_cli.reading.series.sheet import sheet_of_table
 from rbd_cli.reading.tables import read_text_or_sheet
 from rbd_cli.reading.tables.cells import (
@@ -40,10 +41,11 @@ _SYNONYMS = {
     **dict.fromkeys(("begin", "started"), "start"),
     **dict.fromkeys(("finish", "ended"), "end"),
     **dict.fromkeys(("lifetime", "life"), "time"),
-    "quantity": "count",
+    **dict.fromkeys(("quantity", "qty"), "count"),
+    **{f"{thing} type": "type" for thing in ("item", "asset", "equipment", "component", "unit")},
 }
 _OF_A_STAMP = frozenset(("date", "time", "timestamp", "datetime", "at", "outage", "utc"))
-_STOPWATCH = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+_STOPWATCH = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 
 
 class Records:
@@ -64,6 +66,7 @@ class Records:
         self.header = self.sheet.columns[0].place
         self.remarks: list[Remark] = []
         self.positions = self._positions(columns)
+        self._check_dated()
         self.notes = self._notes()
         self.kept = ~self.notes
         for filters, wanted in ((where, True), (without, False)):
@@ -171,7 +174,8 @@ class Records:
         if is_missing(text):
             return np.nan
         if watch := _STOPWATCH.fullmatch(text):
-            return int(watch[1]) + int(watch[2]) / 60 + float(watch[3] or 0) / 3600
+            days, hours, minutes, seconds = map(float, watch.groups("0"))
+            return 24 * days + hours + minutes / 60 + seconds / 3600
         in_doubt = self.decimal_comma is None and self.sheet.layout.delimiter == ";"
         if in_doubt and POINT_OR_THOUSANDS.fullmatch(text):
             return point_in_doubt(text)
@@ -230,6 +234,9 @@ class Records:
             words = words[:-1] if words[1:] and hours_in(words[-1]) else words
             core = " ".join(word for word in words if word not in _OF_A_STAMP)
             name = core if _SYNONYMS.get(core, core) in ("start", "end") else " ".join(words)
+            # "Unit" may also head the unit of a duration.
+            if name == "unit" and all(map(hours_in, self.sheet.some(position) or ["?"])):
+                continue
             if position not in taken and (name in _KEYS or name in _SYNONYMS):
                 (exact if name in _KEYS else alike).setdefault(
                     _SYNONYMS.get(name, name), []
@@ -255,6 +262,22 @@ class Records:
                     f"each be the {key}. Name one, as in "
                     f"--columns '{key}={columns[positions[0]].heading}'.",
                     columns[positions[1]].place,
+                )
+
+    def _check_dated(self) -> None:
+        """Times of day beside a column of dates would be read as the times of one stopwatch."""
+        starts = self.positions.get("start", [])
+        texts = self.sheet.some(starts[0]) if len(starts) == 1 else []
+        if not (texts and all(":" in text and _is_time_of_day(text) for text in texts)):
+            return
+        for position in self.others():
+            if any(map(is_date, self.sheet.some(position))):
+                day = self.sheet.columns[position].heading
+                keys = [key for key in ("start", "end") if key in self.positions]
+                fix = ",".join(f"{key}={day}+{self.column(key).heading}" for key in keys)
+                raise InputError(
+                    f"these are times of day, without dates. Add --columns '{fix}'.",
+                    self.column("start").place,
                 )
 
     def _notes(self) -> Flags:

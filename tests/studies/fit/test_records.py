@@ -186,3 +186,45 @@ def test_a_fault_is_refused_at_its_place(fit, table, options, said):
 )
 def test_what_may_bias_a_rate_gets_a_warning(fit, table, options, said):
     assert said in fit(table, **options).warnings[0]
+
+
+def test_a_column_of_events_is_not_passed_over_in_silence(fit):
+    table = "Hours,Result\n100,F\n200,S\n300,F\n"
+    assert "'event=Result'" in fit(table, columns={"time": "Hours"}).warnings[0]
+    with pytest.raises(InputError, match="'event=Result'"):
+        fit(table.replace("Hours", "time (h)"))
+
+
+def test_rows_that_stand_for_several_items_are_not_taken_for_one(fit):
+    table = "time (h),event,Qty\n100,1,2\n200,0,50\n"
+    assert fit(table).fits[0].failure_rate_per_hour == 2 / 10_200
+    with pytest.raises(InputError, match="'count=Number'"):
+        fit(table.replace("Qty", "Number"))
+
+
+def test_times_of_day_beside_a_date_are_not_elapsed_times(fit):
+    log = "item,Day,start,end\na,2024-01-05,10:00,12:00\na,2024-01-09,21:00,23:00\n"
+    with pytest.raises(InputError, match=r"start=Day\+start,end=Day\+end"):
+        fit(log)
+    result = fit(log, columns={"start": "Day+start", "end": "Day+end"}, **JANUARY)
+    assert result.fits[0].exposure_hours == 716
+
+
+def test_a_count_of_one_type_leaves_the_warning_about_another(fit):
+    log = "item,Equipment type,kind,start,duration\n" + "".join(
+        f"{row},2024-01-05 10:00,1 days 02:30:00\n"
+        for row in ("p1,pump,trip", "p2,pump,test", "f1,fan,trip", "f2,fan,test")
+    )
+    result = fit(log, where={"kind": "trip"}, count={"Fan": 2}, **JANUARY)
+    assert [(each.name, each.mttr_hours) for each in result.fits] == [("pump", 26.5), ("fan", 26.5)]
+    assert "all their rows: p2." in result.warnings[0]
+
+
+def test_a_unit_of_time_is_not_an_item(fit):
+    result = fit("Pump,start,duration,Unit\na,2024-01-05 10:00,2 h,h\n", **JANUARY)
+    assert "no items are named" in result.warnings[0]
+
+
+def test_an_open_outage_that_swallows_another_is_pointed_out(fit):
+    result = fit(HEADER + "a,2024-01-02 01:00,\na,2024-01-09 00:00,\n", **JANUARY)
+    assert "log.csv:3:3: the item's outage before this one has no end" in result.warnings[0]
