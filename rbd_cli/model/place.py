@@ -1,5 +1,6 @@
 """Where in a file something was written, so that a message can point at it."""
 
+import os
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -26,6 +27,13 @@ class Place(NamedTuple):
     line: int
     column: int = 1
     width: int = 1
+
+    @property
+    def key(self) -> str:
+        """The same for one place, by whichever path its file was reached, and for no other."""
+        # Every --set is a source of that one name.
+        name = self.source.text if self.source.name == "--set" else self.source.name
+        return f"{os.path.normpath(name)}:{self.source.sheet}:{self.line}:{self.column}"
 
     def __str__(self) -> str:
         if not self.source.sheet:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterator
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -41,12 +40,7 @@ class Mean(float):
     @property
     def draw(self) -> str:
         """The name that it gives its draw; or else where its values stand."""
-        places = map(self.fields.place, self.fields)
-        # A plant and its sub-plant may reach one library by two paths.
-        return self.fields["draw"] or " ".join(
-            f"{os.path.normpath(at.source.name)}:{at.source.sheet}:{at.line}:{at.column}"
-            for at in places
-        )
+        return self.fields["draw"] or " ".join(self.fields.place(key).key for key in self.fields)
 
 
 def _error_factor(node: Scalar, reading: Reading) -> float:

@@ -154,7 +154,7 @@ def _assumed(
 ) -> Iterator[tuple[str, Uncertain]]:
     """A lognormal factor on each failure rate that is certain, drawn once where it is written."""
     sources = {c.name: c.failure_source or (c.name, c.place) for c in components}
-    draws = {name: f"assumed {at or owner}" for name, (owner, at) in sources.items()}
+    draws = {name: f"assumed {at.key if at else owner}" for name, (owner, at) in sources.items()}
     # The members of a beta must stay equal.
     for cause in (each for each in plant.common_causes if each.beta or each.beta_detected):
         joined = [draws[member] for member in cause.members if member in draws]

@@ -1,5 +1,6 @@
 """Means, percentiles and shares of variance, beside quadrature and closed forms."""
 
+import json
 import math
 import tracemalloc
 
@@ -191,3 +192,14 @@ def test_memory_does_not_grow_with_the_samples():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.1 * peaks[0]
+
+
+def test_values_that_are_set_one_by_one_are_drawn_apart(rbd):
+    plant = f"components: {{a: {PART}, b: {PART}}}\nsystem: {{parallel: [a, b]}}"
+    truth = expected(lambda rate: rate / (rate + 0.05), 1e-4) ** 2
+    for keys in (["mttf=10000"], ["failure_rate.mean=1e-4", "failure_rate.error_factor=3"]):
+        sets = [f"--set={name}.{key}" for name in "ab" for key in keys]
+        flags = "--error-factor", "3", "--samples", "4096", "-f", "json"
+        result = json.loads(rbd("uncertainty", "-", *sets, *flags, stdin=plant).stdout)
+        assert result["draws"] == 2
+        assert result["figures"]["p_down"]["mean"] == pytest.approx(truth, rel=0.02)
