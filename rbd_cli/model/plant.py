@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.components import Component, Rates
+from rbd_cli.model.kinds import kinds_of
 from rbd_cli.model.series import Series
 
 if TYPE_CHECKING:
@@ -70,6 +71,11 @@ class Plant:
                 for position, member in enumerate(item.members):
                     uses.setdefault(member, []).append((item, position))
         return uses
+
+    @cached_property
+    def kinds(self) -> dict[str, str]:
+        """For each item: its type, or else its name; the same in all copies of a sub-plant."""
+        return kinds_of(self.items.values())
 
     @cached_property
     def proof_tests(self) -> dict[str, ProofTest]:

@@ -83,8 +83,10 @@ def _as_it_stands(result: Sensitivity, data: dict[str, Any]) -> str:
 
 
 def _leading(result: Sensitivity, ranking: Table, shown: int) -> list[Section]:
-    """Alike parts are folded. What has only a contribution is left to the Pareto chart."""
-    rows = [row for row in result._folded.ranking if not result.by or any(row[1:])]
+    """Alike parts are folded. What has only a contribution is left to the Pareto chart, unless
+    the order is by that."""
+    every = not result.by or result.sort == "contribution"
+    rows = [row for row in result._folded.ranking if every or any(row[1:])]
     rows = rows or list(result._folded.ranking)
     lacking = [row.birnbaum is None for row in rows[:shown]]
     hidden = {"contribution"} - {result.sort} if result.by else set()

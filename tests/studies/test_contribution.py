@@ -286,3 +286,58 @@ def test_the_default_ranking_says_when_derating_is_what_costs_output(rbd):
 def test_rows_are_chosen_by_name_or_by_kind_but_not_both():
     with pytest.raises(rbd_cli.InputError, match="--vary and --by"):
         rbd_cli.sensitivity(rbd_cli.loads(SHARED), by="type", vary=["a"])
+
+
+STATION = """
+types: {pump: {availability: 0.9, capacity: 1}}
+components: {fan: {availability: 0.85, capacity: 1}}
+system: {parallel: [pump, pump, fan]}
+"""
+
+
+def test_copies_of_a_sub_plant_share_their_rows(tmp_path, rbd):
+    (tmp_path / "station.yaml").write_text(STATION)
+    site = tmp_path / "site.yaml"
+    site.write_text("system: {parallel: [{copies: 5, of: {plant: station.yaml}}]}")
+    result = rbd_cli.sensitivity(rbd_cli.load(site), event="lost-output", by="type")
+    assert {row.name: row.criticality for row in result.ranking} == pytest.approx(
+        {"system.station.*.pump": 0.2 / 0.35, "system.station.*.fan": 0.15 / 0.35}
+    )
+    assert "station.*.pump × 10" in rbd("sensitivity", str(site), "--event", "lost-output").stdout
+
+
+def test_two_sub_plants_with_one_name_for_a_type_stay_apart(tmp_path):
+    (tmp_path / "old.yaml").write_text(STATION)
+    (tmp_path / "new.yaml").write_text(STATION.replace("0.9", "0.99"))
+    (tmp_path / "site.yaml").write_text(
+        "blocks: {a: {plant: old.yaml}, b: {plant: old.yaml}, c: {plant: new.yaml},"
+        " d: {plant: new.yaml}}\nsystem: {parallel: [a, b, c, d]}"
+    )
+    plant = rbd_cli.load(tmp_path / "site.yaml")
+    rows = rbd_cli.sensitivity(plant, event="lost-output", by="type").contributions
+    found = {row.name: row.contribution for row in rows}
+    assert found["a.pump … b.pump"] == pytest.approx(0.4 / 1.04)
+    assert found["c.pump … d.pump"] == pytest.approx(0.04 / 1.04)
+
+
+WITH_A_TABLE = """
+components:
+  bus: {availability: 0.99}
+  unit: {availability: 0.9, capacity: 1}
+  farm: {levels: [{capacity: 1, probability: 0.5}, {capacity: 0.5, probability: 0.5}]}
+blocks: {both: {parallel: [unit, farm]}}
+system: {series: [bus, both]}
+"""
+
+
+def test_a_block_is_not_measured_without_its_table_of_levels():
+    result = rbd_cli.sensitivity(rbd_cli.loads(WITH_A_TABLE), event="lost-output", by="block")
+    both = next(row for row in result.ranking if row.name == "both")
+    assert (both.birnbaum, both.criticality, both.raw, both.rrw) == (None,) * 4
+    assert both.contribution == pytest.approx(0.175 * 0.995 / (1 - 0.99 * 0.825))
+
+
+def test_a_ranking_by_contribution_shows_what_has_no_other_measure(rbd):
+    flags = "--event", "lost-output", "--sort", "contribution", "--top", "2"
+    shown = rbd("sensitivity", "-", *flags, stdin=WITH_A_TABLE).stdout
+    assert "farm" in shown.partition("Shares of")[0]

@@ -61,8 +61,7 @@ def listed(names: Sequence[str]) -> str:
 
 def kind_of(plant: Plant, name: str) -> str:
     """An item's type, or else its own name."""
-    item = plant.items.get(name)
-    return item.types[0] if item and item.types else name
+    return plant.kinds.get(name, name)
 
 
 def local(name: str) -> str:

@@ -1,7 +1,7 @@
 """Alike parts, which people are shown as one row."""
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +32,7 @@ def folds(plant: Plant, subjects: Sequence[Subject], table: Floats) -> list[Fold
     for position, subject in enumerate(subjects):
         item = plant.items.get(subject.name)
         rates = item and (subject.rates or getattr(item, "behaviour", None))
-        kind = (item.types[:1], rates, item.capacity) if item and rates else position
+        kind = (_type_of(plant, item.name), rates, item.capacity) if item and rates else position
         kinds.setdefault(kind, []).append(position)
     low, high = bounds(table) if len(table) > 1 else (table[0], table[0])
     with np.errstate(invalid="ignore"):
@@ -40,6 +40,10 @@ def folds(plant: Plant, subjects: Sequence[Subject], table: Floats) -> list[Fold
     values = np.nan_to_num(table[0], posinf=1e300)
     groups = [group for each in kinds.values() for group in _agreeing(each, values, errors)]
     return _named(plant, subjects, sorted(groups))
+
+
+def _type_of(plant: Plant, name: str) -> str:
+    return plant.kinds[name] if name in plant.items and plant.items[name].types else ""
 
 
 def _agreeing(positions: list[int], values: Floats, errors: Floats) -> list[list[int]]:
@@ -55,9 +59,7 @@ def _agreeing(positions: list[int], values: Floats, errors: Floats) -> list[list
 
 def _named(plant: Plant, subjects: Sequence[Subject], groups: Sequence[list[int]]) -> list[Fold]:
     firsts = [subjects[group[0]].name for group in groups]
-    types: Mapping[str, tuple[str, ...]] = {
-        name: plant.items[name].types[:1] for name in firsts if name in plant.items
-    }
+    types = {name: _type_of(plant, name) for name in firsts}
     rows_of_type = Counter(types.values())
     endings = Counter(end for first in firsts for end in _endings(first))
 
@@ -67,10 +69,10 @@ def _named(plant: Plant, subjects: Sequence[Subject], groups: Sequence[list[int]
         if not (own := types[first]):
             return f"{first} and {count - 1:,} alike"
         example = next((f"…{end}" for end in _endings(first) if endings[end] == 1), first)
-        return f"{own[0]} × {count:,}" + (f", as {example}" if rows_of_type[own] > 1 else "")
+        return f"{own} × {count:,}" + (f", as {example}" if rows_of_type[own] > 1 else "")
 
     return [
-        Fold(name_of(first, len(group)), group, "".join(types.get(first, ())))
+        Fold(name_of(first, len(group)), group, types[first])
         for first, group in zip(firsts, groups, strict=True)
     ]
 

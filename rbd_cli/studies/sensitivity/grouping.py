@@ -22,8 +22,7 @@ def owners_by(plant: Plant, root: str, by: By) -> dict[str, str]:
     if by == "block":
         dominators = _dominators(plant, root)
         return {each.name: dominators[each.name] for each in components}
-    typed = by == "type"
-    return {each.name: each.types[0] if typed and each.types else each.name for each in components}
+    return {each.name: plant.kinds[each.name] if by == "type" else each.name for each in components}
 
 
 def _dominators(plant: Plant, root: str) -> dict[str, str]:
@@ -54,3 +53,8 @@ def grouped(plant: Plant, owners: Mapping[str, str], by: By) -> list[Subject]:
         item_subject(plant, name) if is_whole_item(name, names) else together(plant, name, names)
         for name, names in rows.items()
     ]
+
+
+def with_tables(plant: Plant, owners: Mapping[str, str]) -> set[str]:
+    """The rows that hold a table of levels, which cannot be held failed or working."""
+    return {owners[each.name] for each in plant.components_in(*owners) if not can_vary(each)}

@@ -17,9 +17,9 @@ from rbd_cli.model.units import yearly_amount
 from rbd_cli.studies.estimating import Effort, bounds, intervals_by_row, reason_of
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.contribution import shares_of_loss
-from rbd_cli.studies.sensitivity.grouping import By, grouped, owners_by
+from rbd_cli.studies.sensitivity.grouping import By, grouped, owners_by, with_tables
 from rbd_cli.studies.sensitivity.losses import Loss, shares_of
-from rbd_cli.studies.sensitivity.ranking import measured, order_of, rows_of
+from rbd_cli.studies.sensitivity.ranking import MEASURES, measured, order_of, rows_of
 from rbd_cli.studies.sensitivity.responses import Responses, long_run_of
 from rbd_cli.studies.sensitivity.results import Base, Sensitivity
 from rbd_cli.studies.sensitivity.rows import Rows, yearly_rating
@@ -123,6 +123,9 @@ def _rows(
         table = measured(responses, [*subjects, *causes])
     of_parts, of_causes = np.split(table, [len(subjects)], 2)
     owners = {} if by == "part" else owners_by(plant, responses.run.root, by)
+    partial_rows = with_tables(plant, owners)
+    held = slice(MEASURES.index("birnbaum"), MEASURES.index("rrw") + 1)
+    of_parts[:, held, [subject.name in partial_rows for subject in subjects]] = np.nan
     return Rows(responses, subjects, of_parts, shares, None if question.vary else owners), of_causes
 
 
