@@ -38,8 +38,8 @@ def smallest(
             except TooLargeError as error:
                 finished[order] = error.finished
         # Of those that got equally far, the one that was given first leads.
-        orders = sorted(finished, key=lambda order: -finished[order])
-        orders = orders[: 3 if trial == len(trials) - 2 else None]
+        ranked = sorted(finished, key=finished.__getitem__, reverse=True)
+        orders = ranked[: 3 if trial == len(trials) - 2 else None]
     return build(next(iter(orders)), whole)
 
 
