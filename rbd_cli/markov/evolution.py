@@ -52,7 +52,7 @@ def evolution(chain: Chain, classes: Ints, count: int, *, sink: bool = False) ->
 def states_at(chain: Chain, hours: float) -> Floats:
     """The probability of every state at one time."""
     if not len(chain.rates):
-        return (np.arange(chain.size) == 0).astype(float)
+        return np.asarray(np.arange(chain.size) == 0, float)
     if chain.size > _SMALL:
         squarable = chain.size <= _LARGEST_SQUARED
         work = 2 * chain.size**3 if squarable else limits.TRANSIENT_WORK
@@ -155,7 +155,8 @@ class _Stepping:
         self.matrix = csr_array((chances, (rows, columns)), shape=(size + count, size))
         self.count, self.sink = count, sink
         self.products_left = work // (self.matrix.nnz + 20_000)
-        self.shape, self.alive, self.drained = 1.0 * (live == 0), 1.0, 0.0
+        self.shape: Floats = 1.0 * (live == 0)
+        self.alive, self.drained = 1.0, 0.0
         self.history, self.ticks = [np.zeros((0, count))], 0
         self.checked, self.leak, self.settled = self.shape, 0.0, False
         self.next_check, self.before = 50, (0, self.shape)
