@@ -16,6 +16,7 @@ from rbd_cli.compiler.dependence.solved_group import (
     lump_by_outputs,
 )
 from rbd_cli.compiler.dependence.windows import Masked, masked, on_calendar
+from rbd_cli.compiler.distribution.reduced_chain import MultiState
 from rbd_cli.compiler.engine import Compiled
 from rbd_cli.markov.steady import Steady
 from rbd_cli.model.components import Component
@@ -31,6 +32,9 @@ class Calendared(Compiled):
     """
 
     takes_calendar = True
+
+    masked_groups: Mapping[str, Clocked] = {}
+    """The leaves of those stand-ins that have windows inside."""
 
     def __init__(self, plant: Plant, root: str, **options: Any) -> None:
         self.calendar = Masked(plant, root, {}, {})
@@ -49,6 +53,12 @@ class Calendared(Compiled):
                 ports = StructureFunction(self.plant, [name])
                 self.parts[name] = self._clock(Group((name,)), ports).part()
             self.parts[name], self.clocked[name] = self.parts[first], self.clocked[first]
+        for name, leaf in self.masked_groups.items():
+            if leaf.phases and name in self.parts:
+                first_phase = leaf.phases.resting[:, 0].sum(axis=1)
+                self.parts[name] = MultiState(leaf.levels, first_phase, None)
+                self.clocked[name] = leaf
+                self.timed &= leaf.phases.within is not None
 
     def _prepared(self, plant: Plant) -> tuple[Plant, Mapping[str, list[Component]]]:
         return collapsed(plant, {self.root, *self._moved})

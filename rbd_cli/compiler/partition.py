@@ -1,8 +1,7 @@
 """Which method each tied group gets: its Markov chain, the product form, or else an estimate."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from typing import NamedTuple
 
 from rbd_cli import progress
@@ -54,9 +53,7 @@ def partition(
     inside = {component.name for component in flat.components_in(root)} if groups else set()
     pending = [group for group in groups if not inside.isdisjoint(group.components)]
     reasons = {g: "" for g in pending if any(name in estimate for name in g.components)}
-    forms = [
-        g for g in pending if g not in reasons and _prefers_product_form(flat, root, g, fifo_form)
-    ]
+    forms = with_product_form(flat, root, [g for g in pending if g not in reasons], fifo=fifo_form)
     pending = [group for group in pending if group not in reasons and group not in forms]
     solved: dict[Enclosure, Solved | None] = {}
     while True:
@@ -70,7 +67,7 @@ def partition(
         enclosures = enclosures_of(flat, root, groups, [*reasons, *forms])
         for each in enclosures:
             if each not in solved and reasons.keys().isdisjoint(each.causes):
-                solved[each] = _by_product_form(plant, each, max_states)
+                solved[each] = by_product_form(plant, each, max_states)
         # Of several in one enclosure, the smallest is the likeliest to have a chain after all.
         failed = [each.causes for each in enclosures if each in solved and not solved[each]]
         if not (pending := [min(causes, key=lambda g: len(g.components)) for causes in failed]):
@@ -85,29 +82,6 @@ def partition(
     return Partition(with_stand_ins(plant, enclosures), exactly, estimated)
 
 
-def beside_calendar(plant: Plant, root: str, max_states: int) -> Partition:
-    """With a stand-in for each product form that has no test or window inside it."""
-    flat = collapsed(plant, [root]).plant
-    groups, inside = tied_groups(flat), {component.name for component in flat.components_in(root)}
-    renewed = plant.components_in(*(window.item for window in plant.windows if window.renews))
-    moved = {*plant.proof_tests, *(each.name for each in renewed)}
-    forms = [
-        group
-        for group in groups
-        if moved.isdisjoint(group.components) and not inside.isdisjoint(group.components)
-        if _prefers_product_form(flat, root, group, fifo=True)
-    ]
-    steady = replace(plant, planned_outages=())
-    windowed, solved = {window.item for window in plant.windows}, []
-    for each in enclosures_of(flat, root, groups, forms) if forms else ():
-        within = {*each.group.components, *(item.name for item in flat.below(each.members))}
-        if within.isdisjoint(moved | windowed) and (
-            form := _by_product_form(steady, each, max_states)
-        ):
-            solved.append(form)
-    return Partition(with_stand_ins(plant, [each.enclosure for each in solved]), tuple(solved))
-
-
 def estimated_whole(plant: Plant, root: str, reason: str) -> Partition:
     flat = collapsed(plant, [root]).plant
     enclosure = whole_enclosure(flat, root, tied_groups(flat))
@@ -117,6 +91,13 @@ def estimated_whole(plant: Plant, root: str, reason: str) -> Partition:
 def _ageing(plant: Plant, group: Group) -> str | None:
     units = listed_units(plant, group)
     return next((unit.members[0] for unit in units if not unit.rates.exponential), None)
+
+
+def with_product_form(
+    plant: Plant, root: str, groups: Iterable[Group], *, fifo: bool = True
+) -> list[Group]:
+    """The groups that have one, and are better solved by it than by a chain."""
+    return [group for group in groups if _prefers_product_form(plant, root, group, fifo)]
 
 
 def _prefers_product_form(plant: Plant, root: str, group: Group, fifo: bool) -> bool:
@@ -157,7 +138,7 @@ def _why_no_chain(
     return ""
 
 
-def _by_product_form(plant: Plant, enclosure: Enclosure, max_states: int) -> Solved | None:
+def by_product_form(plant: Plant, enclosure: Enclosure, max_states: int) -> Solved | None:
     """Downtime by hazard needs a chain, so no hazard may be inside."""
     if len(enclosure.causes) == 1 and all(tie.kind != "hazard" for tie in enclosure.group.ties):
         with suppress(LimitError):

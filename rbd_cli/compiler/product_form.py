@@ -48,13 +48,18 @@ def crew_with_product_form(plant: Plant, group: Group) -> Crew | None:
     return crew if crew.policy == "shared" or (crew.policy == "fifo" and one_rate) else None
 
 
-class _Counted(NamedTuple):
+class Counted(NamedTuple):
     """A reduced chain with a column for each number of failed items. A jump counts those that
     stay failed, so a failure and its repair, which are as frequent, have the same column."""
 
     levels: Floats
     probabilities: Floats
     jumps: Jumps | None
+
+
+NO_JUMPS = Jumps(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 1)))
+START = Counted(np.zeros(1), np.ones((1, 1)), NO_JUMPS)
+"""The one node above a module's first layer."""
 
 
 class ProductForm:
@@ -67,7 +72,7 @@ class ProductForm:
         odds = _odds(plant, crew)
         tilt, self._weights = _weights(np.array([*odds.values()]), crew.size)
         self._products = 0
-        self._leaves: dict[str, _Counted] = {}
+        self._leaves: dict[str, Counted] = {}
         for component in plant.components_in(*crew.repairs):
             name, ratio = component.name, odds[component.name] * tilt
             chances = np.array([[0.0, ratio], [1.0, 0.0]]) / (1 + ratio)
@@ -77,7 +82,7 @@ class ProductForm:
             else:
                 frequencies = np.full((2, 1), rates_of(component).failure / (1 + ratio))
                 jumps = Jumps(np.array([0, 1]), np.array([1, 0]), frequencies)
-                self._leaves[name] = _Counted(part.levels, chances, jumps)
+                self._leaves[name] = Counted(part.levels, chances, jumps)
         self._layers: dict[str, LayeredMdd] = {}
         self._counted = dict(self._leaves)
 
@@ -91,15 +96,19 @@ class ProductForm:
             layers = compiled.layers_of(module, {n: each.levels for n, each in inputs.items()})
             self._layers[module.name] = layers
             self._counted[module.name] = self._reduced(layers, inputs, frequencies)
-        levels, probabilities, jumps = self._input(compiled.root)
-        chances = probabilities @ self._weights[: probabilities.shape[1]]
-        total = chances.sum()
+        return self.weighted(self._input(compiled.root))
+
+    def weighted(self, counted: Counted) -> MultiState:
+        levels, probabilities, jumps = counted
+        total = (chances := self._mean(probabilities)).sum()
         if not abs(total - 1) < 1e-9:
             raise LimitError(f"the product form of crew '{self.crew.name}' lost its accuracy.")
         if jumps:
-            flows = jumps.frequencies @ self._weights[: jumps.frequencies.shape[1]]
-            jumps = jumps._replace(frequencies=flows / total)
+            jumps = jumps._replace(frequencies=self._mean(jumps.frequencies) / total)
         return MultiState(levels, chances / total, jumps)
+
+    def _mean(self, polynomials: Floats) -> Floats:
+        return polynomials @ self._weights[: polynomials.shape[1]]
 
     def joint(self, measures: Floats) -> dict[str, Floats]:
         """For each input: the expected `measures`, which have a row for each level of the part,
@@ -140,12 +149,12 @@ class ProductForm:
         other = copy(self)
         other._products, other._layers = 0, {}
         other._counted = {
-            name: _Counted(self.compiled.parts[name].levels, chances[:, None], None)
+            name: Counted(self.compiled.parts[name].levels, chances[:, None], None)
             for name, chances in others.items()
         }
         for name, (levels, ((_, failed), (working, _)), _) in self._leaves.items():
             chances = np.array([[0.0, failed * kept], [working, failed * (1 - kept)]])
-            other._counted[name] = _Counted(levels, chances, None)
+            other._counted[name] = Counted(levels, chances, None)
         return other
 
     def slopes(self, measure: Floats) -> tuple[dict[str, float], dict[str, Floats]]:
@@ -155,35 +164,46 @@ class ProductForm:
         own = {n: leaf.probabilities[0, 1] * excess[n][0, 1] for n, leaf in self._leaves.items()}
         return own, {name: each[:, 0] for name, each in excess.items()}
 
-    def _input(self, name: str) -> _Counted:
+    def _input(self, name: str) -> Counted:
         return self._counted.get(name) or _constant(self.compiled.parts[name])
 
     def _reduced(
-        self, layers: LayeredMdd, inputs: Mapping[str, _Counted], frequencies: bool
-    ) -> _Counted:
+        self, layers: LayeredMdd, inputs: Mapping[str, Counted], frequencies: bool
+    ) -> Counted:
         """As `LayeredMdd.reduced`, with polynomials for numbers."""
         timed = frequencies and all(each.jumps for each in inputs.values())
-        reach = np.ones((1, 1))
-        jumps = Jumps(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 1)))
+        nodes = START if timed else START._replace(jumps=None)
         for name, table, width in zip(layers.inputs, layers.tables, layers.widths(), strict=True):
-            _, given, own = inputs[name]
-            after = _summed(self._product(reach, given), table.ravel(), width)
-            if timed and own:
-                carried = self._product(jumps.frequencies, given)
-                fresh = self._product(reach, own.frequencies)
-                flows = np.zeros((len(carried) + len(fresh), after.shape[1]))
-                flows[: len(carried), : carried.shape[1]] = carried
-                flows[len(carried) :, : fresh.shape[1]] = fresh
-                sources, targets = (
-                    np.concatenate([table[jumps[end]], table[:, own[end]]], axis=None)
-                    for end in (0, 1)
-                )
-                real = sources != targets
-                pairs = sources[real].astype(np.int64) * width + targets[real]
-                keys, which = np.unique(pairs, return_inverse=True)
-                jumps = Jumps(keys // width, keys % width, _summed(flows[real], which, len(keys)))
-            reach = after
-        return _Counted(layers.levels, reach, jumps if timed else None)
+            nodes = self._layer(nodes, inputs[name], table, width)
+        return nodes._replace(levels=layers.levels)
+
+    def _layer(
+        self, nodes: Counted, inlet: Counted, table: Ints, width: int, together: bool = False
+    ) -> Counted:
+        """The nodes after one more input. With `together` the jumps are those of an instant, at
+        which both may jump, and the probabilities are those of staying."""
+        (levels, reach, jumps), (_, given, own) = nodes, inlet
+        after = _summed(self._product(reach, given), table.ravel(), width)
+        if not (jumps and own):
+            return Counted(levels, after, None)
+        moves = [self._product(jumps.frequencies, given), self._product(reach, own.frequencies)]
+        ends = [[table[jumps[end]], table[:, own[end]]] for end in (0, 1)]
+        if together:
+            moves.append(self._product(jumps.frequencies, own.frequencies))
+            for end in (0, 1):
+                ends[end].append(table[jumps[end]][:, own[end]])
+        flows, row = np.zeros((sum(map(len, moves)), after.shape[1])), 0
+        for move in moves:
+            flows[row : (row := row + len(move)), : move.shape[1]] = move
+        sources, targets = (np.concatenate(each, axis=None) for each in ends)
+        apart = sources != targets
+        if together:
+            after += _summed(flows[~apart], sources[~apart], width)
+        real = apart & flows.any(axis=1)
+        pairs = sources[real].astype(np.int64) * width + targets[real]
+        keys, which = np.unique(pairs, return_inverse=True)
+        jumps = Jumps(keys // width, keys % width, _summed(flows[real], which, len(keys)))
+        return Counted(levels, after, jumps)
 
     def _product(self, a: Floats, b: Floats) -> Floats:
         """Each row of `a` times each row of `b`, without the powers that have no weight."""
@@ -241,9 +261,9 @@ def _odds(plant: Plant, crew: Crew) -> dict[str, float]:
     return {name: each.failure and each.failure / each.repair for name, each in rates.items()}
 
 
-def _constant(part: ReducedChain) -> _Counted:
+def _constant(part: ReducedChain) -> Counted:
     jumps = part.jumps and part.jumps._replace(frequencies=part.jumps.frequencies[:, None])
-    return _Counted(part.levels, part.probabilities[:, None], jumps)
+    return Counted(part.levels, part.probabilities[:, None], jumps)
 
 
 def _summed(rows: Floats, index: Ints, count: int) -> Floats:

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from rbd_cli.compiler import Compiled
 from rbd_cli.compiler.calendared import Calendared
+from rbd_cli.compiler.dependence.groups import tied_groups
 from rbd_cli.compiler.dependence.state_space import NotMarkovError
 from rbd_cli.compiler.dependence.windows import on_calendar
 from rbd_cli.errors import LimitError
@@ -30,16 +31,16 @@ def exact_run(
     forms: bool = True,
 ) -> LongRun[Result] | str:
     """The exact run, or the reason why an estimate must take its place. There is neither if the
-    calendar does not bear on the root. Without `forms`, every crew keeps its chain."""
+    calendar does not bear on the root. Without `forms`, every group keeps one chain."""
     if not on_calendar(plant, root):
         return ""
     mixed = Calendared if compiler is Compiled else type("Calendared", (compiler, Calendared), {})
     try:
         made = None
-        if forms and plant.crews and compiler is Compiled:
-            from rbd_cli.compiler.partition import beside_calendar
+        if forms and compiler is Compiled and tied_groups(plant):
+            from rbd_cli.compiler.calendar.masking import beside_calendar
 
-            made = beside_calendar(plant, root, effort.states)
+            made, mixed = beside_calendar(plant, root, effort.states)
         return LongRun(plant, root, effort, attempt, compiler=mixed, made=made)
     except (LimitError, NotMarkovError) as refusal:
         if compiler is not Compiled:

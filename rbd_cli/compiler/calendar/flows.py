@@ -12,6 +12,7 @@ import numpy as np
 from rbd_cli import limits
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.dependence.clocked import Clocked
+from rbd_cli.compiler.dependence.phases import Phases
 from rbd_cli.compiler.diagrams.layered_mdd import LayeredMdd, require_room
 from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState, ReducedChain
 from rbd_cli.markov.phased import Times
@@ -46,6 +47,8 @@ def steady_flow(part: ReducedChain) -> Flow:
 
 
 def leaf_flow(leaf: Clocked, times: Times, *, jumps: bool) -> Flow:
+    if leaf.phases:
+        return _in_phase(leaf.phases, _last_instant(leaf, times.instants), jumps)
     states, which = leaf.chain.phased.in_cycle(times)
     if leaf.given is not None:
         states = states * leaf.given / np.maximum(states @ leaf.given, 1e-300)[:, None]
@@ -62,13 +65,36 @@ def leaf_flow(leaf: Clocked, times: Times, *, jumps: bool) -> Flow:
     return Flow(resting, keys // size, keys % size, (rates @ states.T)[:, :, which])
 
 
+def _last_instant(leaf: Clocked, instants: Ints) -> Ints:
+    """The number of the leaf's own instant at or before each, which may be -1."""
+    phased = leaf.chain.phased
+    return np.searchsorted(phased.cycle.instants, instants % phased.period, side="right") - 1
+
+
+def _in_phase(phases: Phases, numbers: Ints, jumps: bool) -> Flow:
+    resting = phases.resting.sum(axis=2)[:, numbers]
+    if not jumps or phases.within is None:
+        return Flow(resting)
+    real = phases.sources != phases.targets
+    moving = phases.within[real][:, None, numbers] * np.eye(2, 1)
+    return Flow(resting, phases.sources[real], phases.targets[real], moving)
+
+
 def leaf_jump(leaf: Clocked, instants: Ints) -> Flow:
     """What the leaf does at each of these instants, which need not be its own."""
     phased, size = leaf.chain.phased, len(leaf.levels)
     run, phases = phased.cycle, instants % phased.period
     resting = leaf_flow(leaf, Times(instants, np.zeros(len(instants))), jumps=False).resting
-    number = np.searchsorted(run.instants, phases, side="right") - 1
+    number = _last_instant(leaf, instants)
     own = np.flatnonzero(run.instants[number] == phases)
+    if leaf.phases:
+        sources, targets, onset = leaf.phases.sources, leaf.phases.targets, leaf.phases.onset
+        apart = sources != targets
+        resting[:, own] = summed(sources[~apart], onset[~apart], size)[:, number[own]]
+        apart &= onset.any(axis=1)
+        moving = np.zeros((apart.sum(), 1, len(instants)))
+        moving[:, 0, own] = onset[apart][:, number[own]]
+        return Flow(resting, sources[apart], targets[apart], moving)
     require_room(len(run.instants) * size * size)
     joint = np.zeros((size, size, len(run.instants)))
     for kind, matrix in enumerate(run.matrices):

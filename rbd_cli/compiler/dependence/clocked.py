@@ -15,6 +15,7 @@ from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.compiler.blocks.gates import real_name
 from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.groups import Group, lumped_units
+from rbd_cli.compiler.dependence.phases import Phases
 from rbd_cli.compiler.dependence.rules import hidden_failures, stop_on_failure
 from rbd_cli.compiler.dependence.rules.hidden_failures import FULL_TEST, Changes, HiddenFailures
 from rbd_cli.compiler.dependence.rules.rule import EffectiveRates, Event, Moves, Rule, Tie
@@ -51,13 +52,15 @@ class ClockedChain(NamedTuple):
 
 class Clocked(NamedTuple):
     """`classes` has the level of each state. The levels of a group with several ports are not
-    `ordered`, but only numbered. `given` says which states a condition leaves, if there is one."""
+    `ordered`, but only numbered. `given` says which states a condition leaves, if there is one.
+    A leaf with `phases` has its levels from those, and its chain only keeps their time."""
 
     chain: ClockedChain
     levels: Floats
     classes: Ints
     ordered: bool = True
     given: Flags | None = None
+    phases: Phases | None = None
 
 
 def clocked_chain(
@@ -146,13 +149,13 @@ def _actions(
         row = layout.row(name)
         for window in calendar.renewals.get(name, ()):
             rows = [row, *hiding.get(row, {}).values()]
-            yield _Action(_RETURNS, _end_of(window), partial(_set, rows, 0))
+            yield _Action(_RETURNS, end_of(window), partial(_set, rows, 0))
         if own := calendar.windows.get(name):
-            yield _Action(_RETURNS, _end_of(own), partial(_set, [row], 0))
+            yield _Action(_RETURNS, end_of(own), partial(_set, [row], 0))
             yield _Action(_DEPARTURES, Beat.of(own.start, own.every), partial(_set, [row], 1))
 
 
-def _end_of(window: Window) -> Beat:
+def end_of(window: Window) -> Beat:
     """However it rounds, a window lasts from a millisecond to its whole period."""
     start, every = Beat.of(window.start, window.every)
     return Beat(min(max(instant(window.end), start + 1), start + every), every)

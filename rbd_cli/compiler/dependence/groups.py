@@ -1,6 +1,6 @@
 """Which components must share a Markov chain, and which of those can be counted together."""
 
-from collections.abc import Collection, Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from rbd_cli.compiler.blocks import KINDS
@@ -60,13 +60,16 @@ def listed_units(plant: Plant, group: Group) -> list[Unit]:
     ]
 
 
-def lumped_units(plant: Plant, group: Group, apart: Collection[str]) -> list[Unit]:
+def lumped_units(
+    plant: Plant, group: Group, apart: Collection[str], marks: Mapping[str, Hashable] = {}
+) -> list[Unit]:
     """Units of alike components that can trade places without anything changing.
 
     They have the same rates and capacity, the same blocks over them and the same ties, and stand
     side by side wherever order matters. Whatever is looked at by itself must be in `apart`.
+    Those with different `marks` are not alike.
     """
-    traits: dict[str, list[Hashable]] = {name: [] for name in group.components}
+    traits: dict[str, list[Hashable]] = {name: [marks.get(name)] for name in group.components}
     positions: dict[str, list[int]] = {name: [] for name in group.components}
     for tie in group.ties:
         for position, name in enumerate(tie.components):

@@ -17,9 +17,9 @@ from numpy.polynomial import legendre
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler import root_of
 from rbd_cli.compiler.calendar.cycle import PANEL_NODES
+from rbd_cli.compiler.calendar.masking import beside_calendar
 from rbd_cli.compiler.calendar.seasons import Changeover, Seasons
 from rbd_cli.compiler.calendar.tables import MeanTables
-from rbd_cli.compiler.calendared import Calendared
 from rbd_cli.compiler.dependence.windows import on_calendar
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.compiler.distribution.levels import distinct_levels
@@ -46,7 +46,9 @@ def output_over_calendar(
         return None
     if series := plant.load and plant.load.series:
         plant = _in_years_of(plant, series)
-    compiled = Calendared(plant, root, max_states=max_states)
+    (outer, forms, _), compiler = beside_calendar(plant, root, max_states)
+    parts = {each.enclosure.leaf: each.part for each in forms}
+    compiled = compiler(outer, root, max_states=max_states, stand_ins=parts)
     periods = {beat.every for x in compiled.clocked.values() for beat in x.chain.phased.beats}
     span = instant(series.hours) * _passes(periods, series) if series else math.lcm(*periods)
     try:

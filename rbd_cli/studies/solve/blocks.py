@@ -36,7 +36,7 @@ def exact_blocks(
 
 
 def _alone(run: LongRun[CapacityTables], name: str) -> CapacityTables:
-    if not run.solved and not run.estimated:
+    if run.outer is run.plant:
         return type(run.result)(run.compiled(root=name))
     exactly = replace(run.effort, exact=True)
     if run.plant.has_calendar:

@@ -20,7 +20,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.studies.calendar import exact_run, long_cycle_warning
 from rbd_cli.studies.estimating import Effort, Interval
 from rbd_cli.studies.solve.blocks import exact_blocks, named_blocks
-from rbd_cli.studies.solve.figures import solution_of
+from rbd_cli.studies.solve.figures import group_summary, solution_of
 from rbd_cli.studies.solve.hazards import Case, under_hazards
 from rbd_cli.studies.solve.logistics import with_logistics
 from rbd_cli.studies.solve.results import Headlines, Solution
@@ -91,12 +91,18 @@ def over_the_calendar(
         return run
     tables = run.result
     solution = solution_of(run, tables, block, method)
+    groups = [
+        group._replace(residual=None) if group.method == MULTI_PHASE else group
+        for group in solution.groups
+    ]
+    for leaf in tables.compiled.masked_groups.values():
+        if leaf.phases and leaf.phases.chain:
+            groups.append(
+                group_summary(leaf.phases.chain.space.dynamics.group, None, "chain by phase")
+            )
     solution = replace(
         solution,
-        groups=tuple(
-            group._replace(residual=None) if group.method == MULTI_PHASE else group
-            for group in solution.groups
-        ),
+        groups=tuple(groups),
         accuracy_note=f"{run.note.removesuffix('.')}, as means over the calendar.",
         warnings=(*solution.warnings, *long_cycle_warning(tables.compiled)),
         **figures_of_tests(plant, root, tables),
@@ -118,6 +124,8 @@ def _down_given(compiled: Calendared, cases: Sequence[Case]) -> Floats:
     found = []
     for case in progress.steps("Hazards", cases):
         parts, clocked = {}, dict(compiled.clocked)
+        for name, leaf in compiled.masked_groups.items():
+            clocked[name] = leaf._replace(phases=leaf.phases and leaf.phases.given(case))
         for solved in compiled.groups:
             for rule in (r for r in solved.space.dynamics.rules if isinstance(r, Hazards)):
                 fits = np.ones(solved.space.chain.size, bool)

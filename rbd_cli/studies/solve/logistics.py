@@ -137,7 +137,10 @@ def _occupancies(compiled: Compiled) -> Iterator[tuple[Occupancy, Sequence[str]]
     for solved in (each for each in compiled.groups if each.leaf not in clocked):
         yield Occupancy(solved.space, solved.steady.probabilities), solved.group.components
     for leaf in clocked.values():
-        if not served.isdisjoint(components := leaf.chain.space.dynamics.group.components):
+        if leaf.phases and leaf.phases.chain:
+            space, steady = leaf.phases.chain
+            yield Occupancy(space, steady.probabilities), space.dynamics.group.components
+        elif not served.isdisjoint(components := leaf.chain.space.dynamics.group.components):
             yield _over_the_calendar(leaf), components
 
 
