@@ -104,9 +104,9 @@ def dependent():
 
 
 def estimates():
-    for kind in estimating.KINDS:
-        counts = estimating.coverage(kind, range(200))
-        for what in ("figures", "elasticities", "sweep points"):
+    for kind in estimating.KINDS + estimating.SLOW_KINDS:
+        counts = estimating.coverage(kind, range(200 if kind in estimating.KINDS else 100))
+        for what in dict.fromkeys(what for what, _ in counts):
             total = counts[what, True] + counts[what, False]
             print(
                 f"{kind.__name__}: {counts[what, True] / total:.1%} of {total} {what}", flush=True

@@ -10,8 +10,9 @@ from rbd_cli.compiler.dependence.dynamics import Dynamics
 from rbd_cli.compiler.dependence.groups import listed_units
 from rbd_cli.compiler.dependence.rules.standby import Dormancy
 from rbd_cli.compiler.dependence.union_find import connected
+from rbd_cli.errors import LimitError
 from rbd_cli.model.blocks import Block
-from rbd_cli.model.components import Rates
+from rbd_cli.model.components import Probabilities, Rates
 from rbd_cli.model.dependence import Delay, Factor
 from rbd_cli.simulation.events import records as r
 from rbd_cli.simulation.events import tie_records as ties
@@ -19,6 +20,8 @@ from rbd_cli.simulation.events.rates import hazard_item, shock_item
 
 if TYPE_CHECKING:
     from rbd_cli.simulation.events.model import EventModel
+
+_LARGEST_STOCK = 100_000
 
 
 def add_crews(model: EventModel) -> None:
@@ -37,6 +40,12 @@ def add_stocks(model: EventModel) -> None:
     """There is room for an order for each part on the shelf, and for each fall of each item."""
     t = model.tables
     for stock in model.stocks:
+        if stock.size > _LARGEST_STOCK:
+            raise LimitError(
+                f"stock '{stock.name}' holds {stock.size:,} parts, and at most {_LARGEST_STOCK:,} "
+                "can be simulated. If it never runs out, leave it out.",
+                stock.place,
+            )
         rows = [model.number[name] for name in stock.supplies]
         for row in rows:
             t.items[row].stock = len(t.stocks)
@@ -119,7 +128,10 @@ def add_calendar(model: EventModel) -> None:
             t.schedules.append(ties.Schedule(test.first, test.every))
             t.schedules.append(ties.Schedule(test.first_full, test.full_every))
     for name, window in model.windows.items():
-        renewed = model.graph.listed(_rows_in(model, [window.item] * window.renews))
+        # What has only probabilities has no state of its own to be renewed.
+        inside = model.plant.components_in(*[window.item] * window.renews)
+        timed = (each.name for each in inside if not isinstance(each.behaviour, Probabilities))
+        renewed = model.graph.listed(_rows_in(model, timed))
         times = window.start, window.every, min(window.duration, window.every)
         t.windows.append(ties.Window(model.number[name], *times, *renewed))
 

@@ -20,8 +20,11 @@ _WIDENING = 4.0
 
 
 class Probing(NamedTuple):
-    """`rate` is the probes an hour. Each of the `windows` has `extra` more, in and before
-    it; `lead` is a usual time to repair. With `at_edges`, one more stands just before each begins, to force a failed start."""
+    """`rate` is the probes an hour. Each of the `windows` has `extra` more, in and before it.
+
+    `lead` is a usual time to repair. With `at_edges`, one more probe stands just before each window
+    begins, to force a failed start.
+    """
 
     rate: float
     windows: tuple[Window, ...]
@@ -30,12 +33,12 @@ class Probing(NamedTuple):
     at_edges: bool
 
     @staticmethod
-    def of(model: EventModel) -> "Probing":
+    def of(model: EventModel, warm_up: float) -> "Probing":
         t = model.tables
         windows = tuple({each[2:5]: each for each in model.windows.values()}.values())
         turns = sum(1 / each.every for each in windows)
         failures = sum(t.rates[item.failure] * item.duty for item in t.items)
-        least = _PER_PERIOD / max(model.periods, default=np.inf)
+        least = _PER_PERIOD / max(*model.periods, warm_up / _PER_PERIOD)
         rate = max(_PER_FAILURE * failures, least, _PER_WINDOW * turns)
         lead = 1 / (model.usual_repair_rate or 1e-30)
         at_edges = any(edge.start_failure for edge in t.edges)

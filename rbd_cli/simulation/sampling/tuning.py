@@ -124,7 +124,7 @@ def _forking(sampler: Sampler) -> Sampler:
     fixed = any(t.laws[t.items[life.item].failure_law].kind == FIXED for life in t.lives)
     if fixed or not model.periods:
         return replace(sampler, method="forked cycles", idle_hours=2 / sampler.steps_per_unit)
-    probing = Probing.of(model)
+    probing = Probing.of(model, sampler.warm_up)
     pace = sampler.steps_per_unit + _STEPS_PER_PROBE * probing.total_rate
     return replace(sampler, method="probed cycles", probing=probing, steps_per_unit=pace)
 

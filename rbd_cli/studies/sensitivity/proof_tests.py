@@ -10,19 +10,20 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
-from rbd_cli.compiler.dependence.equivalent_series import rates_of
 from rbd_cli.errors import InputError, LimitError
-from rbd_cli.markov.phased import PER_HOUR, instant
-from rbd_cli.model.components import Component
-from rbd_cli.model.plant import Plant
+from rbd_cli.studies.estimating import intervals_by_row
 from rbd_cli.studies.sensitivity.calendar import CalendarResponse
 from rbd_cli.studies.sensitivity.losses import shares_of
-from rbd_cli.studies.sensitivity.responses import Responses
+from rbd_cli.studies.sensitivity.responses import Request, Responses
 from rbd_cli.studies.sensitivity.results import LongestInterval, Sensitivity, SweepPoint
+from rbd_cli.studies.sensitivity.scaling import intervals_between_tests, stretched
 from rbd_cli.studies.sensitivity.subjects import Subject
 from rbd_cli.studies.sensitivity.targets import Target
+from rbd_cli.studies.states import Shares
 
 if TYPE_CHECKING:
     from rbd_cli.studies.sensitivity.study import Question
@@ -34,29 +35,11 @@ INTERVAL, ALL_TESTS = "test-interval", "(all tests)"
 _OFF_BEAT = 1 + math.pi * 1e-6
 _SEARCHED = (2.0, 8.0, 64.0, 512.0)
 _DIGITS = 1e-7
+_TRIED = tuple(2.0**power * (1 + math.pi / 200) for power in (-9, -5, -3, -2, -1, 0, 1, 2, 3, 5, 9))
 
 _IN_STEP = 1 / 32
 """Where a factor leaves no short cycle with the tests that are not varied, it gives way to the
 nearest odd multiple of half of this."""
-
-
-def _intervals_of(plant: Plant, subject: Subject) -> list[float]:
-    """The distinct intervals of its tested components, shortest first."""
-    tests = plant.proof_tests
-    return sorted({tests[name].every for name in subject.components if name in tests})
-
-
-def _stretched(plant: Plant, subject: Subject, factor: float) -> Plant:
-    """Intervals that are multiples of the shortest stay so, to the millisecond."""
-    shortest = _intervals_of(plant, subject)[0]
-    factor = max(instant(shortest * factor), 1) / PER_HOUR / shortest
-    items = dict(plant.items)
-    for name in plant.proof_tests.keys() & set(subject.components):
-        item, test = items[name], plant.proof_tests[name]
-        assert isinstance(item, Component)
-        test = test._replace(every=test.every * factor, first=test.first * factor)
-        items[name] = replace(item, behaviour=rates_of(item)._replace(test=test))
-    return replace(plant, items=items)
 
 
 def with_intervals_varied(
@@ -64,9 +47,9 @@ def with_intervals_varied(
 ) -> Sensitivity:
     """The result with its sweeps of the intervals, and the longest that meet its target."""
     plant, response, target = responses.plant, responses.first, question.target
-    tested = [subject for subject in subjects if _intervals_of(plant, subject)]
-    if not (tested and isinstance(response, CalendarResponse)):
-        why = "--at is given" if question.at_hours is not None else "the plant is estimated"
+    tested = [subject for subject in subjects if intervals_between_tests(plant, subject)]
+    if not tested or question.at_hours is not None:
+        why = "--at is given"
         if not question.rates:
             why = why if tested else "nothing that is varied has a proof_test"
             raise InputError(
@@ -76,12 +59,17 @@ def with_intervals_varied(
         asked = tested and question.test_intervals and (question.factors or target)
         left_out = (f"the test intervals are not varied, as {why}.",) if asked else ()
         return replace(result, warnings=(*result.warnings, *left_out))
-    varied, points = _Varied(response), list(result.sweeps)
-    for subject in progress.steps("Test intervals", tested if question.test_intervals else []):
-        points += varied.swept(subject, question.factors or (), question.values or ())
+    swept, points = tested * question.test_intervals, list(result.sweeps)
     if not question.vary and len(tested) > 1:
         inside = (component.name for component in plant.components_in(responses.run.root))
         tested.append(Subject(ALL_TESTS, tuple(inside)))
+    varied: _Varied | _Estimated
+    if isinstance(response, CalendarResponse):
+        varied = _Varied(response)
+    else:
+        varied = _Estimated(responses, swept, tested if target else [], question)
+    for subject in progress.steps("Test intervals", swept):
+        points += varied.swept(subject, question.factors or (), question.values or ())
     longest = [
         target and varied.longest(each, target)
         for each in progress.steps("Longest intervals", tested)
@@ -96,7 +84,7 @@ def with_intervals_varied(
         result,
         sweeps=tuple(sorted(points, key=lambda point: ranks[point.name])),
         longest_intervals=tuple(filter(None, longest)),
-        warnings=(*result.warnings, *warnings[:3]),
+        warnings=tuple(dict.fromkeys((*result.warnings, *responses.warnings, *warnings[:3]))),
     )
 
 
@@ -110,14 +98,14 @@ class _Varied:
     def _measures(self, subject: Subject, factor: float) -> Floats:
         if factor == 1:
             return self.response.base
-        return self.response.measures_in(_stretched(self.plant, subject, factor), subject)
+        return self.response.measures_in(stretched(self.plant, subject, factor), subject)
 
     def swept(
         self, subject: Subject, factors: Sequence[float], values: Sequence[float]
     ) -> Iterator[SweepPoint]:
         """By `factors`, or by `values` in tests an hour, which are of its most frequent test."""
-        every = _intervals_of(self.plant, subject)[0]
-        for asked in [1 / value / every for value in values] or factors:
+        every = intervals_between_tests(self.plant, subject)[0]
+        for asked in _factors(every, factors, values):
             for factor in dict.fromkeys([asked, _on_grid(asked, _IN_STEP)]):
                 with suppress(LimitError):
                     figures = map(float, shares_of(self._measures(subject, factor)))
@@ -127,7 +115,7 @@ class _Varied:
                 self.left_out[subject.name] = None
 
     def longest(self, subject: Subject, target: Target) -> LongestInterval | None:
-        every = _intervals_of(self.plant, subject)[0]
+        every = intervals_between_tests(self.plant, subject)[0]
 
         def shortfall(factor: float) -> float:
             return float(target.shortfall(self._measures(subject, factor)))
@@ -139,6 +127,57 @@ class _Varied:
                 return LongestInterval(subject.name, every, factor, factor and factor * every)
         self.left_out[subject.name] = None
         return None
+
+
+class _Estimated:
+    """The same from one simulation of all the variants. The longest interval is interpolated."""
+
+    def __init__(
+        self,
+        responses: Responses,
+        swept: Sequence[Subject],
+        sought: Sequence[Subject],
+        question: "Question",
+    ) -> None:
+        self.plant, self.base = responses.plant, responses.base
+        self.left_out: dict[str, None] = {}
+        given = question.factors or (), question.values or ()
+        asked = [(each, _factors(self._every(each), *given)) for each in swept]
+        asked = [pair for pair in asked if pair[1]] + [(each, _TRIED) for each in sought]
+        requests = [Request(each._replace(tests=True), "failure", own) for each, own in asked]
+        keys = ((each.name, tuple(own)) for each, own in asked)
+        self.expected = dict(zip(keys, responses.expected(requests), strict=True))
+
+    def _every(self, subject: Subject) -> float:
+        return intervals_between_tests(self.plant, subject)[0]
+
+    def swept(
+        self, subject: Subject, factors: Sequence[float], values: Sequence[float]
+    ) -> Iterator[SweepPoint]:
+        if own := _factors(every := self._every(subject), factors, values):
+            table = np.stack(shares_of(self.expected[subject.name, tuple(own)]), axis=-1)
+            rows = zip(own, table[0].tolist(), intervals_by_row(Shares._fields, table), strict=True)
+            for factor, figures, intervals in rows:
+                point = SweepPoint(subject.name, INTERVAL, factor, 1 / every / factor, *figures)
+                yield point.with_intervals(intervals)
+
+    def longest(self, subject: Subject, target: Target) -> LongestInterval:
+        """A figure is about a power of the interval, and only rises with it."""
+        figures = self.expected[subject.name, _TRIED] @ target.weights
+        logs = np.log(np.maximum(np.maximum.accumulate(figures, axis=1), 1e-300))
+        bound = math.log(max(target.bound, 1e-300))
+        factors = np.exp([np.interp(bound, row, np.log(_TRIED), -np.inf, np.inf) for row in logs])
+        if target.shortfall(self.base[0]) <= 0:
+            factors = np.maximum(factors, 1.0)
+        every, factor = self._every(subject), float(factors[0]) or None
+        table = np.multiply.outer(factors, [1.0, every])[:, None]
+        (intervals,) = intervals_by_row(LongestInterval._fields[2:], table) if factor else [None]
+        row = LongestInterval(subject.name, every, factor, factor and factor * every)
+        return row.with_intervals(intervals)
+
+
+def _factors(every: float, factors: Sequence[float], values: Sequence[float]) -> Sequence[float]:
+    return [1 / value / every for value in values] or factors
 
 
 def _on_grid(factor: float, unit: float) -> float:

@@ -108,14 +108,16 @@ class Remedy(_Remedy, Estimable):
     """The factor on λ, or on μ, that alone reaches the target; None if none does."""
 
 
-class LongestInterval(NamedTuple):
-    """The greatest `factor` on a subject's test intervals at which the target is met: infinite if
-    any is, and None if none is. The hours are those of its most frequent test."""
-
+class _LongestInterval(NamedTuple):
     name: str
     every_hours: float
     factor: float | None
     longest_hours: float | None
+
+
+class LongestInterval(_LongestInterval, Estimable):
+    """The greatest `factor` on a subject's test intervals at which the target is met: infinite if
+    any is, and None if none is. The hours are those of its most frequent test."""
 
 
 @dataclass(frozen=True)

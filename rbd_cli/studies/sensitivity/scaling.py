@@ -2,6 +2,8 @@
 
 import dataclasses
 
+from rbd_cli.compiler.dependence.equivalent_series import rates_of
+from rbd_cli.markov.phased import PER_HOUR, instant
 from rbd_cli.model.components import Behaviour, Component, Lifetime, OwnChain, Rates, Weibull
 from rbd_cli.model.dependence import CommonCause, Delay
 from rbd_cli.model.plant import Plant
@@ -12,6 +14,8 @@ def scaled_plant(plant: Plant, subject: Subject, rate: Rate, factor: float) -> P
     """None if the factor would take a beta past 1. Rates under a hazard stay as they are."""
     if subject.tie:
         return _with_logistics(plant, subject, factor)
+    if subject.tests:
+        return stretched(plant, subject, factor)
     varied = set(subject.components)
     items = dict(plant.items)
     for name in varied.intersection(items):
@@ -32,6 +36,25 @@ def scaled_plant(plant: Plant, subject: Subject, rate: Rate, factor: float) -> P
         if max(map(sum, zip(*betas, strict=True))) > 1 + 1e-12:
             return None
     return dataclasses.replace(plant, items=items, hazards=hazards, common_causes=causes)
+
+
+def intervals_between_tests(plant: Plant, subject: Subject) -> list[float]:
+    """The distinct intervals of its tested components, shortest first."""
+    tests = plant.proof_tests
+    return sorted({tests[name].every for name in subject.components if name in tests})
+
+
+def stretched(plant: Plant, subject: Subject, factor: float) -> Plant:
+    """Intervals that are multiples of the shortest stay so, to the millisecond."""
+    shortest = intervals_between_tests(plant, subject)[0]
+    factor = max(instant(shortest * factor), 1) / PER_HOUR / shortest
+    items = dict(plant.items)
+    for name in plant.proof_tests.keys() & set(subject.components):
+        item, test = items[name], plant.proof_tests[name]
+        assert isinstance(item, Component)
+        test = test._replace(every=test.every * factor, first=test.first * factor)
+        items[name] = dataclasses.replace(item, behaviour=rates_of(item)._replace(test=test))
+    return dataclasses.replace(plant, items=items)
 
 
 def _with_logistics(plant: Plant, subject: Subject, factor: float) -> Plant:

@@ -35,6 +35,7 @@ class Subject(NamedTuple):
 
     A crew or a stock is known by its `tie`. Its repair rate is one over its call-out or its lead
     time. If it is `sized`, a factor multiplies one more than its size instead, as that may be 0.
+    With `tests`, a factor stretches the schedules of its proof tests.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Subject(NamedTuple):
     fixed: bool = False
     tie: tuple[str, str] | None = None
     sized: bool = False
+    tests: bool = False
 
     def has(self, rate: Rate) -> bool:
         if rate == "repair" and self.rates and self.rates.repair == math.inf:

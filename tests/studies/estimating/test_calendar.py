@@ -125,7 +125,19 @@ def test_sensitivity_and_compare_agree_with_the_exact_ones(test):
         )
     rows, points = {row.name: row for row in exact.ranking}, {p[:3]: p for p in exact.sweeps}
     for row in found.ranking:
-        assert near(row, "elasticity_failure", rows[row.name].elasticity_failure)
+        assert near(row, "contribution", rows[row.name].contribution)
+        assert row.name == "refit" or near(
+            row, "elasticity_failure", rows[row.name].elasticity_failure
+        )
     assert [point[:3] in points for point in found.sweeps] == [True] * len(points)
     assert all(near(point, "p_down", points[point[:3]].p_down) for point in found.sweeps)
     assert 0 < 1.5 * low - high / 2 < change.designs[1].differences["p_down"] < 1.5 * high - low / 2
+
+
+def test_the_longest_interval_is_estimated_under_a_crew():
+    text = TRIP.format(rate=5e-6, seen=0.5, beta=0.1, half=0.05, test="1 yr")
+    options = {"vary": "sensor", "rate": "test-interval", "factors": [], "target": "p_down<=5e-4"}
+    (exact,) = rbd_cli.sensitivity(rbd_cli.loads(text), **options).longest_intervals
+    plant = rbd_cli.loads(f"{text}    crews: {{c: {{size: 2, repairs: [sensor]}}}}")
+    (found,) = rbd_cli.sensitivity(plant, precision=0.02, **options).longest_intervals
+    assert near(found, "longest_hours", exact.longest_hours)

@@ -4,7 +4,7 @@ import pytest
 
 from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.sensitivity.study import Question, answer
-from tests.studies.estimating.coverage import estimated, every_rule, rare_outages
+from tests.studies.estimating.coverage import calendars, estimated, every_rule, rare_outages, waits
 
 EVENTS = ("down", "below-full", "lost-output")
 
@@ -26,4 +26,11 @@ def errors(plant, event, seed):
 def test_estimated_contributions_cover_the_exact_ones(kind):
     found = [x for seed in range(9) for x in errors(kind(seed)[0], EVENTS[seed % 3], seed)]
     assert sum(x <= 1 for x in found) >= 0.85 * len(found) > 20
+    assert max(found) < 2.2
+
+
+@pytest.mark.parametrize("kind", [waits, calendars])
+def test_they_do_so_with_stocks_shared_spares_tests_and_windows(kind):
+    found = [x for seed in range(3) for x in errors(kind(seed)[0], EVENTS[seed], seed)]
+    assert len(found) > 5
     assert max(found) < 2.2
