@@ -12,7 +12,8 @@ def check_hidden_causes(plant: Plant, source: Provenance) -> None:
         tests = {name: plant.proof_tests.get(name) for name in cause.members}
         if not source.invalid.isdisjoint(tests):
             continue
-        if cause.beta_detected is not None and not any(tests.values()):
+        # A member that could not be read is not among them, and may be the tested one.
+        if cause.beta_detected is not None and not (any(tests.values()) or source.invalid):
             source.reading.error(
                 f"{label} has beta_detected, but no member has a proof_test, so all their "
                 "failures are seen at once and beta holds for them. Remove beta_detected.",

@@ -1,6 +1,7 @@
 """Which rate matters, and by how much: a ranking of the parts, and a sweep of each λ and μ."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Literal, Unpack
 
 from rbd_cli.compiler import root_of
@@ -75,6 +76,8 @@ def sensitivity(
     root = root_of(plant, block)
     if values is None:
         factors = [*map(float, DEFAULT_FACTORS if factors is None else factors)]
+    tested = at is None and any(c.name in plant.proof_tests for c in plant.components_in(root))
+    yearly = partial(yearly_rating, plant, root)
     question = Question(
         event=event,
         block=block,
@@ -85,7 +88,7 @@ def sensitivity(
         values=None if values is None else list(values),
         sort=sort,
         top=top,
-        target=None if target is None else target_from(target, lambda: yearly_rating(plant, root)),
+        target=None if target is None else target_from(target, yearly, tested=tested),
         at_hours=None if at is None else hours_of(at, plant),
         test_intervals=intervals,
     )

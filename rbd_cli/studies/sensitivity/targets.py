@@ -57,13 +57,18 @@ class Target(NamedTuple):
         return expected @ self.weights - self.bound
 
 
-def target_from(text: str, yearly: Callable[[], float | None]) -> Target:
-    """`yearly` gives the rated output of a year, if the plant has a unit."""
+def target_from(text: str, yearly: Callable[[], float | None], *, tested: bool = False) -> Target:
+    """`yearly` gives the rated output of a year, if the plant has a unit. The long run of one that
+    is `tested` has a SIL, which is sought as the top of its band."""
     try:
         requirement = parse_requirement(text)
     except ValueError as error:
         raise InputError(f"--target: {error}") from None
     figure, comparison, bound, _ = requirement
+    if figure == "sil" and tested:
+        if comparison != ">=" or bound not in (1, 2, 3, 4):
+            raise InputError(f"--target '{text}' cannot be sought. Write sil >= 1, 2, 3 or 4.")
+        figure, comparison, bound = "p_down", "<", 10.0**-bound
     if figure not in _FIGURES or comparison[0] not in "<>":
         raise InputError(
             f"--target '{text}' cannot be sought.{did_you_mean(figure, {*_FIGURES} - {figure})} "

@@ -50,6 +50,15 @@ def test_a_calendar_that_cannot_be_gets_exit_2_with_its_place(rbd, text, place, 
     assert cause in " ".join(run.stderr.split())
 
 
+def test_a_faulty_test_is_not_also_said_to_be_missing():
+    text = with_test("proof_test: {every: 1 yr, coverage: 0.9}").replace("components", "types")
+    text = text.replace("system: valve", "system: {parallel: [valve, valve]}")
+    with pytest.raises(rbd_cli.InputError) as caught:
+        rbd_cli.loads(text + "common_causes: {c: {members: [valve], beta: 0.1, beta_detected: 0}}")
+    (problem,) = caught.value.problems
+    assert "Add full_every" in problem.message
+
+
 def test_staggered_windows_may_just_fill_their_period():
     plant = rbd_cli.loads(window("duration: 224 h, stagger: true"))
     pair = rbd_cli.loads(PARTS.replace("unit, unit, unit", "unit, unit"))

@@ -111,6 +111,17 @@ def test_one_of_a_pair_may_be_tested_less_often_once_they_drift_apart(causes):
     assert 0.97 * bound < rbd_cli.solve(pair(row.longest_hours)).p_down <= bound
 
 
+def test_a_sil_is_sought_as_the_top_of_its_band():
+    result = rbd_cli.sensitivity(trip(), vary="valve", factors=[], target="sil >= 3")
+    assert (result.target, result.target_met) == ("sil >= 3", True)
+    (row,) = result.longest_intervals
+    within, beyond = (round(row.longest_hours * x, 3) for x in (1 - 1e-5, 1 + 1e-5))
+    assert [rbd_cli.solve(valves_every(hours)).sil for hours in (within, beyond)] == [3, 2]
+    for options in ({"target": "sil >= 5"}, {"target": "sil >= 3", "at": 100}):
+        with pytest.raises(rbd_cli.InputError, match="cannot be sought"):
+            rbd_cli.sensitivity(trip(), **options)
+
+
 def test_a_bound_that_no_interval_meets_and_one_that_any_does():
     rows = [
         rbd_cli.sensitivity(trip(), vary="logic", factors=[], target=target).longest_intervals[0]
