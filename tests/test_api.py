@@ -20,7 +20,7 @@ ARGUMENTS = {
     ),
     "cutsets": ("plant", "event max_order top at max_states"),
     "transient": ("plant times", "block max_states"),
-    "compare": ("plants", "names max_states"),
+    "compare": ("plants", "names at max_states"),
     "adequacy": ("plant", "peak credit by reference_outage_rate step copt max_states"),
     "levels": ("path", "column full_output_at states step date_order time_zone sheet"),
     "simulate": (

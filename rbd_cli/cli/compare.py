@@ -18,8 +18,11 @@ if TYPE_CHECKING:
 @analysis(reads_plant=False)
 @click.argument("files", metavar="BASE OTHER...", nargs=-1, required=True, type=options.READ_PATH)
 @options.set_option
+@options.at_option
 @estimating_options
-def command(files: tuple[str, ...], settings: tuple[str, ...], **flags: Any) -> Document:
+def command(
+    files: tuple[str, ...], settings: tuple[str, ...], at: str | None, **flags: Any
+) -> Document:
     """Set designs side by side, with their differences from the first and the inputs that changed.
 
     --set changes every design but the first, so one file with --set is a what-if. --require holds
@@ -42,4 +45,4 @@ def command(files: tuple[str, ...], settings: tuple[str, ...], **flags: Any) -> 
     if [base, *others].count("-") > 1:
         raise InputError("standard input can be read only once. Save the plant to a file.")
     plants = [options.open_plant(base), *(options.open_plant(file, settings) for file in others)]
-    return present(compare(plants, names=names, **estimating(flags, present)))
+    return present(compare(plants, names=names, at=at, **estimating(flags, present)))

@@ -6,7 +6,7 @@ from rbd_cli.model.units import yearly_amount
 from rbd_cli.output.document import Column, Document, Note, Section, Table, plain, words
 from rbd_cli.output.estimates import signed
 from rbd_cli.output.numbers import energy_unit, number, with_unit
-from rbd_cli.output.solve import HEADLINES, LOST, accuracy, doubts, shown
+from rbd_cli.output.solve import HEADLINES, LOST, accuracy, caveats, doubts, shown, title_of
 from rbd_cli.studies.compare import Comparison
 
 _CHANGES_SHOWN = 30
@@ -21,6 +21,7 @@ def present(result: Comparison) -> Document:
     )
     data = {
         "capacity_unit": result.capacity_unit,
+        "at_hours": result.at_hours,
         "base": base,
         "alternatives": alternatives,
         "changes": plain(result.changes),
@@ -40,9 +41,10 @@ def present(result: Comparison) -> Document:
     view: list[Section] = [
         _side_by_side(base, alternatives, labels),
         accuracy(result),
+        *caveats(result),
         changes.first(_CHANGES_SHOWN) if changes.rows else Note("No input differs."),
     ]
-    title = f"Comparison with {base['name']}"
+    title = title_of(f"Comparison with {base['name']}", None, result.at_hours)
     return Document(
         title, data, view, [designs, changes], ("alternatives",), warnings=doubts(result)
     )

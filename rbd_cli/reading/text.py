@@ -1,7 +1,8 @@
 """From bytes to text: the one place that opens a file and works out its encoding.
 
 A byte-order mark settles the encoding. Without one, UTF-16 shows by its zero bytes, and a file that
-is not valid UTF-8 is Windows-1252, which is what Western spreadsheets write.
+is not valid UTF-8 is in the encoding that its XML declaration names, or else in Windows-1252, which
+is what Western spreadsheets write.
 """
 
 import codecs
@@ -120,15 +121,16 @@ def decode(name: str, data: bytes, named_at: Place | None) -> Source:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
-        western = _windows_1252(data) if encoding == "utf-8" and not marked else None
-        if western is None:
+        unsaid = encoding == "utf-8" and not marked
+        legacy = (_as_declared(data) or _windows_1252(data)) if unsaid else None
+        if legacy is None:
             before = data[: error.start].decode(encoding, errors="replace")
             whole = source_of(name, data.decode(encoding, errors="replace"))
             raise InputError(
                 "this is not text in UTF-8, UTF-16 or Windows-1252. Save the file as UTF-8.",
                 place_after(source_of(name, before).text, whole),
             ) from None
-        text = western
+        text = legacy
     if "\0" in text:
         raise InputError(f"'{name}' is not a text file. Save it as UTF-8 text.", named_at)
     return source_of(name, text)
@@ -145,6 +147,18 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if len(data) % 2 or 8 * max(even, odd) <= min(len(data), 4096) // 2:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _as_declared(data: bytes) -> str | None:
+    """XML in the code page that it names. What is called Latin-1 is as a rule Windows-1252."""
+    if not (declared := re.match(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", data[:200])):
+        return None
+    try:
+        encoding = codecs.lookup(declared[1].decode()).name
+        text = data.decode(encoding)
+    except (LookupError, ValueError):
+        return None
+    return text if encoding != "iso8859-1" and text.startswith("<?xml") else None
 
 
 def _windows_1252(data: bytes) -> str | None:

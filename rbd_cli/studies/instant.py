@@ -28,7 +28,7 @@ def never_repaired(plant: Plant, root: str) -> list[str]:
     return [name for name, b in behaviours if isinstance(b, Rates) and b.failure and not b.repair]
 
 
-def unrepaired_advice(plant: Plant, root: str) -> tuple[str, ...]:
+def unrepaired_advice(plant: Plant, root: str, flag: str = "--at") -> tuple[str, ...]:
     """For a study of the long run, in which whatever is not repaired has failed."""
     if not (lost := never_repaired(plant, root)):
         return ()
@@ -40,4 +40,5 @@ def unrepaired_advice(plant: Plant, root: str) -> tuple[str, ...]:
         cause = f"'{lost[0]}' and {others} are not repaired, so in the long run they have failed."
     else:
         cause = f"'{lost[0]}' is not repaired, so in the long run it has failed."
-    return (f"{cause} --at TIME gives the figures at a time from new.",)
+    when = "at a time" if flag == "--at" else "over a time"
+    return (f"{cause} {flag} TIME gives the figures {when} from new.",)

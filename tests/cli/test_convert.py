@@ -1,4 +1,5 @@
 import json
+import math
 import shutil
 from pathlib import Path
 
@@ -6,7 +7,7 @@ import pytest
 
 import rbd_cli
 from rbd_cli.reading.examples import FOLDER
-from tests.reading.open_psa_files import basic, call, gate, model
+from tests.reading.open_psa_files import TIME, basic, call, gate, lone, model, named, parameter
 
 TREE = FOLDER / "cooling_water.xml"
 
@@ -76,3 +77,36 @@ def test_other_commands_take_a_tree(rbd, words):
 def test_export_refuses_a_flag_that_would_do_nothing(rbd, flags):
     run = rbd("export", FOLDER / "foyers.yaml", *flags.split())
     assert (run.exit_code, "goes with" in run.stderr) == (2, True)
+
+
+UNREPAIRED = lone(call("exponential", named("rate"), TIME), parameter("rate", 1e-3))
+
+
+def test_trees_are_compared_at_their_mission_time(rbd):
+    words = ("compare", "-", "other.xml", "--at", "100 h", "--set", "rate=2e-3", "-f", "json")
+    Path("other.xml").write_text(UNREPAIRED)
+    data = json.loads(rbd(*words, stdin=UNREPAIRED).stdout)
+    (other,) = data["alternatives"]
+    assert data["at_hours"] == 100
+    assert data["base"]["p_down"] == pytest.approx(1 - math.exp(-0.1))
+    assert other["delta_p_down"] == pytest.approx(math.exp(-0.1) - math.exp(-0.2))
+
+
+def test_a_comparison_at_a_time_is_never_an_estimate(rbd):
+    Path("plant.yaml").write_text("system: {failure: {weibull: {scale: 9 h, shape: 2}}, mttr: 1 h}")
+    refused = rbd("compare", "plant.yaml", "plant.yaml", "--at", "5 h")
+    assert refused.exit_code == 3
+    assert "rbd solve --at" in refused.stderr
+
+
+def test_the_long_run_of_a_mission_points_to_the_flag_for_one(rbd):
+    Path("tree.xml").write_text(UNREPAIRED)
+    assert "--at" in rbd("compare", "tree.xml", "tree.xml").stdout
+    assert "--mission" in rbd("simulate", "tree.xml", "--years", 10).stdout
+
+
+@pytest.mark.parametrize(("demand", "b10"), [(0.1, math.inf), (0.2, 1e4 * math.log(2))])
+def test_a_share_that_is_only_approached_has_no_b10_life(demand, b10):
+    failing = basic("b", call("exponential", 1e-4, TIME))
+    plant = rbd_cli.loads(model(gate("top", "and", "a b"), basic("a", demand), failing))
+    assert rbd_cli.transient(plant).b10_hours == pytest.approx(b10)

@@ -180,7 +180,13 @@ REFUSED = [
     (f'<opsa-mef {XI}>\n<xi:include href="file:a.xml"/></opsa-mef>', 2, "nothing is fetched"),
     (f'<opsa-mef {XI}>\n<xi:include href="a.xml" parse="text"/></opsa-mef>', 2, "form of include"),
     (f'<opsa-mef {XI}>\n<xi:include href="missing.xml"/></opsa-mef>', 2, "no file"),
+    (f'<opsa-mef {XI} xml:base="x/">\n<xi:include href="a.xml"/></opsa-mef>', 2, "xml:base"),
+    (model(gate("top", "atleast", "a b c", min=1, max=2), *ABC), 2, "takes no max"),
+    (model(gate("top", "or", "a b c", min=2), *ABC), 2, "takes no min"),
+    (lone(named("p"), parameter("p", 0.1, units="fit")), 3, "Did you mean 'unit'"),
+    (lone(call("mod", 0.75, 0.5)), 2, "whole numbers"),
     ("<html/>", 1, "not an Open-PSA model"),
+    ("<scram>\n<file>a.xml</file></scram>", 1, "opens with 'scram'"),
     (model(*ABC), 1, "no gate"),
 ]
 
@@ -192,3 +198,62 @@ def test_a_fault_is_refused_once_by_name_with_its_line(text, line, words):
     ((message, place),) = refusal.value.problems
     assert words in message
     assert place.line == line
+
+
+@pytest.mark.parametrize(
+    ("declared", "saved", "label"),
+    [
+        ("ISO-8859-2", "iso8859-2", "Čerpadlo řídí"),
+        ("Shift_JIS", "shift_jis", "ポンプ"),
+        ("ISO-8859-1", "cp1252", "5 € – défaillante"),
+        ("ISO-8859-2", "utf-8", "Čerpadlo"),
+        ("UTF-16", "cp1252", "défaillantes"),
+        ("unheard-of", "cp1252", "défaillante"),
+    ],
+)
+def test_a_label_is_read_in_the_declared_code_page(tmp_path, declared, saved, label):
+    text = f'<?xml version="1.0" encoding="{declared}"?>' + lone(
+        call("label", label) + call("float", value=0.1)
+    )
+    (tmp_path / "tree.xml").write_bytes(text.encode(saved))
+    assert rbd_cli.load(tmp_path / "tree.xml").items["a"].description == label
+
+
+SWITCHED = model(
+    gate("top", "or", "a spare"),
+    gate("spare", "and", "b isolated"),
+    call("define-house-event", FALSE, name="isolated"),
+    basic("a", call("mul", 2, named("tree.p"))),
+    basic("b", 0.2),
+    parameter("p", call("uniform-deviate", 0, 0.1), role="private"),
+    parameter("idle", 1),
+)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ({"isolated": "false"}, 0.1),
+        ({"isolated": True}, 1 - 0.9 * 0.8),
+        ({"tree.p": 0.25}, 0.5),
+        ({"isolated": "true", "tree.p": 0.25, "b.unavailability": 0.5}, 0.75),
+        ({"isolated": "true", "system": "spare"}, 0.2),
+    ],
+)
+def test_house_events_and_parameters_can_be_set(overrides, expected):
+    assert top(SWITCHED, overrides=overrides) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"idle": 2}, "would change nothing"),
+        ({"tree.p": 0.1, "system": "spare"}, "would change nothing"),
+        ({"isolated": "maybe"}, "true or false"),
+        ({"tree.p": "1/yr"}, "must be a number"),
+        ({"tree.p": 0.6}, "is 1.2"),
+    ],
+)
+def test_a_value_that_cannot_be_set_is_refused(overrides, words):
+    with pytest.raises(rbd_cli.InputError, match=words):
+        rbd_cli.loads(SWITCHED, overrides=overrides)

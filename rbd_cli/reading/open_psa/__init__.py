@@ -10,14 +10,19 @@ from pathlib import Path
 
 from rbd_cli.model.place import Source
 from rbd_cli.reading.open_psa.elements import Documents
+from rbd_cli.reading.open_psa.settings import Given
 from rbd_cli.reading.open_psa.translation import Translation
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import Map, Units
 
 
 def translated(
-    files: Iterable[tuple[Source, Path]], top: str | None, reading: Reading, units: Units
+    files: Iterable[tuple[Source, Path]],
+    top: str | None,
+    reading: Reading,
+    units: Units,
+    given: Given | None = None,
 ) -> Map:
     """The plant that is down when the `top` gate occurs. Each file comes with its folder."""
     documents = Documents(reading, units)
-    return Translation([documents.model(*each) for each in files], reading).plant(top)
+    return Translation([documents.model(*each) for each in files], reading).plant(top, given)

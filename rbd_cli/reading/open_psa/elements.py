@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import unquote
 from xml.parsers import expat
 
-from rbd_cli.errors import InputError, LimitError
+from rbd_cli.errors import InputError, LimitError, did_you_mean
 from rbd_cli.model.place import Place, Source
 from rbd_cli.reading import limits
 from rbd_cli.reading.numbers import quoted
@@ -20,6 +20,13 @@ from rbd_cli.reading.yamlfile.nodes import Origin, Units
 ROOT = "opsa-mef"
 
 _XINCLUDE = ("http://www.w3.org/2001/XInclude", "http://www.w3.org/2003/XInclude")
+_BASE = "http://www.w3.org/XML/1998/namespace base"
+_INCLUDES = ("xi:include", "include")
+_ATTRIBUTES = (
+    *("name", "value", "type", "role", "unit", "min", "max", "model", "level", "time-fraction"),
+    *("event-tree", "functional-event", "state", "direction"),
+    *("path", "system", "decorate", "symbol", "library"),
+)
 _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[^\s&;#<]+;")
 _POINTER = re.compile(r"xpointer\(((?:/(?:\*|[\w-]+))+)\)")
 _CUT_SHORT = {
@@ -68,14 +75,7 @@ class Documents:
         self._characters = self._elements = self._files = 0
 
     def model(self, source: Source, directory: Path) -> Element:
-        root = self._parsed(source, directory, 0)
-        if root.tag != ROOT:
-            raise InputError(
-                f"this is XML, but not an Open-PSA model: it opens with {quoted(root.tag)}, and "
-                f"not with <{ROOT}>.",
-                root.place,
-            )
-        return root
+        return self._parsed(source, directory, 0)
 
     def _parsed(self, source: Source, directory: Path, depth: int) -> Element:
         self._characters += len(source.text)
@@ -95,6 +95,7 @@ class Documents:
             tag = f"xi:{tag}" if space in _XINCLUDE else tag
             line, column = parser.CurrentLineNumber - 1, parser.CurrentColumnNumber
             trail.append(Element(tag, attributes, origin, line, column))
+            self._check(trail[-1], outermost=not (depth or trail[2:]))
             self._elements += 1
             if self._elements > limits.YAML_VALUES:
                 raise _past(f"{limits.YAML_VALUES:,} elements", here())
@@ -103,7 +104,12 @@ class Documents:
 
         def end(_: str) -> None:
             element = trail.pop()
-            if element.tag in ("xi:include", "include") and trail[1:]:
+            if element.tag in _INCLUDES and trail[1:]:
+                if any(_BASE in each.attributes for each in (*trail, element)):
+                    raise InputError(
+                        "xml:base is not read. Remove it, and give the whole path in this include.",
+                        element.place,
+                    )
                 trail[-1].children += self._included(element, depth + len(trail))
             else:
                 trail[-1].children.append(element)
@@ -137,6 +143,25 @@ class Documents:
             raise _malformed(error, source, trail[-1]) from None
         self._open.pop()
         return trail[0].children[0]
+
+    def _check(self, element: Element, *, outermost: bool) -> None:
+        """A misspelt attribute would lose a unit or a role. Those of a namespace are not ours."""
+        if outermost and element.tag != ROOT:
+            raise InputError(
+                f"this is XML, but not an Open-PSA model: it opens with {quoted(element.tag)}, and "
+                f"not with <{ROOT}>.",
+                element.place,
+            )
+        for name in element.attributes:
+            if (
+                name not in _ATTRIBUTES
+                and " " not in name
+                and element.tag not in (ROOT, *_INCLUDES)
+            ):
+                fix = did_you_mean(name[:100], _ATTRIBUTES) or " Remove it."
+                self._reading.error(
+                    f"{quoted(name)} is no attribute of the Open-PSA format.{fix}", element.place
+                )
 
     def _included(self, include: Element, depth: int) -> list[Element]:
         given, place = include.attributes, include.place

@@ -241,6 +241,8 @@ def _applied(element: Element, values: list[Value]) -> Value:
             clock = time if isinstance(time, Elapsed) else _numbers(element, [time])[0]
             return models.built_in(tag, _numbers(element, arguments), clock)
     numbers = _numbers(element, values)
+    if element.tag == "mod" and any(mean(each) % 1 for each in numbers):
+        raise FaultError("<mod> takes whole numbers, as tools differ on others. Use <floor>.")
     return _finite(derived(float(_OPERATIONS[element.tag][1](*map(mean, numbers))), *numbers))
 
 

@@ -18,11 +18,14 @@ from rbd_cli.reading.open_psa.declarations import EVENTS, Declaration, Declarati
 from rbd_cli.reading.open_psa.elements import Element
 from rbd_cli.reading.open_psa.expressions import Expressions, truth_of
 from rbd_cli.reading.open_psa.models import EventWriter, Keys
+from rbd_cli.reading.open_psa.settings import Given, check_effect, set_values
 from rbd_cli.reading.open_psa.values import FaultError, Value
 from rbd_cli.reading.yamlfile.findings import Reading
 from rbd_cli.reading.yamlfile.nodes import List, Map, Node, Scalar
 
-_CONNECTIVES = ("and", "or", "atleast", "cardinality")
+_CONNECTIVES = {"and": (), "or": (), "atleast": ("min",), "cardinality": ("min", "max")}
+"""With the limits that each takes."""
+
 _NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply")
 _RULES = ("series", "parallel", "k_of_n")
 
@@ -45,9 +48,10 @@ class Translation:
         self._outcomes: dict[Element, Outcome] = {}
         self._numbers: dict[str, int] = {}
 
-    def plant(self, top: str | None) -> Map:
+    def plant(self, top: str | None, given: Given | None) -> Map:
         """Everything is checked, and what is under the `top` gate is kept."""
         declarations = self._declarations
+        changed = set_values(declarations, given) if given else []
         for parameter in declarations.of_kind("parameter"):
             self._expressions.value_in(parameter.element, parameter)
         for group, members in declarations.members.items():
@@ -58,7 +62,10 @@ class Translation:
             with self._reporting(element):
                 self._outcomes[element] = self._outcome(element, owner)
         self._reading.finish()
-        return self._document(self._top(top))
+        gate = self._top(top)
+        if changed:
+            check_effect(changed, gate, declarations)
+        return self._document(gate)
 
     @contextmanager
     def _reporting(self, element: Element) -> Iterator[None]:
@@ -244,6 +251,9 @@ def _needed(element: Element, owner: Declaration, count: int) -> int:
     if tag not in _CONNECTIVES:
         fix = did_you_mean(tag[:100], (*_CONNECTIVES, *EVENTS)) or " Use and, or or atleast."
         raise FaultError(f"{quoted(tag)} is no formula.{fix}")
+    for limit in ("min", "max"):
+        if limit in given and limit not in _CONNECTIVES[tag]:
+            raise FaultError(f"<{tag}> of {owner} takes no {limit}. Remove it, or change the gate.")
     if not count:
         raise FaultError(f"<{tag}> of {owner} has no arguments. List some.")
     needed = {"and": count, "or": 1}.get(tag) or _whole(given.get("min", ""))

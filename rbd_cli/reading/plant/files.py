@@ -117,8 +117,8 @@ class Files:
             return compose(source, directory, self.reading, units)
         from rbd_cli.reading.open_psa import translated
 
-        top = settings.system() if settings else None
-        return translated([(source, directory)], top, self.reading, units)
+        top, given = (settings.system(), settings.claim) if settings else (None, None)
+        return translated([(source, directory)], top, self.reading, units, given)
 
     def _define(self, catalogue: Catalogue, top: Fields, section: str) -> None:
         if section in top:

@@ -48,7 +48,7 @@ class Setting:
 
     def __init__(self, target: str, typed: str, value: Node) -> None:
         self.target, self.typed, self.value = target, typed, value
-        self.placed = self.in_section = False
+        self.placed = self.in_section = self.claimed = False
         self.near_miss = ""
 
     def refuse(self, cause: str, reading: Reading) -> None:
@@ -83,10 +83,20 @@ class Settings:
         values = (each.value for each, steps in self._paths if [*map(folded, steps)] == ["system"])
         return next((value.text for value in values if isinstance(value, Scalar)), None)
 
+    def claim(self, name: str) -> Scalar | None:
+        """The value that is given to this bare name, which is then placed."""
+        for setting, steps in self._paths:
+            if ".".join(steps) == name != "system" and isinstance(setting.value, Scalar):
+                setting.placed = setting.in_section = setting.claimed = True
+                return setting.value
+        return None
+
     def patched(self, root: Map) -> Node:
         """The file with the changes to its sections made. The others wait for their items."""
         tree: Node = root
         for setting, steps in self._paths:
+            if setting.claimed:
+                continue
             section = PLANT.key(steps[0])
             if section and section.name in CATALOGUES and len(steps) > 2:
                 self._await_item(setting, steps[1:])

@@ -9,10 +9,12 @@ from rbd_cli.compiler import CapacityTables, root_of
 from rbd_cli.errors import InputError, LimitError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.compare.changes import Change, changes
-from rbd_cli.studies.compare.figures import differences, figures_of
+from rbd_cli.studies.compare.figures import Figures, differences, figures_at_a_time, figures_of
 from rbd_cli.studies.compare.results import Comparison, Design
 from rbd_cli.studies.estimating import Accuracy, Effort, Estimating
+from rbd_cli.studies.instant import Time, hours_of, unrepaired_advice
 from rbd_cli.studies.long_run import LongRun
+from rbd_cli.studies.solve import solve
 
 __all__ = ["Comparison", "compare"]
 
@@ -21,13 +23,15 @@ def compare(
     plants: Sequence[Plant],
     *,
     names: Sequence[str] | None = None,
+    at: Time | None = None,
     max_states: int | None = None,
     **estimating: Unpack[Estimating],
 ) -> Comparison:
     """Solve each plant, and set it against the first. If all have a load, LOLE and EENS are added.
 
     `names` label the designs; by default they are those of their files. What cannot be exact is
-    estimated, as in `solve`. Hubs are simulated, and compared load by load.
+    estimated, as in `solve`. Hubs are simulated, and compared load by load. With `at`, the systems
+    alone are compared, exactly, at that time from new.
     """
     if len(plants) < 2 or (names is not None and len(names) != len(plants)):
         raise InputError(
@@ -44,6 +48,8 @@ def compare(
     pairs = zip(names[1:], plants[1:], strict=True)
     changed = tuple(change for name, plant in pairs for change in changes(name, plants[0], plant))
     blank = Comparison(unit, tuple(Design(name, {}, None) for name in names), changed)
+    if at is not None:
+        return _at_a_time(plants, hours_of(at, plants[0]), max_states, blank)
     with_systems = all(plant.system for plant in plants)
     if with_systems and (effort.refuses or not _hubs_matter(plants, changed)):
         return _systems(plants, effort, blank)
@@ -86,17 +92,43 @@ def _systems(plants: Sequence[Plant], effort: Effort, blank: Comparison) -> Comp
     def finish(designs: list[Design], warnings: list[str]) -> Comparison:
         accuracy: Accuracy = "estimate" if inexact else "exact"
         note = (inexact or runs[0]).note
-        return Comparison(
-            blank.capacity_unit, tuple(designs), blank.changes, tuple(warnings), accuracy, note
-        )
+        advice = (line for plant in plants for line in unrepaired_advice(plant, root_of(plant)))
+        said = (*warnings, *dict.fromkeys(advice))
+        return Comparison(blank.capacity_unit, tuple(designs), blank.changes, said, accuracy, note)
 
     if inexact:
         from rbd_cli.studies.compare.estimate import estimated
 
         return estimated(names, runs, loaded, finish)
-    base, *others = (figures_of(run.plant, loaded, run.result) for run in runs)
-    designs = [Design(n, x, differences(base, x)) for n, x in zip(names[1:], others, strict=True)]
-    return finish([Design(names[0], base, None), *designs], [])
+    return finish(_designs(blank, [figures_of(run.plant, loaded, run.result) for run in runs]), [])
+
+
+def _at_a_time(
+    plants: Sequence[Plant], hours: float, max_states: int | None, blank: Comparison
+) -> Comparison:
+    solutions = []
+    for design, plant in zip(blank.designs, plants, strict=True):
+        try:
+            solutions.append(solve(plant, at=hours, max_states=max_states, exact=True))
+        except LimitError:
+            raise LimitError(
+                f"'{design.name}' cannot be solved exactly at a time from new, and `compare --at` "
+                "makes no estimate. Use `rbd solve --at` on each design."
+            ) from None
+    return replace(
+        blank,
+        designs=tuple(_designs(blank, [*map(figures_at_a_time, solutions)])),
+        warnings=tuple(dict.fromkeys(line for each in solutions for line in each.warnings)),
+        accuracy_note=solutions[0].accuracy_note,
+        at_hours=hours,
+    )
+
+
+def _designs(blank: Comparison, figures: Sequence[Figures]) -> list[Design]:
+    return [
+        Design(design.name, own, differences(figures[0], own) if position else None)
+        for position, (design, own) in enumerate(zip(blank.designs, figures, strict=True))
+    ]
 
 
 def _long_run(plant: Plant, effort: Effort) -> LongRun[CapacityTables]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from rbd_cli.compiler import CapacityTables, root_of
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.solve.figures import headlines, rated_capacity
+from rbd_cli.studies.solve.results import Solution
 
 Figures = Mapping[str, float | None]
 
@@ -37,6 +38,14 @@ def figures_of(plant: Plant, loaded: bool, tables: CapacityTables) -> Figures:
 
     risk = risk_of(plant, plant.load, tables[tables.compiled.root])
     return figures | {"lole_hours": risk.lole_hours(), "eens": risk.eens()}
+
+
+def figures_at_a_time(solution: Solution) -> Figures:
+    """An instant has no mean times."""
+    names = ["rated_capacity", *(name for name in _ORDER if not name.startswith("mean_"))]
+    if solution.lost_output_per_year is not None:
+        names.append("lost_output_per_year")
+    return {name: getattr(solution, name) for name in names}
 
 
 def differences(base: Figures, other: Figures) -> Figures:

@@ -29,3 +29,4 @@ class Comparison:
     warnings: tuple[str, ...] = ()
     accuracy: Accuracy = "exact"
     accuracy_note: str = ""
+    at_hours: float | None = None

@@ -23,6 +23,7 @@ from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.reading.quantities import parse_time
 from rbd_cli.simulation import runners
 from rbd_cli.simulation.job import Job
+from rbd_cli.studies.instant import unrepaired_advice
 from rbd_cli.studies.simulate.gathering import Gathered
 from rbd_cli.studies.simulate.results import Simulation
 from rbd_cli.studies.simulate.undrawn import Undrawn
@@ -93,6 +94,7 @@ def simulate(
     gathered = undrawn.allowed_for(gathered)
     width, widest = gathered.least_precise(watched)
     counted = round(gathered.replications * each, 9)
+    lost = unrepaired_advice(plant, plant.system, "--mission") if plant.system and not hours else ()
     return Simulation(
         name=plant.name,
         capacity_unit=plant.capacity_unit,
@@ -106,7 +108,7 @@ def simulate(
         least_precise=widest,
         system=gathered.system(job.system.rated) if job.system else None,
         hub=gathered.hub(plant.hub) if plant.hub else None,
-        notes=(*job.notes, *lost_ends(plant.resources.values())),
+        notes=(*job.notes, *lost_ends(plant.resources.values()), *lost),
         warnings=(
             *job.warnings,
             *gathered.doubts(watched),

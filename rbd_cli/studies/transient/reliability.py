@@ -106,7 +106,9 @@ class Survival:
         if self(np.zeros(1))[1, 0] >= share:
             return 0.0
         low, high = 0.0, mean / 16 if mean < math.inf else 1 / (self._fastest or 1.0)
-        while self(np.array([high]))[1, 0] < share:
+        # A curve that only tends to the share would reach it by rounding.
+        beyond = share if mean < math.inf or self._clocked else share * (1 + 1e-12)
+        while self(np.array([high]))[1, 0] < beyond:
             if high > max(LATEST, mean if mean < math.inf else 0.0):
                 return math.inf
             low, high = high, high * (2 if mean < math.inf else 16)

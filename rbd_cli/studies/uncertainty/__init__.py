@@ -60,7 +60,8 @@ def uncertainty(
     """
     _check(samples, error_factor, confidence)
     if plant.unsampled:
-        raise InputError.of(plant.unsampled)
+        fix = " Its spread would be lost. Put a number in its place, to sample the rest."
+        raise InputError.of([each._replace(message=each.message + fix) for each in plant.unsampled])
     seconds = time_limit if time_limit is not None else math.inf if samples else _SECONDS
     effort = Effort(max_states, precision, seconds, exact, seed, jobs, scheduler)
     options = {"precision": precision, "exact": exact, "max_states": max_states}
