@@ -158,9 +158,11 @@ def _each_rule(plant: Plant) -> Iterator[tuple[str, Sequence[str], str]]:
         yield f"common cause {cause.name}", cause.members, terms + seen
     for hazard in plant.hazards:
         length = f"{brief(1 / hazard.end_rate)} h" if hazard.end_rate else "ever"
-        factors = dict.fromkeys(each for one in hazard.exposures for each in _factors(one))
-        terms = words([f"{_yearly(hazard.onset_rate)} for {length}", *[*factors][:_NAMES_LISTED]])
-        yield f"hazard {hazard.name}", [each.component for each in hazard.exposures], terms
+        exposed: dict[str, list[str]] = {}
+        for each in hazard.exposures:
+            terms = words([f"{_yearly(hazard.onset_rate)} for {length}", *_factors(each)])
+            exposed.setdefault(terms, []).append(each.component)
+        yield from ((f"hazard {hazard.name}", names, terms) for terms, names in exposed.items())
     for outage in plant.planned_outages:
         terms = f"{duration(outage.duration)} every {duration(outage.every)}"
         terms += f" from {duration(outage.start)}{', staggered' * outage.stagger}"
@@ -177,6 +179,8 @@ def _factors(exposure: Exposure) -> Iterator[str]:
     for kind, rate in (("failure", exposure.failure), ("repair", exposure.repair)):
         if isinstance(rate, Factor):
             yield f"{kind} rate × {brief(rate.factor)}"
+        elif rate is not None:
+            yield f"another {kind} rate"
 
 
 def _delay(delay: Delay) -> str:
