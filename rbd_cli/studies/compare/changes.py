@@ -76,6 +76,9 @@ def _inputs(plant: Plant) -> dict[str, Inputs]:
     }
     for kind, records in named.items():
         inputs |= {f"{kind} {record.name}": dict(_flattened(record)) for record in records}
+    for stock in plant.stocks:
+        found = inputs[f"stock {stock.name}"]
+        found["stock"], found["for"] = found.pop("size"), found.pop("supplies")
     for section in ("load", "hub", "maintenance"):
         if record := getattr(plant, section):
             inputs[f"({section})"] = dict(_flattened(record))
