@@ -14,6 +14,14 @@ COMPARISONS = {
     "!=": operator.ne,
 }
 
+FIGURES_BY_NAME = {
+    "utilisation": "crews",
+    "mean_wait_hours": "crews",
+    "fill_rate": "stocks",
+    "orders_per_year": "stocks",
+}
+"""The table of each figure whose row a path can name, as in `stocks.seals.fill_rate`."""
+
 FIGURES = frozenset(
     {
         *("rated_capacity", "p_full", "p_derated", "p_down"),
@@ -24,6 +32,7 @@ FIGURES = frozenset(
         *("mean_availability", "reliability"),
         *("lolp", "lole_hours", "lole_days", "eens", "lolf_per_year", "ecuc", "iplcc"),
         *("total_cost", "gap", "violation_count"),
+        *FIGURES_BY_NAME,
     }
 )
 """What a plant file may set a requirement on. A dotted path, such as `loads.critical.eens`, must

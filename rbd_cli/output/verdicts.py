@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rbd_cli.errors import InputError, did_you_mean_key
-from rbd_cli.model.requirements import FIGURES, Requirement
+from rbd_cli.model.requirements import FIGURES, FIGURES_BY_NAME, Requirement
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, words
 from rbd_cli.output.estimates import within
 from rbd_cli.output.numbers import number, probability
@@ -50,8 +50,8 @@ class Verdict(NamedTuple):
 def figures(document: Document) -> dict[str, list[float | None]]:
     """Every number by its dotted path; the rows of a table share a path.
 
-    A figure under one of the document's scopes also goes by its short name, and an estimate stands
-    for its mean.
+    A figure under one of the document's scopes also goes by its short name, that of a crew or a
+    stock by its name too, and an estimate stands for its mean.
     """
     found: dict[str, list[float | None]] = {}
     for path, value in _numbers(document.data, ""):
@@ -75,6 +75,8 @@ def _numbers(value: Any, path: str) -> Iterator[tuple[str, float | None]]:
     elif isinstance(value, list | tuple):
         for inner in value:
             yield from _numbers(inner, path)
+            if path in FIGURES_BY_NAME.values():
+                yield from _numbers(inner, f"{path}.{inner['name']}")
     elif not isinstance(value, str):
         yield path, value
 
@@ -128,7 +130,8 @@ def _unsettled(verdicts: list[Verdict], known: Mapping[str, list[float | None]])
 
 def _no_such_figure(figure: str, known: list[str]) -> str:
     short = [name for name in known if "." not in name] or known
-    mend = "" if figure in FIGURES else did_you_mean_key(figure, known)
+    meant = f"{FIGURES_BY_NAME[figure]}.{figure}" if figure in FIGURES_BY_NAME else figure
+    mend = "" if meant in FIGURES else did_you_mean_key(meant, known)
     mend = mend or f" It gives: {', '.join(short[:24])}."
     return f"--require names '{figure}', which is not a figure of this result.{mend}"
 

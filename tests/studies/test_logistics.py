@@ -8,6 +8,7 @@ import pytest
 import rbd_cli
 from rbd_cli.compiler import partition
 from rbd_cli.compiler.dependence import trains
+from rbd_cli.output.report.inputs import tables_of
 from tests.truth.chain import BruteForce
 from tests.truth.close import assert_solves_to, close
 from tests.truth.plants import dependent_plant, loaded
@@ -194,5 +195,45 @@ def test_compare_lists_the_new_inputs():
         ("spare", "serves", None, "one of system.standby.1, system.standby.2"),
         ("crew m", "preempt", "true", "false"),
         ("crew m", "call_out", None, 4),
-        ("stock seals", "size", 1, 2),
+        ("stock seals", "stock", 1, 2),
+    }
+
+
+TWO_STOCKS = """
+components: {a: {failure_rate: 0.001, mttr: 10}, b: {failure_rate: 0.001, mttr: 10}}
+system: {parallel: [a, b]}
+stocks:
+  none: {for: [a], stock: 0, lead_time: 100}
+  plenty: {for: [b], stock: 9, lead_time: 100}
+"""
+
+
+@pytest.mark.parametrize(("row", "code"), [("stocks.plenty", 0), ("stocks.none", 1), ("stocks", 1)])
+def test_a_requirement_holds_for_one_stock_or_for_all(rbd, row, code):
+    required = f"{row}.fill_rate >= 90 %"
+    assert rbd("solve", "-", "--require", required, stdin=TWO_STOCKS).exit_code == code
+    assert rbd("solve", "-", stdin=f"{TWO_STOCKS}requirements: [{required}]").exit_code == code
+
+
+@pytest.mark.parametrize(
+    ("required", "message"),
+    [
+        ("fill_rate >= 0.9", "Write stocks.none.fill_rate for one"),
+        ("stocks.plenti.fill_rate >= 0.9", "Did you mean 'stocks.plenty'"),
+        ("stocks.fill_rate >= 90", "write 90 %"),
+        ("crews.utilisation <= 0.5", "has no `crews`"),
+    ],
+)
+def test_a_requirement_on_no_crew_or_stock_is_refused(required, message):
+    with pytest.raises(rbd_cli.InputError, match=message):
+        rbd_cli.loads(f"{TWO_STOCKS}requirements: [{required}]")
+
+
+def test_the_report_says_which_items_have_which_factors():
+    rates = "{a: {failure_factor: 10}, b: {repair_factor: 0.5, mttf: 9}}"
+    storm = f"hazards: {{storm: {{onset_rate: 2/yr, duration: 5, rates: {rates}}}}}"
+    (rules,) = (t for t in tables_of(rbd_cli.loads(TWO_STOCKS + storm)) if t.name == "rules")
+    assert {row["items"]: row["terms"] for row in rules.rows[2:]} == {
+        "a": "2 a year for 5 h, failure rate × 10",
+        "b": "2 a year for 5 h, another failure rate, repair rate × 0.5",
     }

@@ -47,6 +47,10 @@ _FIGURES = {
     "sil": ("SIL", ""),
     "pfh": ("PFH", "an hour"),
     "p_down_peak": ("peak probability of being down", "%"),
+    "utilisation": ("utilisation", "%"),
+    "mean_wait_hours": ("mean wait", "h"),
+    "fill_rate": ("fill rate", "%"),
+    "orders_per_year": ("orders", "a year"),
 }
 """What a client calls a figure, and its unit. Any other goes by the words of its name."""
 

@@ -4,7 +4,7 @@ import re
 
 from rbd_cli.errors import did_you_mean_key
 from rbd_cli.model.plant import Plant
-from rbd_cli.model.requirements import FIGURES, Requirement
+from rbd_cli.model.requirements import FIGURES, FIGURES_BY_NAME, Requirement
 from rbd_cli.reading.numbers import quoted
 from rbd_cli.reading.requirements import parse_requirement
 from rbd_cli.reading.yamlfile.findings import Reading
@@ -12,6 +12,7 @@ from rbd_cli.reading.yamlfile.keys import ListOf, Value
 from rbd_cli.reading.yamlfile.nodes import Scalar
 
 _SHARES = {"p_full", "p_derated", "p_down", "p_down_peak", "lolp", "reliability"}
+_SHARES |= {"utilisation", "fill_rate"}
 _OF_A_LOAD = {"lolp", "lole_hours", "lole_days", "eens", "lolf_per_year"}
 _OF_TESTS = {"p_down_peak", "sil", "pfh"}
 _OF_A_SCHEDULE = {"total_cost", "gap", "violation_count"}
@@ -45,7 +46,10 @@ def check_requirements(plant: Plant, reading: Reading) -> None:
     for figure, *_, place in plant.requirements:
         path, _, last = figure.rpartition(".")
         owner = re.sub(r"^(hub\.)?loads\.", "", path)
-        if path not in _SCOPES and path not in names and owner not in names:
+        if last in FIGURES_BY_NAME:
+            if fault := _fault_of_row(plant, path, last, reading):
+                reading.error(fault, place)
+        elif path not in _SCOPES and path not in names and owner not in names:
             fix = reading.suggestion(owner, names) or " Write the figure's name alone."
             reading.error(f"there is no load '{owner}' in a hub to have this figure.{fix}", place)
         elif path in _SCOPES and last in _OF_A_LOAD and not plant.load:
@@ -55,3 +59,18 @@ def check_requirements(plant: Plant, reading: Reading) -> None:
             reading.warn(f"nothing here has a `proof_test`, so {last} is not checked.", place)
         elif last in _OF_A_SCHEDULE and not plant.maintenance:
             reading.warn(f"this file has no `maintenance`, so {last} is not checked.", place)
+
+
+def _fault_of_row(plant: Plant, path: str, figure: str, reading: Reading) -> str:
+    """What is wrong with the path to a crew's or a stock's figure, if anything."""
+    table = FIGURES_BY_NAME[figure]
+    rows = [f"{table}.{each.name}" for each in getattr(plant, table)]
+    if not rows:
+        return f"this plant has no `{table}`, so it has no {figure}. Remove the requirement."
+    if path == table or path in rows:
+        return ""
+    fix = reading.suggestion(path, rows)
+    return (
+        f"{figure} is a figure of `{table}`. Write {rows[0]}.{figure} for one of them, or "
+        f"{table}.{figure} for all.{fix}"
+    )
