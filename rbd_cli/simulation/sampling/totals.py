@@ -9,7 +9,7 @@ from rbd_cli.arrays import Floats, Ints
 from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState
 from rbd_cli.simulation.events.records import BINS
 from rbd_cli.simulation.events.runs import Tally
-from rbd_cli.simulation.sampling.jackknife import GROUPS, replicates
+from rbd_cli.simulation.sampling.jackknife import GROUPS, replicates, spread
 from rbd_cli.simulation.sampling.sampler import Sampler
 
 _APART = 1 + 1e-9
@@ -54,7 +54,19 @@ class Totals:
         return replicates(self._tables[name])
 
     def cells(self) -> Floats:
-        return replicates(self._cells)
+        cells = replicates(self._cells)
+        if self.sampler.probing and not self.sampler.regenerates:
+            others = np.arange(len(self.keys)) != (cells[0, 0] * (self.keys % 2 == 0)).argmax()
+            cells[:, :, others] *= 1 + spread(self._unseen_busy_share())[:, None, None]
+        return cells
+
+    def _unseen_busy_share(self) -> float:
+        """Probes take the path's word for when it is idle, and it may have met too few failures to
+        show that. This matters where planned outages, which have no noise, make most of a loss."""
+        model, hours = self.sampler.model, float(self._cells[:, 0, self.keys % 2 == 0].sum())
+        rates = np.array([model.tables.rates[item.failure] for item in model.tables.items])
+        waits = np.minimum([*map(model.longest_wait, model.tables.items)], max(model.periods))
+        return float(rates @ waits) / max(1.0, float(rates.sum()) * hours / 3)
 
     def time(self) -> Floats:
         return np.asarray(self.cells()[:, 0, self.keys % 2 == 0].sum(axis=1))
