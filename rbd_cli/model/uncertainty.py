@@ -3,6 +3,7 @@
 A component holds the mean of each. Times are hours; rates are per hour.
 """
 
+import math
 from dataclasses import dataclass, field, fields
 from typing import Literal
 
@@ -72,7 +73,31 @@ class BetaLaw(_Law):
         return self.high * self.alpha / (self.alpha + self.beta)
 
 
-Law = LognormalLaw | NormalLaw | GammaLaw | UniformLaw | TriangularLaw | BetaLaw
+@dataclass(frozen=True)
+class MissionLaw:
+    """Of `factor` × (1 − exp(−λ × `hours`)), where λ to the `power` 1 or −1 has the law `inner`."""
+
+    inner: "Law"
+    power: int
+    hours: float
+    factor: float
+
+    @property
+    def hazard(self) -> float:
+        return self.hours * self.inner.mean**self.power
+
+    @property
+    def mean(self) -> float:
+        """The point value: that at the mean of `inner`, not the mean of the probability."""
+        return self.factor * -math.expm1(-self.hazard)
+
+    def __str__(self) -> str:
+        part = "" if self.factor == 1 else f"{self.factor:.6g} × "
+        key = "failure rate" if self.power > 0 else "mttf"
+        return f"{part}failing within {self.hours:.6g} h; {key} {self.inner}"
+
+
+Law = LognormalLaw | NormalLaw | GammaLaw | UniformLaw | TriangularLaw | BetaLaw | MissionLaw
 
 Z_95 = 1.6448536269514722
 """The 95th percentile of the standard normal law."""

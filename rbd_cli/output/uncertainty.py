@@ -49,6 +49,10 @@ _NEAR_ONE = (
     "reliability",
     "mean_availability",
 )
+_NO_MEAN = (
+    "A mean that is left out may be infinite, as the law of a rate or a repair time reaches 0. "
+    "Go by the percentiles."
+)
 _DRIVERS_SHOWN = 10
 _BARS_JOINED = 3
 _LONGEST_BAR = 40
@@ -62,6 +66,8 @@ def present(result: Uncertainty) -> Document:
     columns = [Column("from", "From"), Column("to", "To"), Column("share", "Share", percent)]
     histogram = Table("histogram", "Histogram", columns, data["histogram"])
     view: list[Section] = [figures, Note(_how(result))]
+    if any(spread.mean is None for spread in result.figures.values()):
+        view.append(Note(_NO_MEAN))
     if result.histogram:
         view.append(_bars(result))
     if result.drivers:
@@ -94,7 +100,7 @@ def label_of(result: Uncertainty, figure: str) -> str:
     return _LABELS.get(figure) or figure.replace("_", " ").capitalize()
 
 
-def _shown(figure: str, value: float) -> str:
+def _shown(figure: str, value: float | None) -> str:
     return probability(value) if figure in _NEAR_ONE else brief(value)
 
 

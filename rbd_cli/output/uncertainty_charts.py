@@ -43,7 +43,8 @@ def _histogram(axes: Axes, result: Uncertainty, name: str) -> None:
             axes.xaxis.set_minor_formatter(NullFormatter())
         axes.axvspan(spread.p05, spread.p95, color="#eeeeee", zorder=0, label="5 % to 95 %")
     axes.axvline(spread.point, color="black", linestyle=":", label="point value")
-    axes.axvline(spread.mean, color="black", label="mean")
+    if spread.mean is not None:
+        axes.axvline(spread.mean, color="black", label="mean")
     for chance in result.requirements:
         figure, _, bound, _ = parse_requirement(chance.requirement)
         if (figure, result.figure) == ("availability", "p_down"):

@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from rbd_cli.reading import limits
 from rbd_cli.reading.open_psa.elements import Element
 from rbd_cli.reading.open_psa.values import (
     AtMean,
     Deviate,
     Elapsed,
+    Failed,
     FaultError,
     Model,
     Number,
@@ -28,6 +30,8 @@ LONG_RUN = 1e100
 Keys = dict[str, Any]
 """Those of a component; or of a block, with its members as a map of their keys by role."""
 
+_NEARLY_CERTAIN = 1 - 1e-14
+_EXTENTS = {"low": "a lower limit", "high": "an upper limit", "deviation": "a deviation"}
 _INVERSES = {"failure_rate": "mttf", "repair_rate": "mttr"}
 _PLAIN_TEST = (
     (5, 0, "a failure that the test causes"),
@@ -47,6 +51,10 @@ def built_in(kind: str, arguments: Sequence[Number], time: Number | Elapsed) -> 
         return _at_pace(model, clock)
     if model.kind == "GLM" and mean(clock) >= LONG_RUN and mean(model.arguments[2]):
         return Model("GLM", (0.0, *model.arguments[1:]))
+    if model.kind == "GLM" and model.arguments[::2] == (0, 0) and (hours := mean(clock)):
+        rate = times(model.arguments[1], over(clock, hours))
+        if isinstance(rate, Deviate):
+            return Failed(rate, hours)
     return derived(_probability(model, mean(clock)), *arguments, clock)
 
 
@@ -101,6 +109,17 @@ def _probability(model: Model, time: float) -> float:
     )
 
 
+def _check_range(deviate: Deviate, noun: str) -> None:
+    """A deviate that is a probability must keep within the range of one."""
+    factor = "" if deviate.factor == 1 else f" times {deviate.factor:.6g}"
+    said = f"this <{deviate.element.tag}>{factor} is {noun}, but has"
+    for key, extent in _EXTENTS.items():
+        if not 0 <= float(value := text(deviate.law.get(key, 0) * deviate.factor)) <= 1:
+            raise FaultError(f"{said} {extent} of {value}. Keep it from 0 to 1.", deviate.element)
+    if not limits.SMALLEST <= (point := mean(deviate)) < 1:
+        raise FaultError(f"{said} a mean of {point:g}. Give a <float> instead.", deviate.element)
+
+
 class EventWriter:
     """`at_means` gathers the deviates that have to be taken at their means."""
 
@@ -127,9 +146,19 @@ class EventWriter:
         share = self._constant(value.share, f"the factor on the model of {noun}")
         return {"parallel": {"share": share, "failure": keys}}
 
-    def _constant(self, probability: Number, noun: str = "") -> Keys:
+    def _constant(self, probability: Number, noun: str = "a probability on demand") -> Keys:
         if not 0 <= (point := mean(probability)) <= 1:
             raise FaultError(f"{noun} is {point:.15g}, but must be from 0 to 1.")
+        if isinstance(probability, Deviate) and not probability.inverse:
+            _check_range(probability, noun)
+        if (
+            isinstance(probability, Failed)
+            and probability.factor <= 1
+            and limits.SMALLEST < point < _NEARLY_CERTAIN
+        ):
+            rate, hours, factor = probability
+            mission = self._rate("failure_rate", rate) | {"within": text(hours, " h")}
+            return {"unavailability": mission | ({"factor": text(factor)} if factor < 1 else {})}
         return {"unavailability": self._written(probability)}
 
     def _glm(self, demand: Number, failure: Number, repair: Number) -> Keys:
@@ -185,6 +214,6 @@ class EventWriter:
         return text(self._fixed(number), unit)
 
     def _fixed(self, number: Number) -> float:
-        if isinstance(number, Deviate | AtMean):
+        if isinstance(number, Deviate | Failed | AtMean):
             self.at_means.append(number.element)
         return mean(number)

@@ -1,5 +1,6 @@
 """What an expression can stand for, and the arithmetic that keeps it in a form that a plant has."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -35,7 +36,23 @@ class AtMean(NamedTuple):
     element: Element
 
 
-Number = float | Deviate | AtMean
+class Failed(NamedTuple):
+    """`factor` times the probability of failing within some `hours`, at an uncertain `rate`."""
+
+    rate: Deviate
+    hours: float
+    factor: float = 1.0
+
+    @property
+    def value(self) -> float:
+        return self.factor * -math.expm1(-mean(self.rate) * self.hours)
+
+    @property
+    def element(self) -> Element:
+        return self.rate.element
+
+
+Number = float | Deviate | Failed | AtMean
 
 
 class Elapsed(NamedTuple):
@@ -78,12 +95,12 @@ def mean(number: Number) -> float:
     """The format's default value: that of the expression with each deviate at its mean."""
     if isinstance(number, Deviate):
         return number.factor / number.centre if number.inverse else number.factor * number.centre
-    return number.value if isinstance(number, AtMean) else number
+    return number.value if isinstance(number, Failed | AtMean) else number
 
 
 def derived(value: float, *numbers: Number) -> Number:
     """A value that was worked out from the means of these numbers."""
-    uncertain = [each for each in numbers if isinstance(each, Deviate | AtMean)]
+    uncertain = [each for each in numbers if isinstance(each, Deviate | Failed | AtMean)]
     return AtMean(value, uncertain[0].element) if uncertain else value
 
 
@@ -91,7 +108,7 @@ def times(first: Number, second: Number) -> Number:
     for one, other in ((first, second), (second, first)):
         if other == 0:
             return 0.0
-        if isinstance(one, Deviate) and isinstance(other, float):
+        if isinstance(one, Deviate | Failed) and isinstance(other, float):
             return one._replace(factor=one.factor * other)
     return derived(mean(first) * mean(second), first, second)
 
@@ -99,7 +116,7 @@ def times(first: Number, second: Number) -> Number:
 def over(first: Number, second: Number) -> Number:
     if isinstance(first, float) and isinstance(second, Deviate) and first and mean(second):
         return second._replace(factor=first / second.factor, inverse=not second.inverse)
-    if isinstance(first, Deviate) and isinstance(second, float):
+    if isinstance(first, Deviate | Failed) and isinstance(second, float):
         return first._replace(factor=first.factor / second)
     return derived(mean(first) / mean(second), first, second)
 

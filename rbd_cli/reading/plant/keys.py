@@ -1,7 +1,7 @@
 """The keys of components and blocks."""
 
 from rbd_cli.model.units import UNRATED
-from rbd_cli.reading.plant.uncertain import UncertainValue, perhaps_uncertain
+from rbd_cli.reading.plant.uncertain import Mission, UncertainValue, perhaps_uncertain
 from rbd_cli.reading.yamlfile import values
 from rbd_cli.reading.yamlfile.keys import Either, Form, Key, Later, ListOf, Named, Value
 from rbd_cli.reading.yamlfile.values import (
@@ -36,6 +36,7 @@ UNCERTAIN_FAILURE_RATE = UncertainValue("uncertain failure rate", RATE, HEALTH)
 _UNCERTAIN_TIME = UncertainValue("uncertain time", TIME)
 _RATE = perhaps_uncertain(RATE, UncertainValue("uncertain rate", RATE))
 _SHARE = perhaps_uncertain(FRACTION, UncertainValue("uncertain share", FRACTION))
+MISSION = Mission(_RATE, perhaps_uncertain(SPAN, _UNCERTAIN_TIME))
 _SPAN, _TIME = (perhaps_uncertain(kind, _UNCERTAIN_TIME) for kind in (SPAN, TIME))
 
 WEIBULL = Form(
@@ -127,7 +128,7 @@ COMPONENT_KEYS = (
     Key("availability", _SHARE, "The share of the time that it works.", says="share"),
     Key(
         "forced_outage_rate",
-        _SHARE,
+        perhaps_uncertain(FRACTION, UncertainValue("uncertain unavailability", FRACTION, MISSION)),
         "The share of the time that it is failed.",
         aliases=("unavailability", "for"),
         says="share",

@@ -76,7 +76,7 @@ class UncertainValue(Form):
             Key("low", kind, "The least value."),
             Key("mode", kind, "The likeliest value."),
             Key("high", kind, "The greatest value."),
-            *(_COUNTS if other else ()),
+            *(_COUNTS if other and kind is values.RATE else ()),
             Key("alpha", _SHAPE, "The first shape of a beta law."),
             Key("beta", _SHAPE, "Its second shape."),
             Key("draw", values.NAME, "Values that give the same name are drawn together."),
@@ -146,6 +146,38 @@ def _law_of(fields: Fields) -> Law:
     if "mode" in fields:
         return laws.TriangularLaw(fields["low"], fields["mode"], fields["high"])
     return laws.UniformLaw(fields["low"], fields["high"])
+
+
+class Mission(Form):
+    """The probability of failing within a fixed time. It is a `Mean` if the rate is uncertain."""
+
+    def __init__(self, rate: Either, time: Either) -> None:
+        super().__init__(
+            "mission",
+            Key("failure_rate", rate, "Failures per unit of time.", says="failure"),
+            Key("mttf", time, "Mean time to failure.", says="failure"),
+            Key("within", values.SPAN, "The length of the mission.", required=True),
+            Key("factor", values.FRACTION, "Multiplies the probability.", 1.0),
+            one_of=("failure",),
+        )
+
+    def read(self, node: Node, reading: Reading, label: str, inverse: str = "") -> Any:
+        from rbd_cli.model.uncertainty import MissionLaw, UniformLaw
+
+        fields = super().read(node, reading, label)
+        if not fields.sound:
+            return None
+        given, power = (fields["mttf"], -1) if "mttf" in fields else (fields["failure_rate"], 1)
+        inner = given.law if isinstance(given, Mean) else UniformLaw(given, given)
+        law = MissionLaw(inner, power, fields["within"], fields["factor"])
+        if not (given and limits.SMALLEST <= law.mean < 1):
+            reading.error(f"{label} comes to 0 or 1, or nearly. Give it as a number.", node.place)
+            return None
+        if not isinstance(given, Mean):
+            return law.mean
+        mean = Mean(law.mean)
+        mean.law, mean.fields = law, given.fields
+        return mean
 
 
 def perhaps_uncertain(kind: Value, form: UncertainValue) -> Either:

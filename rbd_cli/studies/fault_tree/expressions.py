@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from typing import NamedTuple, NoReturn
 
 from rbd_cli.errors import InputError
@@ -74,7 +74,12 @@ class Expressions:
         if not component.uncertain:
             return down
         (value,) = component.uncertain
-        share = self._scaled(component, value, value.law.mean, 1)
+        if isinstance(law := value.law, laws.MissionLaw):
+            inner = replace(value, law=law.inner)
+            rate = self._scaled(component, inner, law.inner.mean**law.power, law.power)
+            failed = Call("exponential", (rate, law.hours))
+            return failed if law.factor == 1 else Call("mul", (law.factor, failed))
+        share = self._scaled(component, value, law.mean, 1)
         return Call("sub", (1.0, share)) if value.key == "availability" else share
 
     def _varied(self, component: Component, side: str, point: float, sign: int = 1) -> Expression:

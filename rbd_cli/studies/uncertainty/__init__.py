@@ -22,6 +22,7 @@ from rbd_cli.studies.uncertainty.plan import plan_for, point_values
 from rbd_cli.studies.uncertainty.results import Bar, Chance, Driver, Spread, Uncertainty
 from rbd_cli.studies.uncertainty.sampling import Job
 from rbd_cli.studies.uncertainty.solving import Solved
+from rbd_cli.studies.uncertainty.tails import without_a_mean
 from rbd_cli.studies.uncertainty.tally import Tally
 
 __all__ = ["Uncertainty", "uncertainty"]
@@ -89,6 +90,8 @@ def uncertainty(
         varies = spreads[figure].p95 - spreads[figure].p05 > 1e-12 * abs(spreads[figure].p50)
         drivers = _drivers(inputs, tally) if varies else ()
         note = _accuracy_note(tally, row, figure)
+    for name in without_a_mean(inputs, names, hours, max_states):
+        spreads[name] = spreads[name]._replace(mean=None, stderr=None)
     # The time limit of one sample is not the user's, and the note tells what it cost.
     warnings += [each for each in point.solution.warnings if not each.startswith("the time limit")]
     warnings += inputs.warnings()
@@ -231,7 +234,9 @@ def _doubts(
             f"the time limit ended the run after {tally.samples:,} of {samples:,} samples. "
             "Raise --time-limit or --jobs."
         )
-    if spread.stderr > _ROUGH * abs(spread.mean):
+    if spread.mean is None or spread.stderr is None:
+        yield f"the variance of {figure} may be infinite, so go by its percentiles, not the shares."
+    elif spread.stderr > _ROUGH * abs(spread.mean):
         yield (
             f"the mean of {figure} and the shares of its variance are rough, as they rest on few "
             "samples in its tail. Raise --samples, or go by the percentiles."

@@ -1,6 +1,6 @@
 """A plant's uncertain inputs: its independent draws, and the factors that they put on its rates."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import assert_never
 
@@ -19,7 +19,7 @@ from rbd_cli.model.components import (
     Weibull,
 )
 from rbd_cli.model.plant import Plant
-from rbd_cli.model.uncertainty import Law, LognormalLaw, Target, Uncertain
+from rbd_cli.model.uncertainty import Law, LognormalLaw, MissionLaw, Target, Uncertain
 from rbd_cli.studies.uncertainty.quantiles import over_mean
 
 Scalings = Mapping[Target, int]
@@ -80,6 +80,13 @@ class Inputs:
         golden = np.arange(1, len(self.draws) + 1) * turn * (5**0.5 - 1) / 2 % 1
         return [float(row[0]) for row in self.factors(0.3 + 0.4 * golden[:, None])]
 
+    def shrunk(self, draws: Collection[str], size: float) -> list[float]:
+        """The sample with these draws at `size` times their means, and the others at theirs."""
+        return [
+            size ** sum(power for number, *_, power in terms if self.draws[number].draw in draws)
+            for terms in self._factors
+        ]
+
     def plant_with(
         self, factors: Sequence[float], names: Iterable[str] = (), within: Plant | None = None
     ) -> Plant:
@@ -101,11 +108,14 @@ class Inputs:
     def warnings(self) -> Iterator[str]:
         grid = (np.arange(2000) + 0.5) / 2000
         for value in dict.fromkeys(self.values):
-            if not value.share and isinstance(value.law, LognormalLaw):
+            law, share = value.law, value.share
+            if isinstance(law, MissionLaw):
+                law, share = law.inner, False
+            if not share and isinstance(law, LognormalLaw):
                 continue
-            multiples = over_mean(value.law, grid)
-            above = np.mean(multiples * value.law.mean > 1) if value.share else 0.0
-            below = np.mean(multiples < 1e-29) if hasattr(value.law, "deviation") else 0.0
+            multiples = over_mean(law, grid)
+            above = np.mean(multiples * law.mean > 1) if share else 0.0
+            below = np.mean(multiples < 1e-29) if hasattr(law, "deviation") else 0.0
             if above + below >= _NOTABLY_CLIPPED:
                 limit = "above 1" if above > below else "below 0"
                 yield (

@@ -15,6 +15,7 @@ from rbd_cli.model.uncertainty import (
     GammaLaw,
     Law,
     LognormalLaw,
+    MissionLaw,
     NormalLaw,
     TriangularLaw,
     UniformLaw,
@@ -50,6 +51,9 @@ def over_mean(law: Law, shares: Floats) -> Floats:
             values = _interpolated(_gamma_table(law.shape), shares)
         case BetaLaw():
             values = _interpolated(_beta_table(law.alpha, law.beta), shares)
+        case MissionLaw():
+            hazards = law.hazard * over_mean(law.inner, shares) ** law.power
+            values = np.expm1(-hazards) / math.expm1(-law.hazard)
         case _:
             assert_never(law)
     return np.maximum(values, LEAST)

@@ -8,11 +8,14 @@ from rbd_cli.studies.estimating import Accuracy
 
 
 class Spread(NamedTuple):
-    """`point` is the figure with every input at its mean. `stderr` is the error of `mean`."""
+    """`point` is the figure with every input at its mean. `stderr` is the error of `mean`.
+
+    Both are None if the true mean may be infinite.
+    """
 
     point: float
-    mean: float
-    stderr: float
+    mean: float | None
+    stderr: float | None
     p05: float
     p50: float
     p95: float

@@ -55,6 +55,7 @@ def key_tables():
     return {name: each for name, each in forms.items() if not name.startswith("uncertain")} | {
         "condition": list(keys.HEALTH.keys.values()),
         "uncertain value": uncertain,
+        "mission": list(keys.MISSION.keys.values()),
         "any item": keys.SHARED_KEYS,
         "component": keys.COMPONENT_KEYS,
         "block": keys.BLOCK_KEYS,
