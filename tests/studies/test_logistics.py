@@ -237,3 +237,22 @@ def test_the_report_says_which_items_have_which_factors():
         "a": "2 a year for 5 h, failure rate × 10",
         "b": "2 a year for 5 h, another failure rate, repair rate × 0.5",
     }
+
+
+BEHIND_VALVES = """
+types: {pump: {failure_rate: 4/yr, mttr: 100 h}, valve: {failure_rate: 0}}
+components: {pa: pump, pb: pump, spare: pump, bus: valve}
+system:
+  series:
+    - {standby: [{series: [bus, pa]}, {series: [bus, valve, spare]}]}
+    - {standby: [{series: [bus, pb]}, {series: [bus, valve, spare]}]}
+"""
+
+
+def test_a_spare_behind_a_valve_for_each_duty_is_not_shared_in_silence():
+    (note,) = rbd_cli.loads(BEHIND_VALVES).notes
+    assert note.message.startswith("'spare' is taken to run for 'system.standby.1' and")
+    assert "more" not in note.message
+    assert not rbd_cli.loads(BEHIND_VALVES, overrides={"spare.serves": "all"}).notes
+    with pytest.raises(rbd_cli.InputError, match="'spare' cannot serve one of"):
+        rbd_cli.loads(BEHIND_VALVES, overrides={"spare.serves": "one"})

@@ -14,6 +14,9 @@ from rbd_cli.reading.plant.assembly import Assembly
 if TYPE_CHECKING:
     from rbd_cli.model.dependence import SharedSpare
 
+_TO_CHOOSE = "serves: one if it can take only one duty at a time, as a pump does"
+_TO_LIST = "list it in each standby itself, with serves: one, if it takes one duty at a time"
+
 
 def shared_spares(assembly: Assembly) -> tuple[SharedSpare, ...]:
     return tuple(_serving_one(_listed_by_several(_standbys(assembly.items)), assembly))
@@ -23,8 +26,13 @@ def with_spares_settled(plant: Plant, assembly: Assembly) -> Plant:
     """The plant, rid of unused standbys, with its shared spares as the model promises them."""
     standbys = _standbys(plant.items)
     listed = _listed_by_several(standbys)
-    _warn_of_idle_keys(plant, listed, assembly)
-    advice = tuple(_advice(plant, listed, assembly))
+    held = _inside_spares(plant) if standbys[1:] else {}
+    _refuse_serving_one(held, assembly)
+    _warn_of_idle_keys(plant, listed | held, assembly)
+    advice = (
+        *_advice(plant, listed, assembly, _TO_CHOOSE),
+        *_advice(plant, held, assembly, _TO_LIST),
+    )
     spares = {spare.name for spare in _serving_one(listed, assembly)}
     if not (spares or advice or plant.shared_spares):
         return plant
@@ -51,6 +59,31 @@ def _listed_by_several(standbys: list[Block]) -> dict[str, tuple[str, ...]]:
         for name in dict.fromkeys(block.members):
             listed.setdefault(name, []).append(block.name)
     return {name: tuple(blocks) for name, blocks in listed.items() if len(blocks) > 1}
+
+
+def _inside_spares(plant: Plant) -> dict[str, tuple[str, ...]]:
+    """What only the waiting members of several standbys use, as a pump behind a valve for each."""
+    waits_for: dict[str, str | None] = {}
+    found = {}
+    for name in reversed(plant.items):
+        uses = plant.uses.get(name, ())
+        owners = dict.fromkeys(
+            block.name if block.standby and at >= block.standby.running else waits_for[block.name]
+            for block, at in uses
+        )
+        waits_for[name] = next(iter(owners)) if len(owners) == 1 else None
+        if len(owners) > 1 and all(owners) and not all(block.standby for block, _ in uses):
+            found[name] = tuple(filter(None, owners))
+    return dict(reversed(found.items()))
+
+
+def _refuse_serving_one(held: dict[str, tuple[str, ...]], assembly: Assembly) -> None:
+    for name, (first, second, *_), place in _serving_one(held, assembly):
+        assembly.reading.error(
+            f"'{name}' cannot serve one of '{first}' and '{second}' at a time, as it is inside a "
+            "member. Make it, or one block that holds it, a member of both, or write serves: all.",
+            place,
+        )
 
 
 def _serving_one(listed: dict[str, tuple[str, ...]], assembly: Assembly) -> Iterator[SharedSpare]:
@@ -98,7 +131,7 @@ def _warn_of_idle_keys(
 
 
 def _advice(
-    plant: Plant, listed: dict[str, tuple[str, ...]], assembly: Assembly
+    plant: Plant, listed: dict[str, tuple[str, ...]], assembly: Assembly, otherwise: str
 ) -> Iterator[Remark]:
     unsaid = [name for name in listed if "serves" not in assembly.definitions[name].fields]
     for name in unsaid[:1]:
@@ -107,7 +140,6 @@ def _advice(
         others = f" The same holds for {len(unsaid) - 1:,} more." if unsaid[1:] else ""
         yield Remark(
             f"'{name}' is taken to run for {blocks} at once, as one generator feeds several "
-            "boards. Write serves: all to confirm this, or serves: one if it can take only one "
-            f"duty at a time, as a pump does.{others}",
+            f"boards. Write serves: all to confirm this, or {otherwise}.{others}",
             plant.items[name].place,
         )
