@@ -65,7 +65,7 @@ def _inside_spares(plant: Plant) -> dict[str, tuple[str, ...]]:
     """What only the waiting members of several standbys use, as a pump behind a valve for each."""
     waits_for: dict[str, str | None] = {}
     found = {}
-    for name in reversed(plant.items):
+    for name in reversed([*plant.items]):
         uses = plant.uses.get(name, ())
         owners = dict.fromkeys(
             block.name if block.standby and at >= block.standby.running else waits_for[block.name]
