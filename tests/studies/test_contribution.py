@@ -278,6 +278,17 @@ def test_people_see_alike_parts_as_one_row_and_json_has_them_all(rbd):
     assert (len(data["ranking"]), len(data["contributions"])) == (3, 204)
 
 
+def test_parts_that_wait_in_different_places_of_a_queue_are_not_one_row(rbd):
+    text = """
+    types: {unit: {mttf: 2000, mttr: 20}}
+    system: {k_of_n: [{copies: 11, of: unit}], k: 8}
+    crews: {fitters: {size: 2, repairs: [unit]}}
+    """
+    rows = rbd_cli.sensitivity(rbd_cli.loads(text), factors=[]).ranking
+    shown = rbd("sensitivity", "-", "--factors", "1", stdin=text).stdout
+    assert all(f"{row.elasticity_repair:.3g}" in shown for row in rows)
+
+
 def test_the_default_ranking_says_when_derating_is_what_costs_output(rbd):
     assert "--event lost-output" in rbd("sensitivity", "-", stdin=FARM).stdout
     assert "--event lost-output" not in rbd("sensitivity", "-", stdin=SHARED).stdout

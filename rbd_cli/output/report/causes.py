@@ -165,9 +165,11 @@ def _improvements(data: Row) -> list[Section]:
 
 def _provisions(data: Row) -> list[Section]:
     def change(row: Row, key: str, show: Callable[[Row, str], str]) -> str:
-        return (
-            "none" if figures.ends_of(row, key) == (0, 0) else "+" * (row[key] > 0) + show(row, key)
-        )
+        if figures.ends_of(row, key) == (0, 0):
+            return "none"
+        # A range or a bound may begin with a sign of its own.
+        text = show(row, key)
+        return f"+{text}" if row[key] > 0 and text[0].isdigit() else text
 
     lost, unit = "delta_lost_output_per_year", data["lost_output_unit"]
     rows = [

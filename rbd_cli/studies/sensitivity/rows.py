@@ -19,7 +19,10 @@ from rbd_cli.studies.sensitivity.results import Contribution, Folded, Importance
 from rbd_cli.studies.sensitivity.subjects import Subject
 
 _FIGURES = Contribution._fields[1:]
-_LIKENESS = [MEASURES.index(name) for name in ("criticality", "elasticity_failure", "contribution")]
+_LIKENESS = [
+    MEASURES.index(name)
+    for name in ("criticality", "elasticity_failure", "elasticity_repair", "contribution")
+]
 
 
 class Rows:
