@@ -97,6 +97,26 @@ def test_every_other_figure_is_that_of_one_chain(tie, request):
     assert figures() == pytest.approx(expected, rel=1e-7)
 
 
+@pytest.mark.parametrize(
+    "other", ["{availability: 0.9, capacity: 5}", "{type: unit, driven_by: wind}"]
+)
+def test_a_product_form_around_what_has_no_rates(other, request):
+    plant = rbd_cli.loads(f"""
+    types: {{unit: {{mttf: 100, mttr: 20, capacity: 10}}}}
+    resources: {{wind: {{levels: [{{value: 1, hours: 1}}, {{value: 0.5, hours: 2}}]}}}}
+    components: {{a: unit, b: unit, c: unit, other: {other}}}
+    system: {{k_of_n: [a, b, c, other], k: 2}}
+    crews: {{fitters: {{repairs: [a, b, c], policy: fifo}}}}
+    planned_outages: {{overhaul: {{of: [a, other, b], every: 100, duration: 20, stagger: true}}}}
+    """)
+    expected = rbd_cli.solve(plant)
+    request.getfixturevalue("by_phase")
+    found = rbd_cli.solve(plant)
+    assert "product form" in found.accuracy_note
+    assert found.outages_per_year is None
+    assert numbers(found.levels) == pytest.approx(numbers(expected.levels), rel=1e-9)
+
+
 @pytest.mark.parametrize("policy", ["priority", "shared", "fifo"])
 def test_a_large_crew_loses_just_the_planned_share_of_its_output(policy):
     plant = rbd_cli.loads(f"""
