@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from rbd_cli.output.diagram.outline import Outline
     from rbd_cli.output.report.chapters import Chapter, Study
 
-_SECTION_OF_FLAG = dict.fromkeys(("event", *FLAGS), "system") | {"years": "hub"}
+_SECTION_OF_FLAG = dict.fromkeys(("event", "at", *FLAGS), "system") | {"years": "hub"}
 
 
 @click.command()
@@ -31,6 +31,7 @@ _SECTION_OF_FLAG = dict.fromkeys(("event", *FLAGS), "system") | {"years": "hub"}
 @options.set_option
 @options.require_option
 @options.loss_option
+@options.at_option
 @depth_option
 @click.option(
     "--years", type=click.IntRange(min=2), metavar="N", help="For a hub: how many to simulate."
@@ -50,7 +51,8 @@ def command(
     FILE defaults to plant.yaml; - is standard input. The page is written even if a requirement is
     missed or a study refuses, and says so. Without --event, the causes are those of the lost output
     if most of that comes from derating. --time-limit is for each estimate, and for the search
-    for a maintenance schedule; --seed is also for a hub.
+    for a maintenance schedule; --seed is also for a hub. With --at the page gives the
+    probabilities at that time, and nothing on a load, a hub or maintenance.
 
     \b
     Example:
@@ -61,21 +63,23 @@ def command(
     from rbd_cli.output.report.page import Report, as_page
     from rbd_cli.output.report.requirements import judgement
     from rbd_cli.studies.estimating import Effort
+    from rbd_cli.studies.instant import hours_of
 
     _check_output(output)
     asked, estimating = delivery.requirements_from(require), given_flags(flags)
     plant = options.open_plant(file, settings)
     Effort(**estimating)  # a slip in these is the user's, and no chapter's refusal
+    hours = None if flags["at"] is None else hours_of(flags["at"], plant)
     flags["event"] = flags["event"] if given("event") else None
     choices = Choices(**flags, **estimating, requirements=[*plant.requirements, *asked])
-    studies = studies_for(plant, [each.figure for each in choices.requirements])
+    studies = studies_for(plant, [each.figure for each in choices.requirements], choices.at)
     _refuse_idle_flags(studies)
     with progress_bar():
         with progress.stage(0.8):
             chapters = list(chapters_of(plant, studies, choices))
-        judged = judgement(plant, chapters, asked)
-        diagram = _diagram(plant, depth, chapters)
-        page = as_page(Report(plant, file, settings, diagram, chapters, judged))
+        judged = judgement(plant, chapters, asked, hours)
+        diagram = _diagram(plant, depth, chapters, hours)
+        page = as_page(Report(plant, file, settings, diagram, chapters, judged, hours))
     delivery.emit(page, output)
     _say_what_is_missing(chapters)
     delivery.exit_if_missed(judged.verdicts)
@@ -102,6 +106,8 @@ def _check_output(output: Path | None) -> None:
 
 
 def _refuse_idle_flags(studies: list[Study]) -> None:
+    if given("at") and given("years"):
+        raise InputError("--years is for a hub, which a report with --at leaves out. Give one.")
     for flag, section in _SECTION_OF_FLAG.items():
         if given(flag) and not any(flag in study.flags for study in studies):
             raise InputError(
@@ -110,7 +116,9 @@ def _refuse_idle_flags(studies: list[Study]) -> None:
             )
 
 
-def _diagram(plant: Plant, depth: float | None, chapters: list[Chapter]) -> Outline | str | None:
+def _diagram(
+    plant: Plant, depth: float | None, chapters: list[Chapter], hours: float | None
+) -> Outline | str | None:
     from rbd_cli.output.diagram.drawing import outline_of, shaded
     from rbd_cli.output.report import causes
     from rbd_cli.output.report.chapters import PARTS
@@ -122,11 +130,13 @@ def _diagram(plant: Plant, depth: float | None, chapters: list[Chapter]) -> Outl
     except LimitError as refusal:
         return str(refusal)
     for study, document, used, _ in chapters:
-        if study is PARTS and document and document.data["contributions"]:
+        if study.anchor != PARTS.anchor or not document:
+            continue
+        if document.data["contributions"]:
             return causes.shaded(outline, document.data)
-        if study is PARTS and document and document.data["p_event"]:
+        if document.data["p_event"]:
             effort = {flag: used[flag] for flag in FLAGS if flag in used}
-            weighed = shaded(outline, document.data["event"], effort)
+            weighed = shaded(outline, document.data["event"], effort, hours)
             return weighed if weighed.weights else outline
     return outline
 

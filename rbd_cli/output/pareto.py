@@ -12,11 +12,16 @@ _BAR_CELLS = 20
 _LEAST_SHOWN = 1e-4
 
 _WHOLE = {"down": "downtime", "below-full": "time below full", "lost-output": "lost output"}
+_WHOLE_AT_A_TIME = {
+    "down": "probability of being down",
+    "below-full": "probability of being below full output",
+    "lost-output": "expected loss of output",
+}
 _ROWS = {"type": "Type", "block": "Block"}
 
 
 def whole_of(result: Sensitivity) -> str:
-    return _WHOLE[result.event]
+    return (_WHOLE if result.at_hours is None else _WHOLE_AT_A_TIME)[result.event]
 
 
 def row_heading(result: Sensitivity) -> str:

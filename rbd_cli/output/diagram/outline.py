@@ -70,6 +70,7 @@ class Outline:
     """`nodes` lists each node before its children. `notes` are said under the diagram.
 
     `weights` shade the boxes by their part in the `event`. `buses` are those of the plant's hub.
+    Contributions with `at_hours` are those of that time from new.
     """
 
     plant: Plant
@@ -81,6 +82,7 @@ class Outline:
     weights: Mapping[str, Weight] = field(default_factory=dict)
     event: str = "down"
     buses: Sequence[Bus] = ()
+    at_hours: float | None = None
 
     @property
     def boxes(self) -> list[Node]:

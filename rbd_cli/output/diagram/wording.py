@@ -176,7 +176,8 @@ def flags_of(outline: Outline, node: Node) -> list[str]:
 def notes_of(outline: Outline) -> list[str]:
     """What the figure on a box means, and what is left out."""
     if any(weight.is_contribution for weight in outline.weights.values()):
-        share = f"% is the share of {_LOSSES[outline.event]} that is due to the parts in a box"
+        loss = (_LOSSES if outline.at_hours is None else _OUTCOMES)[outline.event]
+        share = f"% is the share of {loss} that is due to the parts in a box"
         return [f"{share}, with all their copies.", *outline.notes]
     outcome = _OUTCOMES[outline.event]
     kinds = {weight.is_elasticity for weight in outline.weights.values()}

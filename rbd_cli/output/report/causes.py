@@ -16,7 +16,7 @@ from rbd_cli.output.diagram.outline import Node, Outline
 from rbd_cli.output.diagram.survey import places_in
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, words
 from rbd_cli.output.pareto import causes, whole_of
-from rbd_cli.output.report import figures
+from rbd_cli.output.report import figures, instant
 from rbd_cli.output.report.layout import Layout
 from rbd_cli.output.report.prose import described, kind_of, listed, local
 from rbd_cli.output.sensitivity import present
@@ -38,6 +38,11 @@ _OUTCOMES = {
     "down": ("Downtime a year", "p_down"),
     "below-full": ("Time at full output", "p_full"),
     "lost-output": ("Production availability", "equivalent_availability"),
+}
+_OUTCOMES_AT_A_TIME = {
+    "down": "Probability of being down",
+    "below-full": "Probability of full output",
+    "lost-output": "Expected share of the rated output",
 }
 
 
@@ -71,7 +76,7 @@ def in_a_sentence(data: Row) -> str:
 
 def by_type(plant: Plant, document: Document) -> Layout:
     data = document.data
-    improvements = [*_improvements(data), *_provisions(data)]
+    improvements = [*_improvements(data), *([] if instant.applies(data) else _provisions(data))]
     if len(data["causes"]) < 2:
         return Layout([Note(in_a_sentence(data), ""), *improvements])
     lead = f"The {data['loss']} is shared out among the kinds of part, and adds up to 100 %."
@@ -131,22 +136,27 @@ def _shares(data: Row, heading: str, uses: Mapping[str, int]) -> Table:
 
     columns = [Column("name", heading, words), *[Column("count", "Parts")] * bool(uses)]
     columns.append(Column("share", "Share"))
+    rows = [*map(shown, data["causes"])]
+    if instant.applies(data):
+        return Table("causes", "", columns, rows)
     if data["causes"][0]["lost_output_per_year"] is not None:
         lost = "Output lost while down" if data["event"] == "down" else "Output lost"
         columns.append(Column("lost", f"{lost} ({data['lost_output_unit']} a year)"))
     time = "Full-output time lost a year" if data["event"] == "lost-output" else "Time a year"
-    return Table("causes", "", [*columns, Column("time", time)], [*map(shown, data["causes"])])
+    return Table("causes", "", [*columns, Column("time", time)], rows)
 
 
 def _improvements(data: Row) -> list[Section]:
-    """An estimate has no interval for a saving, so it gives the figure afterwards instead."""
-    exact = not any(point.get("intervals") for point in (data["base"], *data["sweeps"]))
+    """An estimate has no interval for a saving, and one time has no saving a year. Both give the
+    figure afterwards instead."""
+    estimated = any(point.get("intervals") for point in (data["base"], *data["sweeps"]))
+    afterwards = estimated or instant.applies(data)
     slight = {row["name"] for row in data["contributions"] if row["contribution"] < _NOTABLE}
     rows: dict[str, dict[str, str]] = {}
     for point in (each for each in data["sweeps"] if each["name"] not in slight):
         if (point["rate"], point["factor"]) in _BETTER:
             row = rows.setdefault(point["name"], {"name": local(point["name"])})
-            row[point["rate"]] = _saving(data, point) if exact else _outcome(data, point)
+            row[point["rate"]] = (_outcome if afterwards else _saving)(data, point)
     columns = [
         Column("name", "If this alone", words),
         Column("failure", "failed half as often"),
@@ -157,8 +167,10 @@ def _improvements(data: Row) -> list[Section]:
     if any("test-interval" in row for row in rows.values()):
         columns.append(Column("test-interval", "were tested twice as often"))
     title, caption = f"The {data['loss']} that an improvement would save a year", ""
-    if not exact:
-        title = f"{_OUTCOMES[data['event']][0]} after an improvement"
+    if afterwards:
+        event = data["event"]
+        figure = _OUTCOMES_AT_A_TIME[event] if instant.applies(data) else _OUTCOMES[event][0]
+        title = f"{figure} after an improvement"
         caption = f"As the plant stands it is {_outcome(data, data['base'])}."
     return [Table("improvements", title, columns, [*rows.values()], caption)] if rows else []
 
@@ -203,9 +215,9 @@ def _saving(data: Row, point: Row) -> str:
 
 def _outcome(data: Row, point: Row) -> str:
     key = _OUTCOMES[data["event"]][1]
-    return (
-        figures.time(point, key, HOURS_PER_YEAR) if key == "p_down" else figures.share(point, key)
-    )
+    if key == "p_down" and not instant.applies(data):
+        return figures.time(point, key, HOURS_PER_YEAR)
+    return figures.share(point, key)
 
 
 def shaded(outline: Outline, data: Row) -> Outline:
@@ -226,4 +238,4 @@ def shaded(outline: Outline, data: Row) -> Outline:
             low, high = figures.ends_of(summed, "contribution")
             interval = None if math.isclose(low, high) else Interval(low, min(high, 1.0))
             weights[node.item.name] = Weight(summed["contribution"], False, interval, True)
-    return replace(outline, weights=weights, event=data["event"])
+    return replace(outline, weights=weights, event=data["event"], at_hours=data.get("at_hours"))

@@ -18,7 +18,7 @@ from rbd_cli.output.report import causes, cut_sets, levels, loads, spread
 from rbd_cli.output.report.layout import Layout, as_presented
 from rbd_cli.output.solve import HEADLINES, LOST
 from rbd_cli.output.verdicts import are_decided
-from rbd_cli.studies.instant import never_repaired
+from rbd_cli.studies.instant import hours_of, never_repaired
 from rbd_cli.studies.sensitivity.losses import Loss
 
 
@@ -26,6 +26,7 @@ class Choices(NamedTuple):
     """The report's flags. None leaves a study its own default."""
 
     event: Loss | None = None
+    at: str | None = None
     years: int | None = None
     precision: float | None = None
     time_limit: float | None = None
@@ -95,6 +96,8 @@ def _transient(plant: Plant, options: Options, required: Sequence[Requirement]) 
     from rbd_cli.output.transient import present
     from rbd_cli.studies.transient import transient
 
+    if "times" in options:
+        options = {**options, "times": [hours_of(options["times"], plant)]}
     return present(transient(plant, **options))._replace(chart=None)
 
 
@@ -233,13 +236,28 @@ _SCHEDULE = Study(
     flags=("time_limit",),
 )
 
+_SOLVE_AT = SOLVE._replace(
+    heading="Output at that time",
+    method="The probabilities at one time, from a start at which every part with a rate works. "
+    "Items tied by a standby, crew, common cause or hazard form a Markov chain. What cannot be "
+    "exact is simulated, and its figures come with 95 % intervals. The plant is available while "
+    "it gives any output.",
+    layout=levels.layout_at_a_time,
+)
+_CUTSETS_AT = _CUTSETS._replace(
+    method="Minimal cut sets from a decision diagram, counted exactly. A set's probability is that "
+    "of all its members being failed at that time."
+)
+
 FIRST_TO_READ = ("simulate", "adequacy", "causes", "sensitivity")
 
 
-def studies_for(plant: Plant, required: Collection[str]) -> list[Study]:
+def studies_for(plant: Plant, required: Collection[str], at: str | None = None) -> list[Study]:
     """Those that the file has the sections for. The plant is followed in time only if a part is
     never repaired, or one of the `required` figures needs that."""
     system = plant.system
+    if at is not None:
+        return _studies_at(plant, required, at) if system else []
     in_time = system and (never_repaired(plant, system) or {*required} & {*_TRANSIENT.gives})
     wanted = [
         *((study, system) for study in (SOLVE, _CAUSES, PARTS, _CUTSETS)),
@@ -250,6 +268,16 @@ def studies_for(plant: Plant, required: Collection[str]) -> list[Study]:
         (_SCHEDULE._replace(headline=not system and not plant.hub), plant.maintenance),
     ]
     return [study for study, applies in wanted if applies]
+
+
+def _studies_at(plant: Plant, required: Collection[str], at: str) -> list[Study]:
+    """Loads, hubs and schedules are about years, and have no figures of one time."""
+    studies = [_SOLVE_AT, _CAUSES, PARTS, _CUTSETS_AT]
+    studies += [_UNCERTAINTY._replace(fixed={"figure": "p_down"})] * spread.is_uncertain(plant)
+    studies = [study._replace(flags=("at", *study.flags)) for study in studies]
+    if {*required} & {*_TRANSIENT.gives}:
+        studies.append(_TRANSIENT._replace(fixed={"times": at}))
+    return studies
 
 
 def in_reading_order(chapters: Sequence[Chapter]) -> list[Chapter]:
@@ -264,18 +292,18 @@ def chapters_of(plant: Plant, studies: list[Study], choices: Choices) -> Iterato
     loss to share out."""
     no_loss = False
     for study in progress.steps("Writing the report", studies):
-        if no_loss and study in (_CAUSES, PARTS, _UNCERTAINTY):
+        if no_loss and study.run in (_sensitivity, _uncertainty):
             continue
         options = {**choices.given(*study.flags), **study.fixed}
-        if study is _CUTSETS and choices.event == "lost-output":
+        if study.run is _cutsets and choices.event == "lost-output":
             del options["event"]
         try:
             document = study.run(plant, options, choices.requirements)
         except RbdError as refusal:
-            no_loss |= study is SOLVE
+            no_loss |= study.run is _solve
             yield Chapter(study, None, options, str(refusal))
             continue
-        if study is SOLVE:
+        if study.run is _solve:
             no_loss = levels.is_down_for_good(document.data)
             if choices.event is None and levels.is_derating_dominant(document.data):
                 choices = choices._replace(event="lost-output")

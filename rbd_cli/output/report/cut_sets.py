@@ -6,7 +6,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, words
 from rbd_cli.output.numbers import UNDEFINED, counted
-from rbd_cli.output.report import figures
+from rbd_cli.output.report import figures, instant
 from rbd_cli.output.report.layout import Layout
 from rbd_cli.output.report.prose import counted_kinds, described, kind_of, listed
 
@@ -14,6 +14,7 @@ SEARCHED = 300
 """How many of the likeliest sets are looked through."""
 
 _ROWS, _NAMED, _KINDS, _SINGLE_POINTS = 10, 3, 8, 30
+_TIMES, _CHANCES = ("Time a year", "time", "times"), ("Probability", "probability", "probabilities")
 
 
 def layout(plant: Plant, document: Document) -> Layout:
@@ -40,7 +41,8 @@ def _single_points(names: Sequence[str]) -> Note:
 
 
 def _table(plant: Plant, data: Row) -> Table:
-    sets = data["cut_sets"]
+    sets, at = data["cut_sets"], instant.applies(data)
+    heading, one, many = _CHANCES if at else _TIMES
     alike: dict[object, list[Row]] = {}
     for position, row in enumerate(sets):
         kinds = tuple(sorted(kind_of(plant, name) for name in row["members"]))
@@ -49,7 +51,9 @@ def _table(plant: Plant, data: Row) -> Table:
         {
             "members": _members(plant, each),
             "sets": len(each),
-            "time": figures.time(each[0], "probability", HOURS_PER_YEAR),
+            "time": figures.share(each[0], "probability")
+            if at
+            else figures.time(each[0], "probability", HOURS_PER_YEAR),
         }
         for each in list(alike.values())[:_ROWS]
     ]
@@ -58,14 +62,14 @@ def _table(plant: Plant, data: Row) -> Table:
     columns = [
         Column("members", "Out together", words),
         *[Column("sets", "Such sets")] * folded,
-        Column("time", "Time a year, each" if folded else "Time a year"),
+        Column("time", f"{heading}, each" if folded else heading),
     ]
     if all(row["probability"] == 1 for row in sets):
         return Table("cut_sets", "", columns[:-1], rows, "Not all are listed." * cut)
     caption = "Only the likeliest are listed. " * (cut or len(sets) < data["count"])
-    caption += "Sets overlap, so their times do not add up." * (len(sets) > 1)
+    caption += f"Sets overlap, so their {many} do not add up." * (len(sets) > 1)
     if folded:
-        caption += " Sets of the same kinds of part share a row, with the time of the likeliest."
+        caption += f" Sets of the same kinds of part share a row, with the {one} of the likeliest."
     if folded and len(sets) < data["count"]:
         caption += f" They are counted among the {len(sets):,} likeliest."
     return Table("cut_sets", "", columns, rows, caption)

@@ -58,6 +58,13 @@ def layout(plant: Plant, document: Document) -> Layout:
     return Layout([*body[:place], *policies, *body[place:]], details)
 
 
+def layout_at_a_time(plant: Plant, document: Document) -> Layout:
+    table = _levels(document.data)
+    output, share, *_ = table.columns
+    body = table._replace(columns=[output, share._replace(heading="Probability")])
+    return Layout([body], document.view)
+
+
 def _hidden(data: Row) -> Table:
     labels = {
         "p_down": "Mean probability of failing on demand (PFDavg)",

@@ -16,7 +16,7 @@ from rbd_cli.output.diagram.picture import block_picture
 from rbd_cli.output.diagram.svg import as_svg
 from rbd_cli.output.document import Facts, Note, Section
 from rbd_cli.output.numbers import counted
-from rbd_cli.output.report import audit, html, prose
+from rbd_cli.output.report import audit, html, instant, prose
 from rbd_cli.output.report.chapters import FIRST_TO_READ, Chapter, in_reading_order
 from rbd_cli.output.report.html import tag
 from rbd_cli.output.report.layout import Layout
@@ -39,6 +39,7 @@ class Report(NamedTuple):
     diagram: Outline | str | None
     chapters: Sequence[Chapter]
     judgement: Judgement
+    at_hours: float | None = None
 
 
 class _Part(NamedTuple):
@@ -50,6 +51,7 @@ class _Part(NamedTuple):
 def as_page(report: Report) -> str:
     plant, parts = report.plant, [part for part in _parts(report) if part.body]
     title = plant.name or ("Plant" if report.file == "-" else Path(report.file).stem)
+    at = "" if report.at_hours is None else f", at {instant.when(report.at_hours)}"
     contents = " ".join(f'<a href="#{part.anchor}">{part.heading}</a>' for part in parts)
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
     lines = [
@@ -59,7 +61,7 @@ def as_page(report: Report) -> str:
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         tag("title", f"{title}: reliability report"),
         f"<style>\n{style}{html.running_foot(title)}</style>\n</head>\n<body>\n<header>",
-        tag("p", "Reliability report", "kicker"),
+        tag("p", f"Reliability report{at}", "kicker"),
         tag("h1", title),
         tag("p", " ".join(plant.description.split())) if plant.description else "",
         *_banners(report),
@@ -95,6 +97,8 @@ def _banners(report: Report) -> Iterator[str]:
 def _parts(report: Report) -> Iterator[_Part]:
     plant, chapters = report.plant, in_reading_order(report.chapters)
     laid = [(c, c.study.layout(plant, c.document)) for c in chapters if c.document]
+    if report.at_hours is not None:
+        laid = [(c, at._replace(details=[*instant.without_years(at.details)])) for c, at in laid]
     yield _Part("headline", "Summary", _summary(report))
     yield _Part("requirements", "Requirements", _plain(report.judgement.view))
     bodies = [_Part(c.study.anchor, c.study.heading, _body(c, layout)) for c, layout in laid]

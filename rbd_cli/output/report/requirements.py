@@ -10,6 +10,7 @@ from rbd_cli.model.units import yearly_amount
 from rbd_cli.output.document import Column, Document, Note, Section, Table, words
 from rbd_cli.output.estimates import within
 from rbd_cli.output.numbers import energy_unit
+from rbd_cli.output.report import instant
 from rbd_cli.output.report.chapters import Chapter
 from rbd_cli.output.report.prose import listed
 from rbd_cli.output.report.spread import chance
@@ -54,6 +55,13 @@ _FIGURES = {
 }
 """What a client calls a figure, and its unit. Any other goes by the words of its name."""
 
+_AT_A_TIME = {
+    "p_full": "probability of full output",
+    "p_derated": "probability of reduced output",
+    "p_down": "probability of being down",
+    "equivalent_availability": "expected share of the rated output",
+}
+
 
 class Judgement(NamedTuple):
     """`undecided` are the requirements whose figure a study refused to give."""
@@ -62,9 +70,12 @@ class Judgement(NamedTuple):
     view: Sequence[Section]
     verdicts: list[Verdict]
     undecided: list[Requirement]
+    at: float | None = None
 
 
-def judgement(plant: Plant, chapters: Sequence[Chapter], asked: Sequence[Requirement]) -> Judgement:
+def judgement(
+    plant: Plant, chapters: Sequence[Chapter], asked: Sequence[Requirement], at: float | None = None
+) -> Judgement:
     """A figure is that of the first chapter to give it, so an exact one goes before an estimate.
 
     A chapter that refused keeps its claim: no other figure of the same name stands in for its own.
@@ -77,7 +88,7 @@ def judgement(plant: Plant, chapters: Sequence[Chapter], asked: Sequence[Require
             withheld |= set(study.gives) - known.keys()
             continue
         for path, values in figures(document).items():
-            if path not in withheld:
+            if path not in withheld and (at is None or not instant.is_of_the_long_run(path)):
                 known.setdefault(path, values)
     refused = [chapter.study for chapter in chapters if chapter.document is None]
 
@@ -90,18 +101,23 @@ def judgement(plant: Plant, chapters: Sequence[Chapter], asked: Sequence[Require
     decided = ([r for r in each if r not in undecided] for each in (asked, standing))
     document, verdicts = judged(Document("", known, (), ()), *decided)
     answered = [verdict.requirement for verdict in verdicts]
-    rows = [_row(v.requirement, unit, _value(v, unit), _VERDICTS[v.met]) for v in verdicts]
-    rows += [_row(each, unit, "", "not checked") for each in every if each not in answered]
+    rows = [_row(v.requirement, unit, at, _value(v, unit), _VERDICTS[v.met]) for v in verdicts]
+    rows += [_row(each, unit, at, "", "not checked") for each in every if each not in answered]
     columns = [Column("requirement", "Requirement", words), Column("value", "Found")]
     if chances := _chances(chapters):
         columns.append(Column("chance", "Chance of being met, given the uncertain data"))
+        chances = {each: chances.get(each, "") for each in map(str, answered)}
         rows = [{**row, "chance": chances.get(row["as_written"], "")} for row in rows]
     caption = "The verdict takes each uncertain value at its mean." * bool(chances)
-    table = Table("requirements", "", [*columns, Column("met", "Verdict", words)], rows, caption)
+    if at is not None:
+        caption += f" Each is judged at {instant.when(at)}."
+    table = Table(
+        "requirements", "", [*columns, Column("met", "Verdict", words)], rows, caption.strip()
+    )
     caution = Note("A verdict on a simulated figure is on its mean; its interval spans the bound.")
     view: list[Section] = [table] if rows else []
     view += [caution._replace(style="yellow")] if document.warnings else []
-    return Judgement([*map(str, every)], view, verdicts, undecided)
+    return Judgement([*map(str, every)], view, verdicts, undecided, at)
 
 
 def _chances(chapters: Sequence[Chapter]) -> dict[str, str]:
@@ -113,7 +129,9 @@ def _chances(chapters: Sequence[Chapter]) -> dict[str, str]:
 def in_a_sentence(judged: Judgement, capacity_unit: str) -> str:
     total = len(judged.as_written)
     missed = [
-        _worded(each.requirement, capacity_unit) for each in judged.verdicts if each.met is False
+        _worded(each.requirement, capacity_unit, judged.at)
+        for each in judged.verdicts
+        if each.met is False
     ]
     met = sum(each.met is True for each in judged.verdicts)
     if met == total:
@@ -126,8 +144,10 @@ def in_a_sentence(judged: Judgement, capacity_unit: str) -> str:
     return f"Requirements: {listed(parts)}."
 
 
-def _row(requirement: Requirement, capacity_unit: str, value: str, verdict: str) -> dict[str, str]:
-    text = _worded(requirement, capacity_unit)
+def _row(
+    requirement: Requirement, capacity_unit: str, at: float | None, value: str, verdict: str
+) -> dict[str, str]:
+    text = _worded(requirement, capacity_unit, at)
     row = {"requirement": text[0].upper() + text[1:], "value": value, "met": verdict}
     return row | {"as_written": str(requirement)}
 
@@ -140,8 +160,10 @@ def _label(requirement: Requirement, capacity_unit: str) -> tuple[str, str]:
     return (f"{label} of {path[-1]}" if path else label), unit
 
 
-def _worded(requirement: Requirement, capacity_unit: str) -> str:
+def _worded(requirement: Requirement, capacity_unit: str, at: float | None) -> str:
     label, unit = _label(requirement, capacity_unit)
+    if at is not None:
+        label = _AT_A_TIME.get(requirement.figure, label)
     bound = _in_unit(f"{requirement.bound:,.15g}", unit)
     return f"{label} {_COMPARISONS[requirement.comparison]} {bound}"
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from rbd_cli.model.plant import Plant
 from rbd_cli.output.document import Column, Document, Note, Row, Section, Table, words
-from rbd_cli.output.report import figures
+from rbd_cli.output.report import figures, instant
 from rbd_cli.output.report.layout import Layout
 
 _SHOWN: dict[str, tuple[str, Callable[[Row, str], str]]] = {
@@ -15,6 +15,10 @@ _SHOWN: dict[str, tuple[str, Callable[[Row, str], str]]] = {
     "equivalent_availability": ("production availability", figures.share),
     "lost_output_per_year": ("lost output", figures.amount),
 }
+_AT_A_TIME: dict[str, tuple[str, Callable[[Row, str], str]]] = {
+    "p_down": ("probability of being down", figures.share),
+    "equivalent_availability": ("expected share of the rated output", figures.share),
+}
 
 
 def is_uncertain(plant: Plant) -> bool:
@@ -23,7 +27,8 @@ def is_uncertain(plant: Plant) -> bool:
 
 def in_a_sentence(data: Row, leading: str) -> str:
     """Of the `leading` figure, or else the downtime."""
-    figure = leading if leading in data["figures"] else "downtime_hours_per_year"
+    usual = "p_down" if instant.applies(data) else "downtime_hours_per_year"
+    figure = leading if leading in data["figures"] else usual
     row = _row(data, figure)
     text = (
         f"Some of the data are uncertain: with a probability of 90 %, the {row['figure']} lies "
@@ -31,7 +36,10 @@ def in_a_sentence(data: Row, leading: str) -> str:
     )
     if row["p05"] == row["p95"]:
         text = f"Some of the data are uncertain, but that hardly moves the {row['figure']}."
-    if chances := [each["probability_met"] for each in data.get("requirements", ())]:
+    judged = data.get("requirements", ())
+    if instant.applies(data):
+        judged = [each for each in judged if not instant.is_of_the_long_run(each["requirement"])]
+    if chances := [each["probability_met"] for each in judged]:
         which = "The requirement" + " that is least sure" * (len(chances) > 1)
         text += f" {which} has a chance of {chance(min(chances))} of being met."
     return text
@@ -49,7 +57,10 @@ def layout(plant: Plant, document: Document) -> Layout:
         "Some failure and repair data are known only roughly. The other sections take each at its "
         "mean; here they vary over what is known of them."
     )
-    rows = [_row(data, figure) for figure in _SHOWN if figure in data["figures"]]
+    shown = [figure for figure in _SHOWN if figure in data["figures"]]
+    if instant.applies(data):
+        shown = list(_AT_A_TIME) if data["figures"]["p_derated"]["point"] else ["p_down"]
+    rows = [_row(data, figure) for figure in shown]
     rows = [{**row, "figure": row["figure"].capitalize()} for row in rows]
     headings = {"point": "As reported", "p05": "5th percentile", "p50": "Median"}
     headings["p95"] = "95th percentile"
@@ -60,7 +71,7 @@ def layout(plant: Plant, document: Document) -> Layout:
 
 
 def _row(data: Row, figure: str) -> dict[str, str]:
-    label, show = _SHOWN[figure]
+    label, show = (_AT_A_TIME if instant.applies(data) else _SHOWN)[figure]
     unit = f" {data['lost_output_unit']} a year" * (figure == "lost_output_per_year")
     spread = data["figures"][figure]
     return {"figure": label} | {k: show(spread, k) + unit for k in ("point", "p05", "p50", "p95")}

@@ -8,7 +8,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.output.document import Fact, Row
 from rbd_cli.output.numbers import capacity, counted, money, percent
-from rbd_cli.output.report import causes, figures, spread
+from rbd_cli.output.report import causes, figures, instant, spread
 from rbd_cli.output.report.chapters import Chapter
 from rbd_cli.output.report.levels import is_derating_dominant, is_down_for_good, lost_share
 from rbd_cli.output.report.loads import energy
@@ -106,6 +106,9 @@ def _how_often(yearly: float) -> str:
 
 def _of_system(plant: Plant, found: Row) -> Iterator[Finding]:
     data = found["solve"]
+    if instant.applies(data):
+        yield _at_a_time(plant, data)
+        return
     failed = never_repaired(plant, root_of(plant))
     why = f"{counted(len(failed), 'part')} {'are' if failed[1:] else 'is'} never repaired"
     if is_down_for_good(data):
@@ -131,6 +134,23 @@ def _of_system(plant: Plant, found: Row) -> Iterator[Finding]:
         yield Finding(
             f"These figures include planned outages. Without them {_leading(data, without)}."
         )
+
+
+def _at_a_time(plant: Plant, data: Row) -> Finding:
+    down, up = figures.share(data, "p_down"), figures.share(data, "availability", data["p_down"])
+    text = f"At {instant.when(data['at_hours'])}, the probability that the plant is down is {down}."
+    facts = [Fact("Probability of being down", down), Fact("Probability of working", up)]
+    if data["p_derated"]:
+        full = figures.share(data, "p_full", data["p_down"] + data["p_derated"])
+        mean = figures.share(data, "equivalent_availability", lost_share(data))
+        text += f" That of full output is {full}, and the expected output is {mean} of the rated."
+        facts += [
+            Fact("Probability of full output", full),
+            Fact("Expected output", mean, "of rated"),
+        ]
+    if plant.load or plant.hub or plant.maintenance:
+        text += " Demand and maintenance are matters of whole years, and are left out."
+    return Finding(text, facts)
 
 
 def _leading(data: Row, case: Row) -> str:
@@ -218,8 +238,11 @@ def _of_causes(plant: Plant, found: Row) -> Iterator[Finding]:
 
 def _of_uncertainty(plant: Plant, found: Row) -> Iterator[Finding]:
     derated = "solve" in found and is_derating_dominant(found["solve"])
-    leading = "lole_hours" if plant.load else "equivalent_availability" if derated else ""
-    yield Finding(spread.in_a_sentence(found["uncertainty"], leading))
+    leading = "equivalent_availability" if derated else ""
+    data = found["uncertainty"]
+    yield Finding(
+        spread.in_a_sentence(data, "lole_hours" if "lole_hours" in data["figures"] else leading)
+    )
 
 
 def _of_schedule(plant: Plant, found: Row) -> Iterator[Finding]:
@@ -263,7 +286,12 @@ def _accuracy(found: Row) -> str:
     said = [f"the figures for {listed(names)} are {kind}" for kind, names in kinds.items()]
     text = f"these figures are {next(iter(kinds))}" if len(kinds) == 1 else "; ".join(said)
     data = "mean values of its data" if "uncertainty" in found else "data given"
-    return f"For the model and the {data}, {text}. Single years will be better or worse."
+    years = (
+        ""
+        if any(map(instant.applies, found.values()))
+        else " Single years will be better or worse."
+    )
+    return f"For the model and the {data}, {text}.{years}"
 
 
 _SUBJECTS = {
