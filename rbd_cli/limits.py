@@ -33,6 +33,9 @@ CUT_SETS = 1_000_000
 TRANSIENT_STATES = 300_000
 """States of a chain that is followed in time: the default of `--max-states` there."""
 
+CLOCKED_STATES = 1_500
+"""States of a group that tests or windows move, whose matrices are dense."""
+
 TRANSIENT_WORK = 60_000_000_000
 """Multiplications spent on following one large chain in time."""
 

@@ -101,6 +101,7 @@ def test_the_stated_limits_are_the_real_ones():
         *(
             limits.STATES,
             limits.TRANSIENT_STATES,
+            limits.CLOCKED_STATES,
             limits.LEVELS,
             limits.JUMPS,
             limits.DIAGRAM_NODES,

@@ -65,7 +65,7 @@ class Thinning:
         apart: Sequence[str] = (),
         thinned: Mapping[str, "ThinnedGroup"] = {},
     ) -> None:
-        self.loss, self.dependent = loss, dict(dependent)
+        self.loss, self.dependent, self._nodes = loss, dict(dependent), 0
         wider = {leaf: each.part for leaf, each in dependent.items()}
         wider |= {leaf: _up_to_one(compiled.parts[leaf]) for leaf in compiled.resources}
         ports: dict[str, Port] = {}
@@ -101,7 +101,8 @@ class Thinning:
         must be linear between the two ends."""
         self._reduce()
         losses = measure(self.compiled.parts[self.compiled.root].levels)
-        for count in _NODES:
+        for count in (each for each in _NODES if each >= self._nodes):
+            self._nodes = count
             nodes, weights = np.polynomial.legendre.leggauss(count)
             kept = np.append((nodes + 1) / 2, 1.0)
             pieces = [
@@ -117,6 +118,11 @@ class Thinning:
             if abs(values.sum() - loss) <= _RESIDUAL * loss and resolved:
                 return dict(zip(names, values.tolist(), strict=True))
         raise LimitError("too many items are out at once to share out the loss exactly.")
+
+    def mean(self, measure: Callable[[Floats], Floats]) -> float:
+        """The whole loss, which is far quicker to find than its parts."""
+        self._reduce()
+        return self._slopes(np.ones(1), measure(self.compiled.parts[self.compiled.root].levels))[1]
 
     def _reduce(self) -> None:
         self.compiled.reduce_for_means()

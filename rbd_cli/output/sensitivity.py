@@ -97,7 +97,8 @@ def _leading(result: Sensitivity, ranking: Table, shown: int) -> list[Section]:
             title="Ranking by the greater elasticity",
             caption=f"An elasticity is the change of {outcome(result)} in % for 1 % on the rate.",
         )
-    elif all(row.fussell_vesely is None for row in rows[:shown]):
+    elif result.base.p_derated or all(row.fussell_vesely is None for row in rows[:shown]):
+        # It is a measure of fault trees, and the table has no room to spare.
         hidden |= {"fussell_vesely"} - {result.sort}
     if any(result._folded.first[row.name] != row.name for row in rows[:shown]):
         ranking = ranking._replace(caption=f"{ranking.caption} {_ON_FOLDING}")

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbd_cli import limits
 from rbd_cli.arrays import Flags, Floats, Ints
 from rbd_cli.compiler.blocks.gates import real_name
 from rbd_cli.compiler.dependence.dynamics import Dynamics
@@ -28,9 +29,6 @@ from rbd_cli.markov.phased import Beat, Phased, instant
 from rbd_cli.model.calendar import Window
 from rbd_cli.model.components import Rates
 from rbd_cli.model.units import HOURS_PER_YEAR
-
-# The matrices are dense.
-_MOST_STATES = 1_500
 
 _STAGES = _TESTS, _RETURNS, _DEPARTURES = range(3)
 """What is due at one instant happens in this order. A renewal comes with its return."""
@@ -79,7 +77,7 @@ def clocked_chain(
     actions = list(_actions(calendar, dynamics, hidden))
     stops = partial(ends, dynamics) if ends else lambda states: np.zeros(states.shape[1], bool)
     dynamics.rules.append(_AtAnyTime(actions))
-    most = min(max_states, _MOST_STATES)
+    most = min(max_states, limits.CLOCKED_STATES)
     try:
         states = state_space(dynamics, most, stops).states
     except LimitError:

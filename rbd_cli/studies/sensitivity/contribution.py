@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from typing import TYPE_CHECKING, NamedTuple, cast
@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 _LEFT_OUT = "the contributions are left out, as the loss is spread over too many states."
 _SMALL_CHAIN, _MOST_GROWTH, _MOST_SPLITS = 20_000, 8, 100
 _ROUNDING = 1e-13
+_MOST_STRIDE = 30
+"""A longer run would add next to nothing once only one of so many of its states is kept."""
 _SLACK = 2
 """The loss that is shared out is found to twice the precision. A share then has about half that
 error, in points of the whole."""
@@ -107,14 +109,15 @@ def _exact(responses: Responses, subjects: Sequence[Subject], loss: float) -> Sh
     if any(_counted_unequally(each.form.compiled, subjects) for each in solved):
         raise LimitError("a product form's other groups are not split.")
     forms = {each.enclosure.leaf: UnderProductForm(each.form, loss) for each in solved}
+    measure = _measure(first.compiled, responses.event)
 
     def values(apart: Collection[str]) -> dict[str, float]:
         compiled = _with_apart(first.compiled, apart)
         if responses.hours is not None or not compiled.takes_calendar:
-            return _values(Thinning(compiled, loss, forms), responses.event)
+            return Thinning(compiled, loss, forms).values(measure)
         from rbd_cli.compiler.calendar.shapley import CalendarThinning
 
-        return _values(CalendarThinning(cast("Calendared", compiled), loss), responses.event)
+        return CalendarThinning(cast("Calendared", compiled), loss).values(measure)
 
     unequal = _counted_unequally(first.compiled, subjects)
     try:
@@ -168,9 +171,9 @@ def _sampled_whole(run: LongRun[Compiled]) -> Sampled:
     return Sampled(whole)
 
 
-def _values(thinning: Thinning, event: str) -> dict[str, float]:
-    rated, weights = thinning.compiled.rated_output(), loss_weights(event)
-    return thinning.values(lambda levels: with_lost_output(levels, rated) @ weights)
+def _measure(compiled: Compiled, event: str) -> Callable[[Floats], Floats]:
+    rated, weights = compiled.rated_output(), loss_weights(event)
+    return lambda levels: with_lost_output(levels, rated) @ weights
 
 
 def _shares(
@@ -204,29 +207,30 @@ def _estimated(
     leaves = [enclosure.leaf for enclosure in sampled.enclosures]
     only_down = event == "down" and not _asks_how_much(run, leaves)
     samplers = [with_snapshots(s, effort.seed, only_down=only_down) for s in sampled.samplers]
-    found: list[dict[str, float]] = []
-    error = math.inf
+    measure, error, states = _measure(compiled, event), math.inf, list[SampledStates]()
+
+    def replicates() -> Iterator[Thinning]:
+        own = dict(zip(leaves, states, strict=True))
+        thinning = Thinning(compiled, loss, own)
+        for number in range(GROUPS + 1):
+            thinning.dependent |= {leaf: each.replicate(number) for leaf, each in own.items()}
+            yield thinning
 
     def shortfall(totals: list[Totals]) -> float:
-        nonlocal found, error
-        states = [SampledStates(each, effort.seed, only_down=only_down) for each in totals]
-        thinning = Thinning(compiled, loss, dict(zip(leaves, states, strict=True)))
-        found = []
-        for number in range(GROUPS + 1):
-            thinning.dependent |= {
-                x: s.replicate(number) for x, s in zip(leaves, states, strict=True)
-            }
-            found.append(_values(thinning, event))
-        losses = np.array([math.fsum(each.values()) for each in found])
+        nonlocal error
+        states[:] = (SampledStates(each, effort.seed, only_down=only_down) for each in totals)
+        losses = np.array([each.mean(measure) for each in replicates()])
         low, high = map(float, bounds(losses))
         # What the plant's own run saw in an enclosure that this one has not, is still to be found.
         missed = abs(losses[0] - loss) if not any(map(SampledStates.saw_loss, states)) else 0.0
         error = ((high - low) / 2 + missed) / loss
-        return effort.shortfall([1.0], [Interval(-error, error)], _SLACK)
+        needed = effort.shortfall([1.0], [Interval(-error, error)], _SLACK)
+        return 0.0 if any(each.stride > _MOST_STRIDE for each in states) else needed
 
     totals = responses.run_until(samplers, shortfall, "contributions", 0.3)
     for enclosure in sampled.enclosures:
         insides |= enclosure.inner(run.plant)[1]
+    found = [each.values(measure) for each in replicates()]
     if not (shares := _shares(responses.first, found, insides)):
         return None
     inside = {name for each in samplers for name in each.model.processes}

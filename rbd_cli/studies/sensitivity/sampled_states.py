@@ -28,6 +28,7 @@ from rbd_cli.simulation.streams import keys_of
 from rbd_cli.simulation.timeline import ragged
 
 _TRIAL_STEPS, _TRIALS = 10_000, 3
+_MOST_ROWS = 250_000
 _NODES_A_STEP, _MOST_ROWS_A_STEP = 30, 0.1
 """A step of the simulation takes about as long as so many nodes of the diagram do in one state."""
 
@@ -49,12 +50,16 @@ def with_snapshots(sampler: Sampler, seed: int, *, only_down: bool) -> Sampler:
 
 
 class SampledStates:
-    """Each distinct step has its item, its place j among k, its two levels, and its weight."""
+    """Each distinct step has its item, its place j among k, its two levels, and its weight.
+
+    Of a long run, only one state in `stride` is kept.
+    """
 
     def __init__(self, sums: Totals, seed: int, *, only_down: bool) -> None:
         model = sums.sampler.model
         self._names = model.names
-        groups, hours, counts, items, outputs = _in_random_order(sums, seed)
+        self.stride = 1 + sum(each.shape[1] for each in sums.snapshots) // _MOST_ROWS
+        groups, hours, counts, items, outputs = _in_random_order(sums, seed, self.stride)
         states, places = ragged(0 * counts, counts)
         after = _outputs(model, items, outputs, counts[states] - places)
         after = np.where(after > 0, model.rated, 0.0) if only_down else after
@@ -100,18 +105,23 @@ class SampledStates:
         return Thinned({leaf: chances}, slopes)
 
 
-def _in_random_order(sums: Totals, seed: int) -> tuple[Ints, Floats, Ints, Ints, Floats]:
+def _in_random_order(
+    sums: Totals, seed: int, stride: int
+) -> tuple[Ints, Floats, Ints, Ints, Floats]:
     """By state: its group of the jackknife, its hours and its number of items out. Then those
     items, and their outputs."""
     items, values = np.hstack(sums.snapshots)
     batches = np.repeat(np.arange(sums.batches), [each.shape[1] for each in sums.snapshots])
+    random, numbers = np.random.default_rng(keys_of([(seed, "orders")])), np.cumsum(items < 0)
+    kept = (random.integers(stride, size=len(items) + 1) == 0)[numbers]
+    items, values, batches = items[kept], values[kept], batches[kept]
     heads = items < 0
     states = np.cumsum(heads)[~heads] - 1
-    draws = np.random.default_rng(keys_of([(seed, "orders")])).random(len(states))
+    draws = random.random(len(states))
     order = np.argsort(states + draws / 2)
     counts = np.bincount(states, minlength=np.count_nonzero(heads))
     out = items[~heads][order].astype(np.int64)
-    return batches[heads] % GROUPS, values[heads], counts, out, values[~heads][order]
+    return batches[heads] % GROUPS, stride * values[heads], counts, out, values[~heads][order]
 
 
 def _outputs(model: EventModel, items: Ints, outputs: Floats, lasting: Ints) -> Floats:

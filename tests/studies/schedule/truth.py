@@ -19,7 +19,7 @@ def outages_of(study):
 
 def cost_and_labour(study, asset, part, periods):
     """One part's cost, and its labour in each period, with tasks in these periods."""
-    (scale, shape), d, wage = part.weibull, study.period, study.labour_cost
+    (scale, shape), d, wage = part.weibull[:2], study.period, study.labour_cost
     cost, labour = 0.0, []
     for t, outage in enumerate(asset.outage_cost_per_hour, 1):
         done = [s for s in periods if s <= t]
