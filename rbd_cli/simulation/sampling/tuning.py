@@ -79,7 +79,9 @@ def _with_method(sampler: Sampler, seed: int) -> Sampler:
     orders = (t.rates[i.failure] * t.stocks[i.stock].lead_time for i in t.items if i.stock >= 0)
     timed = _timed(sampler) if t.lives or model.periods else None
     cyclic = replace(_forking(timed) if timed else sampler, awaits_orders=bool(t.stocks))
-    if sum(orders) < _FEW_ORDERS and has_short_cycles(cyclic, seed):
+    # Few probes would find such a plant idle, and their cycles would stand for all the rest.
+    seldom_idle = cyclic.method == "probed cycles" and model.busy_share >= 1
+    if sum(orders) < _FEW_ORDERS and not seldom_idle and has_short_cycles(cyclic, seed):
         return cyclic
     paths = replace(timed or _timed(sampler), method="long paths")
     return _branching(paths, seed) if t.stocks and _can_branch(model) else paths
