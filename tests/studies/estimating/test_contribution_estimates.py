@@ -1,7 +1,9 @@
 """Estimated shares of the loss, against the exact ones of the same small plants."""
 
+import numpy as np
 import pytest
 
+import rbd_cli
 from rbd_cli.studies.estimating import Effort
 from rbd_cli.studies.sensitivity.study import Question, answer
 from tests.studies.estimating.coverage import calendars, estimated, every_rule, rare_outages, waits
@@ -34,3 +36,22 @@ def test_they_do_so_with_stocks_shared_spares_tests_and_windows(kind):
     found = [x for seed in range(2) for x in errors(kind(seed)[0], EVENTS[2 * seed], seed)]
     assert len(found) > 3
     assert max(found) < 2.2
+
+
+def test_a_farm_that_is_seldom_idle_has_its_windows_shared_out():
+    plant = rbd_cli.loads("""
+    types: {turbine: {failure_rate: 20/yr, mttr: 60 h, capacity: 5}}
+    system: {parallel: [{copies: 10, of: turbine}]}
+    crews: {vessels: {size: 2, repairs: [turbine]}}
+    planned_outages: {service: {of: [turbine], every: 1 yr, duration: 2 week, stagger: true}}
+    """)
+    with estimated():
+        result = answer(
+            plant, Question("lost-output", by="type", factors=()), Effort(precision=0.03)
+        )
+    # A birth and death chain. A window is owed all of a working turbine, and half of a failed one.
+    weights = np.cumprod([1, *((10 - n) * 20 * 60 / 8760 / min(n + 1, 2) for n in range(10))])
+    failed, out = weights @ np.arange(11) / weights.sum() / 10, 336 / 8760
+    share = out * (1 - failed / 2) / (failed + out - failed * out)
+    low, high = result.contributions[1].intervals["contribution"]
+    assert abs(result.contributions[1].contribution - share) < high - low < 0.03
