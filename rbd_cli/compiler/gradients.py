@@ -6,7 +6,8 @@ the long run, where it also keeps the digits of effects that are lost here besid
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, cast
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from rbd_cli.arrays import Floats
 from rbd_cli.compiler.combine import binary
 from rbd_cli.compiler.diagrams.layered_mdd import Paths
 from rbd_cli.compiler.engine import Compiled, needed
+from rbd_cli.compiler.modules.decompose import Module
 
 
 class Held(NamedTuple):
@@ -44,14 +46,21 @@ class Gradients:
         self._paths: dict[str, Paths] = {}
         self.cases = max((each.shape[1] for each in leaves.values()), default=cases)
         self.probabilities = dict(leaves)
-        for module in compiled.modules:
-            if layers := compiled.layers.get(module.name):
-                paths = self._paths[module.name] = layers.paths(self._of(layers.inputs), negligible)
-                self.probabilities[module.name] = paths.probabilities
+        self._stages = _in_stages(compiled)
+        for stage in self._stages:
+            first = stage[0]
+            if layers := compiled.layers.get(first.name):
+                paths = self._paths[first.name] = layers.paths(self._of(layers.inputs), negligible)
+                self.probabilities[first.name] = paths.probabilities
             else:
-                found = binary.probabilities(self._of(module.inputs), needed(module))
-                self.probabilities[module.name] = found
+                found = binary.probabilities(self._stacked(stage), needed(first)).swapaxes(0, 1)
+                self.probabilities.update(zip((each.name for each in stage), found, strict=True))
         self._of([compiled.root])
+
+    def _stacked(self, stage: Sequence[Module]) -> Any:
+        """The inputs' probabilities, by place among the inputs, level, module and case."""
+        inputs = np.array(self._of([name for module in stage for name in module.inputs]))
+        return inputs.reshape(len(stage), -1, 2, self.cases).transpose(1, 2, 0, 3)
 
     def _of(self, names: Sequence[str]) -> list[Floats]:
         for name in names:
@@ -73,16 +82,38 @@ class Gradients:
         return self._back({name: Held(0 * each[0], each) for name, each in excesses.items()})
 
     def _back(self, found: dict[str, Held]) -> dict[str, Held]:
-        compiled = self._compiled
-        only_down = np.array([[1.0], [0.0]])
-        for module in (each for each in reversed(compiled.modules) if each.name in found):
-            best, excess = found[module.name]
-            if paths := self._paths.get(module.name):
-                inputs = zip(compiled.layers[module.name].inputs, paths.back(excess), strict=True)
-                found.update((name, Held(best + last, more)) for name, (last, more) in inputs)
+        for whole in reversed(self._stages):
+            if not (stage := [module for module in whole if module.name in found]):
                 continue
-            shares = binary.deciding(cast("list[Any]", self._of(module.inputs)), needed(module))
-            failing = only_down * excess[0]
-            for name, (lost, decides, _) in zip(module.inputs, shares, strict=True):
-                found[name] = Held(best + lost * excess[0], decides * failing)
+            if paths := self._paths.get(name := stage[0].name):
+                (best, excess), inputs = found[name], self._compiled.layers[name].inputs
+                each = zip(inputs, paths.back(excess), strict=True)
+                found.update((name, Held(best + last, more)) for name, (last, more) in each)
+                continue
+            best = np.array([found[module.name].best for module in stage])
+            failing = np.array([found[module.name].excess[0] for module in stage])
+            shares = binary.deciding(self._stacked(stage), needed(stage[0]))
+            lost, decides = np.empty((2, len(shares), *failing.shape))
+            for place, share in enumerate(shares):
+                lost[place], decides[place], _ = share
+            excesses = np.stack([decides * failing, np.zeros(decides.shape)], axis=2)
+            names = (
+                name for place in zip(*(m.inputs for m in stage), strict=True) for name in place
+            )
+            bests = (best + lost * failing).reshape(-1, self.cases)
+            held = map(Held, bests, excesses.reshape(-1, 2, self.cases))
+            found.update(zip(names, held, strict=True))
         return found
+
+
+def _in_stages(compiled: Compiled) -> list[list[Module]]:
+    """The modules, inner ones first. All-or-nothing ones of one shape and height go together, as
+    a plant may have thousands."""
+    heights: dict[str, int] = {}
+    stages: dict[tuple[int, object], list[Module]] = {}
+    for module in compiled.modules:
+        name, inputs = module.name, module.inputs
+        heights[name] = 1 + max((heights.get(each, 0) for each in inputs), default=0)
+        shape = name if name in compiled.layers else (len(inputs), needed(module))
+        stages.setdefault((heights[name], shape), []).append(module)
+    return [stages[key] for key in sorted(stages, key=itemgetter(0))]

@@ -61,12 +61,16 @@ class Rows:
         """One subject for each of the first so many folded rows."""
         return [fold.members[0] for fold in self._in_order(sort)[0][:count]]
 
+    @cached_property
     def contributions(self) -> tuple[Contribution, ...]:
         order = greatest_first(self.table[0, -1])
         return self._contributions([self.names[p] for p in order], self.table[:, -1, order])
 
-    def folded(self, sort: str, kept: Sequence[int]) -> Folded:
-        """In the ranking, only the folds with a member that is `kept`."""
+    def folded(self, sort: str, kept: Sequence[int], ranking: tuple[Importance, ...]) -> Folded:
+        """In the ranking, only the folds with a member that is `kept`. `ranking` has those."""
+        if len(self.folds) == len(self.names) and not any(fold.type for fold in self.folds):
+            own = tuple(row for row in self.contributions if row.contribution)
+            return Folded(ranking, own, {row.name: row.name for row in ranking})
         in_order, means = self._in_order(sort)
         ranks = {position: rank for rank, position in enumerate(kept)}
         shown = [p for p, fold in enumerate(in_order) if not ranks.keys().isdisjoint(fold.members)]

@@ -161,7 +161,7 @@ def _result(responses: Responses, question: Question, only: Collection[str] = ()
         base=Base._make(figures[0, :-1].tolist()).with_intervals(
             intervals and {name: x for name, x in intervals.items() if name != "p_event"}
         ),
-        ranking=rows.ranking(kept),
+        ranking=(ranking := rows.ranking(kept)),
         shared_causes=rows_of([causes[each] for each in order], of_causes[:, :, order]),
         sweeps=swept(requests, expected[: len(requests)], question.values, unseen),
         target=aim.text if aim else None,
@@ -173,11 +173,11 @@ def _result(responses: Responses, question: Question, only: Collection[str] = ()
         intervals=intervals or ({} if responses.estimates else None),
         by=None if question.vary else question.by,
         block=question.block and responses.run.root,
-        contributions=rows.contributions(),
+        contributions=rows.contributions,
         lost_output_unit=unit and yearly_amount(unit)[1],
         at_hours=question.at_hours,
         provisions=provided,
-        _folded=rows.folded(sort, kept),
+        _folded=rows.folded(sort, kept, ranking),
     )
     if question.rates and not plant.proof_tests:
         return result
