@@ -67,6 +67,10 @@ def step(t: Tables, until: float, starting: bool) -> None:
     rules.happen(t, index, seed)
     if t.nodes[now.root].output != output or now.mask != mask:
         down = t.nodes[now.root].output == 0
+        # Forcing has then done its work. It goes on through an outage that a window began, as a
+        # rare failure after that would else never be met.
+        if down and output and event != _DUE:
+            now.forced_left = 0
         if now.pressure and down:
             now.scale, now.tallying = share, True
         tallies.follow_output(t)

@@ -118,7 +118,7 @@ def follow_output(t: Tables) -> None:
     now, root = t.now[0], t.nodes[t.now[0].root]
     before = now.bin
     if root.output == 0:
-        now.bin, now.forced_left = 0, 0
+        now.bin = 0
     elif is_full(root):
         now.bin = BINS - 1
     else:
