@@ -45,7 +45,8 @@ class Enclosure(NamedTuple):
         """The plant, or one with other rates, in which `top` gives the enclosure's output; and
         the components of each collapsed series. Only the means of an untied item matter, unless
         the calendar tests or renews it."""
-        plant, insides = collapsed(plant, [self.root])
+        # With one more repairer a crew may tie nothing, and its series must still not collapse.
+        plant, insides = collapsed(plant, {self.root, *self.group.components})
         items = dict(plant.items)
         tied = {name for tie in self.group.ties for name in tie.components}
         renewed = plant.below(window.item for window in plant.windows if window.renews)

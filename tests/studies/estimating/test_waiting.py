@@ -106,3 +106,16 @@ def test_scores_follow_a_rate_into_the_hazards_that_multiply_it():
         for name in ("elasticity_failure", "elasticity_repair"):
             assert near(row, name, getattr(rows[row.name], name)), (row.name, name)
     assert all(near(point, "p_down", points[point[:3]].p_down) for point in found.sweeps)
+
+
+def test_one_more_repairer_may_leave_a_series_that_stops_untied():
+    plant = rbd_cli.loads("""
+        components: {a: {mttf: 400, mttr: 20}, b: {mttf: 500, mttr: 30}}
+        system: {series: [a, b], stop_on_failure: true}
+        crews: {fitters: {size: 1, repairs: [a, b]}}
+    """)
+    exact = rbd_cli.solve(plant).p_down
+    with estimated():
+        found = rbd_cli.sensitivity(plant, factors=[2], precision=0.05)
+    assert found.provisions
+    assert all(near(row, "p_down", exact) for row in found.provisions)
