@@ -55,16 +55,21 @@ class Totals:
 
     def cells(self) -> Floats:
         cells = replicates(self._cells)
-        if self.sampler.probing and not self.sampler.regenerates:
+        if share := self.unseen_busy_share():
             others = np.arange(len(self.keys)) != (cells[0, 0] * (self.keys % 2 == 0)).argmax()
-            cells[:, :, others] *= 1 + spread(self._unseen_busy_share())[:, None, None]
+            cells[:, :, others] *= 1 + spread(share)[:, None, None]
         return cells
 
-    def _unseen_busy_share(self) -> float:
+    def unseen_busy_share(self, change: float = 1.0) -> float:
         """Probes take the path's word for when it is idle, and it may have met too few failures to
-        show that. This matters where planned outages, which have no noise, make most of a loss."""
+        show that. This matters where planned outages, which have no noise, make most of a loss.
+
+        With `change`, it is of that share of the failures, by which two paths differ.
+        """
+        if not self.sampler.probing or self.sampler.regenerates:
+            return 0.0
         model, hours = self.sampler.model, float(self._cells[:, 0, self.keys % 2 == 0].sum())
-        rates = np.array([model.tables.rates[item.failure] for item in model.tables.items])
+        rates = change * np.array([model.tables.rates[item.failure] for item in model.tables.items])
         waits = np.minimum([*map(model.longest_wait, model.tables.items)], max(model.periods))
         return float(rates @ waits) / max(1.0, float(rates.sum()) * hours / 3)
 

@@ -15,6 +15,7 @@ import numpy as np
 from rbd_cli import progress
 from rbd_cli.arrays import Floats
 from rbd_cli.compiler import Compiled, component_part
+from rbd_cli.simulation.sampling.jackknife import spread
 from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Levels, Totals
 from rbd_cli.studies.estimating import Interval, bounds
@@ -35,7 +36,7 @@ _FEW_VARIANTS = 24
 _MOST_RATIO = 3.0
 """A variant that differs from the plant by more than this factor stands on its own estimate."""
 
-# In ln(rate). A power of the rate is differenced exactly, and the rest errs by about 0.1 %.
+# In ln(rate). A power of the rate is differenced exactly, and the rest errs by about 0.4 %.
 _STEP = 0.15
 
 RunUntil = Callable[[Sequence[Sampler], Callable[[list[Totals]], float], str, float], list[Totals]]
@@ -229,7 +230,11 @@ class Simulated:
 
 
 def _log_slope(ratios: Floats) -> Floats:
-    """From the ratios a step up and a step down. A beta near 1 has only the step down."""
+    """From the ratios a step up and a step down. A beta near 1 has only the step down.
+
+    The error of the difference is in the third derivative, which is taken as twice the second.
+    """
     with np.errstate(divide="ignore", invalid="ignore"):
         more, less = np.log(ratios).T
-        return np.asarray(np.where(np.isnan(more), -less / _STEP, (more - less) / (2 * _STEP)))
+        central = (more - less) / (2 * _STEP) + spread(abs(more[0] + less[0]) / 3)
+        return np.asarray(np.where(np.isnan(more), -less / _STEP, central))

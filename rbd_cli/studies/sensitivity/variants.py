@@ -138,7 +138,10 @@ class Variants:
                 if positions is None:
                     columns.append(np.full(paired.shape, np.nan))
                     continue
-                own = {leaves[n]: _in_doubt(levels[n], totals[i]).T for n, i in positions.items()}
+                own = {
+                    leaves[n]: _in_doubt(levels[n], totals[i], factor).T
+                    for n, i in positions.items()
+                }
                 exact = response.changed(request.subject, request.rate, [factor])
                 columns.append(losses_of(response.expected_with(base | own | exact)))
             yield np.stack(columns, axis=1), paired[:, None]
@@ -150,9 +153,14 @@ def _has_rules_of(variant: Plant, plant: Plant) -> bool:
     return bool(rules(variant) == rules(plant))
 
 
-def _in_doubt(levels: Levels, totals: Totals) -> Floats:
-    """The probabilities, spread at an end that the run may have missed."""
+def _in_doubt(levels: Levels, totals: Totals, factor: float) -> Floats:
+    """The probabilities, spread at an end that the run may have missed, and by what its path may
+    have missed of the change. A step up is spread against a step down, lest the two cancel."""
     chances = levels.probabilities(totals)
+    if share := min(totals.unseen_busy_share(max(factor, 1 / factor) - 1), 1.0):
+        others = np.arange(chances.shape[1]) != chances[0].argmax()
+        chances[:, others] *= 1 + np.sign(factor - 1) * spread(share)[:, None]
+        chances /= chances.sum(axis=1, keepdims=True)
     for end, unseen in totals.unseen_ends().items():
         chances *= 1 - spread(unseen)[:, None]
         chances[:, end] += spread(unseen)

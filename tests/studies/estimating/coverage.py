@@ -113,22 +113,28 @@ SLOW_KINDS = (waits, rare_shortages, calendars, rare_on_a_calendar)
 
 
 def held(estimate, exact, names):
-    """For each figure that has an interval of some width, whether it holds the exact value."""
+    """For each figure that has an interval of some width, whether it holds the exact value, but
+    for rounding. A wrong figure that has none is a miss too."""
     for name in names:
-        low, high = (estimate.intervals or {}).get(name, (0, 0))
-        truth = getattr(exact, name)
-        if truth is not None and high - low > 1e-9 * max(abs(low), abs(high), 1e-200):
-            yield low <= truth <= high
+        value, truth = getattr(estimate, name), getattr(exact, name)
+        if value is None or truth is None:
+            continue
+        low, high = (estimate.intervals or {}).get(name, (value, value))
+        rounding = 1e-9 if name in ELASTICITIES else 1e-14 * truth
+        if high - low > 1e-9 * max(abs(low), abs(high), 1e-200):
+            yield low - rounding <= truth <= high + rounding
+        elif not math.isclose(value, truth, rel_tol=1e-7, abs_tol=rounding):
+            yield False
 
 
-def coverage(kind, seeds, precision=0.05):
+def coverage(kind, seeds, precision=0.05, time_limit=10):
     """Counts by what was estimated and by whether its interval held."""
     counts = Counter()
     for seed in seeds:
         plant, twin = kind(seed)
         solved, ranked = rbd_cli.solve(twin), rbd_cli.sensitivity(twin, factors=FACTORS)
         with estimated():
-            options = {"seed": seed, "precision": precision, "time_limit": 10}
+            options = {"seed": seed, "precision": precision, "time_limit": time_limit}
             solution = rbd_cli.solve(plant, **options)
             ranking = rbd_cli.sensitivity(plant, factors=FACTORS, **options)
         counts.update(("figures", x) for x in held(solution, solved, (*FIGURES, "pfh")))
@@ -137,9 +143,10 @@ def coverage(kind, seeds, precision=0.05):
         ):
             counts.update(("crews and stocks", x) for x in held(*pair, pair[0]._fields[1:]))
         rows = {row.name: row for row in (*ranked.ranking, *ranked.shared_causes)}
-        for row in (*ranking.ranking, *ranking.shared_causes):
+        # On a calendar, an estimate ranks a series that stops as one, and the exact study does not.
+        for row in (row for row in (*ranking.ranking, *ranking.shared_causes) if row.name in rows):
             counts.update(("elasticities", x) for x in held(row, rows[row.name], ELASTICITIES))
         points = {point[:3]: point for point in ranked.sweeps}
-        for point in ranking.sweeps:
+        for point in (point for point in ranking.sweeps if point[:3] in points):
             counts.update(("sweep points", x) for x in held(point, points[point[:3]], FIGURES[:3]))
     return counts

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad
 
 import rbd_cli
-from tests.studies.estimating.coverage import estimated
+from tests.studies.estimating.coverage import ELASTICITIES, estimated, rare_on_a_calendar
 from tests.studies.estimating.test_event_loop import near
 from tests.truth.calendar import MultiPhase, with_calendar
 from tests.truth.plants import dependent_plant, loaded, unreliable
@@ -141,3 +141,27 @@ def test_the_longest_interval_is_estimated_under_a_crew():
     plant = rbd_cli.loads(f"{text}    crews: {{c: {{size: 2, repairs: [sensor]}}}}")
     (found,) = rbd_cli.sensitivity(plant, precision=0.02, **options).longest_intervals
     assert near(found, "longest_hours", exact.longest_hours)
+
+
+def test_failures_are_still_forced_after_a_window_has_stopped_the_plant():
+    """Nearly every storm outlasts a window, and the storms bring most of the failures."""
+    plant = rbd_cli.loads("""
+        components: {a: {mttf: 1e10, mttr: 100}}
+        system: {series: [a]}
+        hazards: {storm: {onset_rate: 1e-3, end_rate: 1e-2, rates: {a: {failure_rate: 1e-8}}}}
+        planned_outages: {trip_test: {of: [a], every: 24, duration: 1e-5}}
+    """)
+    with estimated():
+        solution = rbd_cli.solve(plant, precision=0.02)
+    assert near(solution, "p_down", rbd_cli.solve(plant).p_down)
+
+
+def test_slight_elasticities_beside_planned_downtime_are_not_falsely_precise():
+    plant, _ = rare_on_a_calendar(3)
+    exact = {row.name: row for row in rbd_cli.sensitivity(plant, factors=[]).ranking}
+    with estimated():
+        found = rbd_cli.sensitivity(plant, factors=[], precision=0.1, seed=3)
+    parts = [row for row in found.ranking if row.name in plant.items]
+    assert len(parts) == 3
+    for row in parts:
+        assert all(near(row, name, getattr(exact[row.name], name)) for name in ELASTICITIES)
