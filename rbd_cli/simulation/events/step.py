@@ -127,6 +127,9 @@ def _race(t: Tables, until: float) -> tuple[int, int]:
         if window * min(draw, 1.0) < wait:
             wait, event, end = window * min(draw, 1.0), _FORCED if draw < 1 else _NOTHING, math.inf
     wait, candidate = _first_candidate(t, wait)
+    if now.steps >= now.most_steps:
+        # The run is given up, and the wait that is left may have no end.
+        return _NOTHING, index
     if candidate >= 0:
         index, event, end = candidate, _FAILURE, math.inf
     _work(t, wait)

@@ -245,7 +245,7 @@ def _add_by_length(t: Tables, rewards: Rewards, length: float) -> tuple[float, f
     """Shared between the two nearest lengths of a geometric grid, so as to keep the mean. Gives
     the shorter of them, and the share of the longer."""
     octaves = math.log2(max(length, SHORTEST_CYCLE) / SHORTEST_CYCLE)
-    below = min(int(octaves * LENGTHS_PER_OCTAVE), LENGTHS - 2)
+    below = int(min(octaves * LENGTHS_PER_OCTAVE, LENGTHS - 2.0))
     shorter = SHORTEST_CYCLE * 2.0 ** (below / LENGTHS_PER_OCTAVE)
     upper = max(length / shorter - 1, 0.0) / (_GRID - 1)
     add(t.by_length[below], rewards, 1 - upper)

@@ -6,7 +6,7 @@ import pytest
 
 import rbd_cli
 from rbd_cli.simulation.sampling import tuning
-from tests.studies.estimating.coverage import estimated
+from tests.studies.estimating.coverage import estimated, rare_shortages
 from tests.studies.estimating.test_event_loop import estimate_of_all, near
 from tests.truth.chain import BruteForce
 from tests.truth.waiting import waiting_plant
@@ -119,3 +119,11 @@ def test_one_more_repairer_may_leave_a_series_that_stops_untied():
         found = rbd_cli.sensitivity(plant, factors=[2], precision=0.05)
     assert found.provisions
     assert all(near(row, "p_down", exact) for row in found.provisions)
+
+
+def test_a_trial_may_run_out_of_steps_while_only_a_failure_can_come():
+    """A worn spare stays so while it is dormant, and its duty unit hardly ever fails."""
+    plant, _ = rare_shortages(104)
+    with estimated():
+        solution = rbd_cli.solve(plant, precision=0.1, time_limit=2, seed=104)
+    assert near(solution, "p_down", rbd_cli.solve(plant).p_down)
