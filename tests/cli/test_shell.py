@@ -99,7 +99,11 @@ def test_a_long_run_shows_progress_and_ctrl_c_leaves_the_old_output(tmp_path):
 def test_a_full_disk_is_named():
     with Path("/dev/full").open("w") as full:
         run = subprocess.run(
-            [*RBD, "solve", FOYERS], stdout=full, stderr=subprocess.PIPE, text=True
+            [*RBD, "solve", FOYERS],
+            stdout=full,
+            stderr=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"PYTHONUNBUFFERED": ""},
         )
     assert run.returncode == 2
     assert run.stderr.splitlines() == [

@@ -33,7 +33,7 @@ def test_estimated_contributions_cover_the_exact_ones(kind):
 
 @pytest.mark.parametrize("kind", [waits, calendars])
 def test_they_do_so_with_stocks_shared_spares_tests_and_windows(kind):
-    found = [x for seed in range(2) for x in errors(kind(seed)[0], EVENTS[2 * seed], seed)]
+    found = [x for seed in range(3) for x in errors(kind(seed)[0], EVENTS[2 * seed % 3], seed)]
     assert len(found) > 3
     assert max(found) < 2.2
 
