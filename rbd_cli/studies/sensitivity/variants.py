@@ -138,9 +138,9 @@ class Variants:
                 if positions is None:
                     columns.append(np.full(paired.shape, np.nan))
                     continue
+                harm = factor if request.rate == "failure" else 1 / factor
                 own = {
-                    leaves[n]: _in_doubt(levels[n], totals[i], factor).T
-                    for n, i in positions.items()
+                    leaves[n]: _in_doubt(levels[n], totals[i], harm).T for n, i in positions.items()
                 }
                 exact = response.changed(request.subject, request.rate, [factor])
                 columns.append(losses_of(response.expected_with(base | own | exact)))
@@ -153,17 +153,19 @@ def _has_rules_of(variant: Plant, plant: Plant) -> bool:
     return bool(rules(variant) == rules(plant))
 
 
-def _in_doubt(levels: Levels, totals: Totals, factor: float) -> Floats:
+def _in_doubt(levels: Levels, totals: Totals, harm: float) -> Floats:
     """The probabilities, spread at an end that the run may have missed, and by what its path may
-    have missed of the change. A step up is spread against a step down, lest the two cancel."""
+    have missed of the change. `harm` is the factor on the subject's time down. A step up is spread
+    unlike a step down, lest the two cancel in an elasticity."""
     chances = levels.probabilities(totals)
-    if share := min(totals.unseen_busy_share(max(factor, 1 / factor) - 1), 1.0):
+    if share := min(totals.unseen_busy_share(max(harm, 1 / harm) - 1), 1.0):
         others = np.arange(chances.shape[1]) != chances[0].argmax()
-        chances[:, others] *= 1 + np.sign(factor - 1) * spread(share)[:, None]
+        chances[:, others] *= 1 + np.sign(harm - 1) * spread(share)[:, None]
         chances /= chances.sum(axis=1, keepdims=True)
     for end, unseen in totals.unseen_ends().items():
-        chances *= 1 - spread(unseen)[:, None]
-        chances[:, end] += spread(unseen)
+        doubt = spread(min(unseen * max(harm, 1.0), 1.0))
+        chances *= 1 - doubt[:, None]
+        chances[:, end] += doubt
     return chances
 
 
