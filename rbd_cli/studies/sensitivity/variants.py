@@ -158,10 +158,11 @@ def _in_doubt(levels: Levels, totals: Totals, harm: float) -> Floats:
     have missed of the change. `harm` is the factor on the subject's time down. A step up is spread
     unlike a step down, lest the two cancel in an elasticity."""
     chances = levels.probabilities(totals)
-    if share := min(totals.unseen_busy_share(max(harm, 1 / harm) - 1), 1.0):
-        others = np.arange(chances.shape[1]) != chances[0].argmax()
-        chances[:, others] *= 1 + np.sign(harm - 1) * spread(share)[:, None]
-        chances /= chances.sum(axis=1, keepdims=True)
+    # By the rule of three, the change might show in 3 of n cycles although it did in none.
+    share = min(3 / totals.trials + totals.unseen_busy_share(max(harm, 1 / harm) - 1), 1.0)
+    others = np.arange(chances.shape[1]) != chances[0].argmax()
+    chances[:, others] *= 1 + np.sign(harm - 1) * spread(share)[:, None]
+    chances /= np.fmax(chances.sum(axis=1, keepdims=True), 1e-300)
     for end, unseen in totals.unseen_ends().items():
         doubt = spread(min(unseen * max(harm, 1.0), 1.0))
         chances *= 1 - doubt[:, None]

@@ -6,7 +6,7 @@ import pytest
 
 import rbd_cli
 from rbd_cli.simulation.sampling import tuning
-from tests.studies.estimating.coverage import ELASTICITIES, estimated, rare_shortages
+from tests.studies.estimating.coverage import ELASTICITIES, estimated, rare_shortages, waits
 from tests.studies.estimating.test_event_loop import estimate_of_all, near
 from tests.truth.chain import BruteForce
 from tests.truth.waiting import waiting_plant
@@ -129,10 +129,13 @@ def test_a_trial_may_run_out_of_steps_while_only_a_failure_can_come():
     assert near(solution, "p_down", rbd_cli.solve(plant).p_down)
 
 
-def test_elasticities_of_an_outage_that_a_long_path_hardly_saw_are_in_doubt():
-    plant, _ = rare_shortages(104)
-    exact = {row.name: row for row in rbd_cli.sensitivity(plant, factors=[]).ranking}
+@pytest.mark.parametrize(("kind", "seed"), [(rare_shortages, 104), (waits, 115)])
+def test_elasticities_that_a_long_path_hardly_saw_are_in_doubt(kind, seed):
+    plant, _ = kind(seed)
+    exact = rbd_cli.sensitivity(plant, factors=[])
     with estimated():
-        found = rbd_cli.sensitivity(plant, factors=[], precision=0.1, time_limit=2, seed=104)
-    for row in found.ranking:
-        assert all(near(row, name, getattr(exact[row.name], name)) for name in ELASTICITIES)
+        found = rbd_cli.sensitivity(plant, factors=[], precision=0.1, time_limit=2, seed=seed)
+    rows = {row.name: row for row in (*exact.ranking, *exact.shared_causes)}
+    for row in (*found.ranking, *found.shared_causes):
+        truths = {name: getattr(rows[row.name], name) for name in ELASTICITIES}
+        assert all(truth is None or near(row, name, truth) for name, truth in truths.items())
