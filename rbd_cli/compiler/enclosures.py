@@ -49,8 +49,7 @@ class Enclosure(NamedTuple):
         plant, insides = collapsed(plant, {self.root, *self.group.components})
         items = dict(plant.items)
         tied = {name for tie in self.group.ties for name in tie.components}
-        renewed = plant.below(window.item for window in plant.windows if window.renews)
-        tied.update(plant.proof_tests, (item.name for item in renewed))
+        tied.update(plant.proof_tests, plant.renewed)
         for name in self.group.components:
             item = items[name]
             if name not in tied and isinstance(item, Component) and _ages(item):

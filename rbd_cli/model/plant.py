@@ -91,6 +91,12 @@ class Plant:
     def windows(self) -> list[Window]:
         return [window for outage in self.planned_outages for window in outage.windows]
 
+    @cached_property
+    def renewed(self) -> frozenset[str]:
+        """The components and blocks that some window leaves as new."""
+        renewing = (window.item for window in self.windows if window.renews)
+        return frozenset(item.name for item in self.below(renewing))
+
     @property
     def has_calendar(self) -> bool:
         """Whether anything happens by the clock, so that there is no steady state."""

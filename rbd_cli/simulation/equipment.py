@@ -213,8 +213,7 @@ class _Junction:
 
 def _not_alternating(plant: Plant, items: Sequence[Item]) -> list[str]:
     """The components that are more than a time to failure and a time to repair, in turn."""
-    renewed = plant.below(window.item for window in plant.windows if window.renews)
-    timed = {*plant.proof_tests, *(item.name for item in renewed)}
+    timed = {*plant.proof_tests, *plant.renewed}
     return [
         item.name
         for item in items

@@ -24,7 +24,8 @@ def hours_of(at: Time, plant: Plant) -> float:
 
 def never_repaired(plant: Plant, root: str) -> list[str]:
     """The components in `root` that fail and then stay failed."""
-    behaviours = ((each.name, each.behaviour) for each in plant.components_in(root))
+    inside = plant.components_in(root)
+    behaviours = ((each.name, each.behaviour) for each in inside if each.name not in plant.renewed)
     return [name for name, b in behaviours if isinstance(b, Rates) and b.failure and not b.repair]
 
 

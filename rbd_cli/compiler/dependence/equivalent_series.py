@@ -30,8 +30,7 @@ def collapsed(plant: Plant, watched: Collection[str] = ()) -> Collapsed:
     tied = {
         c for tie in all_ties(plant) if tie.kind != stop_on_failure.KIND for c in tie.components
     }
-    renewed = plant.below(window.item for window in plant.windows if window.renews)
-    tied.update(plant.proof_tests, (w.item for w in plant.windows), (i.name for i in renewed))
+    tied.update(plant.proof_tests, (window.item for window in plant.windows), plant.renewed)
     hidden: set[str] = set()
     stopped: set[str] = set()
     insides: dict[str, list[Component]] = {}

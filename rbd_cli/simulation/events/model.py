@@ -185,7 +185,11 @@ class EventModel:
             exits = [t.rates[item.repair]] if item.repair >= 0 else []
         if item.kind in (r.HAZARD, r.SHOCK):
             exits.append(self.usual_repair_rate)
-        hours = sum(1 / rate if rate else 1e30 for rate in exits)
+        renewals = (
+            w for w in t.windows for row in t.lists[w.first : w.last] if t.items[row] is item
+        )
+        unrepaired = min((window.every / 2 for window in renewals), default=1e30)
+        hours = sum(1 / rate if rate else unrepaired for rate in exits)
         if item.kind == r.SHOCK:
             members = (t.items[row] for row in t.lists[item.first : item.last])
             return hours + max(ties.waits_of(t, member) for member in members)

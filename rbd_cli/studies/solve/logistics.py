@@ -103,15 +103,12 @@ class _Chains:
         if not self.plant.proof_tests.keys().isdisjoint(names):
             return None
         rates = self.plant.components_in(names[0])[0].behaviour
-        if isinstance(rates, Rates) and not (names[0] in self.groups or names[0] in self.renewed):
+        if isinstance(rates, Rates) and not (
+            names[0] in self.groups or names[0] in self.plant.renewed
+        ):
             return rates.failure and rates.failure / (rates.failure + rates.repair)
         chain = self.holding(names)
         return chain and chain.mean_jobs(chain.shares(names) or {})
-
-    @cached_property
-    def renewed(self) -> set[str]:
-        renewed = (window.item for window in self.plant.windows if window.renews)
-        return {component.name for component in self.plant.components_in(*renewed)}
 
     def holding(self, names: Sequence[str]) -> Occupancy | None:
         """A chain that tells these components of one group from all others."""

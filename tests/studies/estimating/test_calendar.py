@@ -102,7 +102,10 @@ def test_ageing_parts_that_only_an_overhaul_renews():
         return -math.expm1(-((age / 9000) ** 3))
 
     truth = quad(lambda time: failed(time) * failed(time + 1000), 0, 1000)[0] / 1000
-    assert near(rbd_cli.solve(plant, precision=0.03), "p_down", truth)
+    solution = rbd_cli.solve(plant, precision=0.03)
+    assert near(solution, "p_down", truth)
+    # No time limit was reached, and what is renewed is not said to have failed for good.
+    assert not solution.warnings
 
 
 @pytest.mark.parametrize("test", ["", ", proof_test: 500"])
