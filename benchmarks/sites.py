@@ -77,7 +77,7 @@ def _event_loop(file):
     measured("rbd simulate", 200_000 / run.seconds, "yr/s")
     measured("  its p_down", json.loads(run.output)["system"]["p_down"]["mean"], "")
     model = rivals.repyability_pairs(rivals.repyability_parts(rates), repair_crews=2)
-    model.availability(8760.0, mc_samples=2, seed=1)
-    seconds, result = best_time(lambda: model.availability(87_600.0, mc_samples=500, seed=1), 1)
+    # Its first long run may compile its own simulator.
+    seconds, result = best_time(lambda: model.availability(87_600.0, mc_samples=500, seed=1), 3)
     measured("RePyability, in process", 5000 / seconds, "yr/s")
     measured("  its p_down", 1 - result.system_uptime / (500 * 87_600), "")
