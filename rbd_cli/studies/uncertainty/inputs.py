@@ -43,8 +43,10 @@ class Inputs:
         if error_factor:
             for name, value in _assumed(plant, components, error_factor):
                 values[name] = (*values[name], value)
-        # What never fails is never repaired either.
-        values |= {c.name: () for c in components if getattr(c.behaviour, "failure", None) == 0}
+        # What never fails is never repaired either, but a shock, a hazard or a start may fail it.
+        tied = {name for group in tied_groups(plant) for name in group.components}
+        alone = (each for each in components if each.name not in tied)
+        values |= {c.name: () for c in alone if getattr(c.behaviour, "failure", None) == 0}
         self.values = [value for own in values.values() for value in own]
         first: dict[str, Uncertain] = {}
         for value in self.values:

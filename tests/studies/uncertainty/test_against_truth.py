@@ -203,3 +203,18 @@ def test_values_that_are_set_one_by_one_are_drawn_apart(rbd):
         result = json.loads(rbd("uncertainty", "-", *sets, *flags, stdin=plant).stdout)
         assert result["draws"] == 2
         assert result["figures"]["p_down"]["mean"] == pytest.approx(truth, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "system: a\ncommon_causes: {flood: {members: [a, b], rate: 0.01}}",
+        "system: a\nhazards: {storm: {onset_rate: 0.1, duration: 5, rates: {a: {mttf: 20}}}}",
+        "system: {standby: [b, a], start_failure: 0.5}",
+    ],
+)
+def test_the_repair_of_a_part_that_only_something_else_fails_is_sampled(rest):
+    text = "components: {a: {failure_rate: 0, mttr: %s}, b: {mttf: 100, mttr: 10}}\n" + rest
+    spread = sampled(text % "{low: 0, high: 100}").figures["p_down"]
+    truth = [rbd_cli.solve(rbd_cli.loads(text % hours)).p_down for hours in (5, 95)]
+    assert [spread.p05, spread.p95] == pytest.approx(truth, rel=0.02)
