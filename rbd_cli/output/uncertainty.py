@@ -150,7 +150,10 @@ def _drivers(result: Uncertainty, data: dict[str, Any]) -> Table:
     caption += "at the top."
     rest = 1 - sum(driver.variance_share for driver in result.drivers)
     if rest > 0.05 and result.drivers[1:] and result.sample_accuracy == "exact":
-        caption += f" About {100 * rest:.0f} % comes from values acting together."
+        caption += (
+            f" The other {100 * rest:.0f} % comes from values acting together, or from the few "
+            "samples far out in a tail."
+        )
     title = f"What drives the spread of {label_of(result, result.figure)}"
     return Table("drivers", title, columns, data["drivers"], caption)
 

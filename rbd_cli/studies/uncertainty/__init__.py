@@ -192,9 +192,11 @@ def _chances(
 def _drivers(inputs: Inputs, tally: Tally) -> tuple[Driver, ...]:
     if (shares := tally.drivers.shares()) is None:
         return ()
+    if len(shares) == 1 and not tally.estimated:
+        shares[0] = 1.0
     drivers = (
-        Driver(value.draw if value.named else value.name, value.key, share)
-        for value, share in zip(inputs.draws, shares.tolist(), strict=True)
+        Driver(name, value.key, share)
+        for name, value, share in zip(inputs.names(), inputs.draws, shares.tolist(), strict=True)
     )
     return tuple(sorted(drivers, key=lambda driver: -driver.variance_share))
 

@@ -1,5 +1,6 @@
 """A plant's uncertain inputs: its independent draws, and the factors that they put on its rates."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import assert_never
@@ -65,6 +66,13 @@ class Inputs:
                 terms.setdefault(target, []).append(term)
         factors = self._factors
         return {key: factors.setdefault(tuple(each), len(factors)) for key, each in terms.items()}
+
+    def names(self) -> Iterator[str]:
+        """Of the draws. One may serve several owners, as it does the copies of a sub-plant."""
+        owners = Counter(draw for draw, _ in {(each.draw, each.name) for each in self.values})
+        for value in self.draws:
+            others = owners[value.draw] - 1
+            yield value.draw if value.named else value.name + f" and {others:,} more" * bool(others)
 
     def factors(self, shares: Floats) -> list[Floats]:
         """From the quantile of each draw, with a row a draw and a column a sample."""

@@ -218,3 +218,10 @@ def test_the_repair_of_a_part_that_only_something_else_fails_is_sampled(rest):
     spread = sampled(text % "{low: 0, high: 100}").figures["p_down"]
     truth = [rbd_cli.solve(rbd_cli.loads(text % hours)).p_down for hours in (5, 95)]
     assert [spread.p05, spread.p95] == pytest.approx(truth, rel=0.02)
+
+
+def test_a_single_draw_has_all_the_variance_and_is_named_for_all_that_share_it(tmp_path):
+    (tmp_path / "line.yaml").write_text(f"components: {{a: {PART}}}\nsystem: a", encoding="utf-8")
+    text = "system: {series: [{copies: 3, of: {plant: line.yaml}}]}"
+    result = rbd_cli.uncertainty(rbd_cli.loads(text, directory=tmp_path), samples=64)
+    assert result.drivers == (("system.line.1.a and 2 more", "failure_rate", 1),)
