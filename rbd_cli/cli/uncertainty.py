@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -76,7 +77,9 @@ def command(plant: Plant, **flags: Any) -> Document:
         number = parsed(f"--{name.replace('_', '-')}", parse_number, options[name])
         options[name] = int(number) if name == "samples" and number.is_integer() else number
     texts = click.get_current_context().params["require"]
-    pairs = zip(texts, requirements_from(texts), strict=True)
+    pairs = list(zip(texts, requirements_from(texts), strict=True))
     # One with a path is on a statistic of the result, and is judged like that of any command.
     require = [text for text, requirement in pairs if "." not in requirement.figure]
+    on_statistics = [requirement for text, requirement in pairs if text not in require]
+    plant = replace(plant, requirements=(*plant.requirements, *on_statistics))
     return present(uncertainty(plant, require=require, **options))

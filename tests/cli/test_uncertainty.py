@@ -57,3 +57,14 @@ def test_the_time_limit_gives_the_samples_so_far(rbd):
 def test_a_slip_is_refused(rbd, flags, said):
     refusal = rbd("uncertainty", FOLDER / "foyers.yaml", *flags)
     assert (refusal.exit_code, said in refusal.stderr) == (2, True)
+
+
+TESTED = "system: {series: [{failure_rate: {low: 0, high: 4e-6}, mttr: 0, proof_test: 1000}]}"
+
+
+@pytest.mark.parametrize(
+    ("flags", "more"), [(("--require", "sil.p05 >= 3"), ""), ((), "requirements: [sil.p05 >= 3]")]
+)
+def test_a_requirement_on_a_statistic_has_its_figure_sampled(rbd, flags, more):
+    done = rbd("uncertainty", "-", "--samples", "32", *flags, stdin=f"{TESTED}\n{more}")
+    assert (done.exit_code, "(it is 2)" in done.stderr) == (1, True)

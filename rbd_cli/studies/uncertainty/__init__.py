@@ -71,7 +71,7 @@ def uncertainty(
     inputs = Inputs(plant, root_of(plant), error_factor)
     _require_draws(inputs, error_factor)
     asked = list(map(_requirement, [require] if isinstance(require, str) else require))
-    wanted = {each.figure for each in (*plant.requirements, *asked)} | {figure or ""}
+    wanted = {_sampled_for(each) for each in (*plant.requirements, *asked)} | {figure or ""}
     with progress.stage(0.05):
         point, warnings = point_values(plant, wanted, hours, {**options, "seed": seed})
         names = list(point.figures)
@@ -150,6 +150,12 @@ def _requirement(text: str) -> Requirement:
         return parse_requirement(text)
     except ValueError as error:
         raise InputError(f"--require: {error}") from None
+
+
+def _sampled_for(requirement: Requirement) -> str:
+    """One on a statistic, such as sil.p05, needs the samples of its figure."""
+    *path, last = requirement.figure.split(".")
+    return path[-1] if path and last in Spread._fields else requirement.figure
 
 
 def _require_figure(name: str, names: Sequence[str]) -> None:
