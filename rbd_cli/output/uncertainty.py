@@ -54,7 +54,7 @@ _NO_MEAN = (
     "Go by the percentiles."
 )
 _DRIVERS_SHOWN = 10
-_BARS_JOINED = 3
+_BARS_SHOWN = 12
 _LONGEST_BAR = 40
 
 
@@ -160,7 +160,8 @@ def _drivers(result: Uncertainty, data: dict[str, Any]) -> Table:
 
 def _bars(result: Uncertainty) -> Table:
     inner = result.histogram[1:-1]
-    joined = [list(inner[i : i + _BARS_JOINED]) for i in range(0, len(inner), _BARS_JOINED)]
+    step = max(1, len(inner) // _BARS_SHOWN)
+    joined = [list(inner[i : i + step]) for i in range(0, len(inner), step)]
     joined[0].insert(0, result.histogram[0])
     joined[-1].append(result.histogram[-1])
     shares = [sum(bar.share for bar in bars) for bars in joined]

@@ -31,6 +31,7 @@ _FEWEST_SAMPLES = 16
 _FEWEST_ROUNDS = 4
 _SECONDS, _SECONDS_A_SAMPLE = 60.0, 10.0
 _BARS = 36
+_AROUND_SILS = np.arange(6) - 0.5
 _ROUGH = 0.05
 _FOR_SHARES = 500
 
@@ -113,7 +114,7 @@ def uncertainty(
         figure=figure,
         drivers=drivers,
         requirements=chances,
-        histogram=_histogram(tally, row) if varies else (),
+        histogram=_histogram(tally, row, figure) if varies else (),
         warnings=tuple(warnings),
     )
 
@@ -207,13 +208,13 @@ def _drivers(inputs: Inputs, tally: Tally) -> tuple[Driver, ...]:
     return tuple(sorted(drivers, key=lambda driver: -driver.variance_share))
 
 
-def _histogram(tally: Tally, row: int) -> tuple[Bar, ...]:
+def _histogram(tally: Tally, row: int, figure: str) -> tuple[Bar, ...]:
     """Of equal widths, or of equal ratios if the figure spreads over a factor of five."""
     low, high = tally.distribution.quantiles(row, [0.001, 0.999])
     if not math.isfinite(high - low):
         return ()
     space = np.geomspace if 0 < 5 * low < high else np.linspace
-    edges = space(low, high, _BARS + 1)
+    edges = _AROUND_SILS if figure == "sil" else space(low, high, _BARS + 1)
     below = [0.0, *tally.distribution.shares_below(row, edges).tolist(), 1.0]
     ends = pairwise([None, *edges.tolist(), None])
     return tuple(Bar(*pair, b - a) for pair, (a, b) in zip(ends, pairwise(below), strict=True))
