@@ -4,6 +4,8 @@ import math
 from decimal import Decimal
 
 UNDEFINED = "–"
+# A sum of probabilities may miss 1 by this much through rounding alone.
+_ROUNDING = 1e-15
 
 
 def number(value: float | None, digits: int = 6) -> str:
@@ -20,11 +22,11 @@ def number(value: float | None, digits: int = 6) -> str:
         return "∞" if value > 0 else "-∞"
     if value == 0:
         return "0"
-    if 1000 <= abs(value) < 1e10:
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    if abs(value) < 1e10 and (abs(value) >= 1000 or exponent.startswith("+")):
         decimals = max(0, digits - len(f"{abs(value):.0f}"))
         text = f"{value:,.{decimals}f}"
         return text.rstrip("0").rstrip(".") if decimals else text
-    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
 
 
@@ -45,7 +47,7 @@ def probability(value: float | None, complement: float | None = None) -> str:
     if value is None or value < 0.99:
         return number(value)
     rest = 1 - value if complement is None else complement
-    if rest <= 0:
+    if rest <= (_ROUNDING if complement is None else 0):
         return "1"
     if rest < 1e-11:
         return f"1 - {number(rest, 3)}"
