@@ -1,7 +1,7 @@
 """What the studies that take `--at` share: the time, and the pointer to it where it is left out."""
 
 from rbd_cli.errors import InputError
-from rbd_cli.model.components import Rates
+from rbd_cli.model.components import OwnChain, Rates
 from rbd_cli.model.plant import Plant
 from rbd_cli.reading.quantities import parse_time
 
@@ -24,17 +24,33 @@ def hours_of(at: Time, plant: Plant) -> float:
 
 def never_repaired(plant: Plant, root: str) -> list[str]:
     """The components in `root` that fail and then stay failed."""
-    inside = plant.components_in(root)
-    behaviours = ((each.name, each.behaviour) for each in inside if each.name not in plant.renewed)
-    return [name for name, b in behaviours if isinstance(b, Rates) and b.failure and not b.repair]
+    return [name for name, returns in _failing(plant, root).items() if not returns]
+
+
+def _failing(plant: Plant, root: str) -> dict[str, bool]:
+    """The components in `root` that have a rate of failure, each with whether it may come back."""
+    struck = {name for cause in plant.common_causes if cause.rate for name in cause.members}
+    mended = set(plant.renewed)
+    for exposure in (e for hazard in plant.hazards if hazard.onset_rate for e in hazard.exposures):
+        failure, repair = exposure.rates(0.0, 0.0)
+        if failure:
+            struck.add(exposure.component)
+        if repair:
+            mended.add(exposure.component)
+    found = {}
+    for each in plant.components_in(root):
+        if isinstance(own := each.behaviour, OwnChain):
+            found[each.name] = True
+        elif isinstance(own, Rates) and (own.failure or each.name in struck):
+            found[each.name] = bool(own.repair) or each.name in mended
+    return found
 
 
 def unrepaired_advice(plant: Plant, root: str, flag: str = "--at") -> tuple[str, ...]:
     """For a study of the long run, in which whatever is not repaired has failed."""
     if not (lost := never_repaired(plant, root)):
         return ()
-    behaviours = (each.behaviour for each in plant.components_in(root))
-    if len(lost) == sum(isinstance(each, Rates) and each.failure > 0 for each in behaviours):
+    if not any(_failing(plant, root).values()):
         cause = "Nothing is repaired, so in the long run all that can fail has failed."
     elif lost[1:]:
         others = f"{len(lost) - 1:,} more"

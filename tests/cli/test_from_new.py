@@ -41,3 +41,23 @@ def test_the_very_instant_of_a_test_is_pointed_out(rbd, flags):
     for time, said in (("1yr", True), ("100day", False)):
         run = rbd(flags[0], FOLDER / "trip_system.yaml", flags[1], time)
         assert (run.exit_code, "just after" in " ".join(run.stdout.split())) == (0, said)
+
+
+STORM = "hazards: {storm: {onset_rate: 0.1, duration: 5, rates: {a: {%s}}}}"
+CHAIN = """{states: {up: 1, down: 0},
+    transitions: [{from: up, to: down, rate: 0.1}, {from: down, to: up, rate: 1}]}"""
+
+
+@pytest.mark.parametrize(
+    ("rate", "other", "rule", "said"),
+    [
+        (0.1, "{mttf: 10, mttr: 1}", STORM % "mttr: 1", False),
+        (0, "{mttf: 10, mttr: 1}", STORM % "mttf: 10", True),
+        (0, "{mttf: 10, mttr: 1}", "common_causes: {c: {members: [a, b], rate: 0.1}}", True),
+        (0.1, CHAIN, "", True),
+    ],
+)
+def test_a_part_is_called_not_repaired_just_if_it_ends_up_failed(rbd, rate, other, rule, said):
+    parts = f"components: {{a: {{failure_rate: {rate}, repair_rate: 0}}, b: {other}}}"
+    shown = rbd("solve", "-", stdin=f"{parts}\nsystem: {{series: [a, b]}}\n{rule}").stdout
+    assert ("'a' is not repaired" in shown, "Nothing is repaired" in shown) == (said, False)
