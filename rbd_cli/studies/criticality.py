@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from rbd_cli.errors import InputError
 from rbd_cli.model.plant import Plant
 from rbd_cli.studies.estimating import Effort, Interval
-from rbd_cli.studies.instant import never_repaired
+from rbd_cli.studies.instant import never_repaired, unrepaired_advice
 from rbd_cli.studies.sensitivity.losses import Loss
 from rbd_cli.studies.sensitivity.results import derating_dominates
 from rbd_cli.studies.sensitivity.study import Question, answer
@@ -54,6 +54,8 @@ def weights(
             found[row.name] = Weight(value, row.criticality is None, (row.intervals or {}).get(key))
     doubts = (f"{each[0].upper()}{each[1:]}" for each in result.warnings)
     notes = [] if result.accuracy == "exact" else [result.accuracy_note, *doubts]
+    if at_hours is None:
+        notes += [each for each in unrepaired_advice(plant, root) if each not in notes]
     if event == "down" and derating_dominates(result):
         notes.append(
             "Most of the lost output comes from derating; --event lost-output shades by it."

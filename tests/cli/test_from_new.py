@@ -61,3 +61,9 @@ def test_a_part_is_called_not_repaired_just_if_it_ends_up_failed(rbd, rate, othe
     parts = f"components: {{a: {{failure_rate: {rate}, repair_rate: 0}}, b: {other}}}"
     shown = rbd("solve", "-", stdin=f"{parts}\nsystem: {{series: [a, b]}}\n{rule}").stdout
     assert ("'a' is not repaired" in shown, "Nothing is repaired" in shown) == (said, False)
+
+
+def test_a_diagram_shaded_in_the_long_run_says_what_has_failed_by_then(rbd):
+    tree = FOLDER / "cooling_water.xml"
+    assert "'diesel' is not repaired" in rbd("draw", tree).stdout
+    assert "not repaired" not in rbd("draw", tree, "--at", "1yr").stdout
