@@ -6,6 +6,7 @@ Its command's presenter words it. A `layout` may reword that, and `summary.py` m
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -105,8 +106,8 @@ def _uncertainty(plant: Plant, options: Options, required: Sequence[Requirement]
     from rbd_cli.output.uncertainty import present
     from rbd_cli.studies.uncertainty import uncertainty
 
-    asked = [str(r) for r in required if r not in plant.requirements and r.figure in HEADLINES]
-    return present(uncertainty(plant, require=asked, **options))
+    document = present(uncertainty(replace(plant, requirements=tuple(required)), **options))
+    return document._replace(data={**document.data, "required": [*map(str, required)]})
 
 
 def _adequacy(plant: Plant, options: Options, required: Sequence[Requirement]) -> Document:

@@ -9,7 +9,7 @@ from rbd_cli.model.requirements import Requirement
 from rbd_cli.model.units import yearly_amount
 from rbd_cli.output.document import Column, Document, Note, Section, Table, words
 from rbd_cli.output.estimates import within
-from rbd_cli.output.numbers import energy_unit
+from rbd_cli.output.numbers import duration, energy_unit
 from rbd_cli.output.report import instant
 from rbd_cli.output.report.chapters import Chapter
 from rbd_cli.output.report.prose import listed
@@ -111,6 +111,9 @@ def judgement(
     caption = "The verdict takes each uncertain value at its mean." * bool(chances)
     if at is not None:
         caption += f" Each is judged at {instant.when(at)}."
+    elif any(each.figure in ("reliability", "mean_availability") for each in answered):
+        last = duration(known["points.hours"][-1] or 0.0)
+        caption += f" A chance or a mean from new must hold at every time listed, up to {last}."
     table = Table(
         "requirements", "", [*columns, Column("met", "Verdict", words)], rows, caption.strip()
     )

@@ -39,7 +39,13 @@ def in_a_sentence(data: Row, leading: str) -> str:
     judged = data.get("requirements", ())
     if instant.applies(data):
         judged = [each for each in judged if not instant.is_of_the_long_run(each["requirement"])]
-    if chances := [each["probability_met"] for each in judged]:
+    chances = [each["probability_met"] for each in judged]
+    if 0 < len(chances) < len(data["required"]):
+        text += (
+            " Only some requirements have their chance of being met worked out, and the lowest "
+            f"is {chance(min(chances))}."
+        )
+    elif chances:
         which = "The requirement" + " that is least sure" * (len(chances) > 1)
         text += f" {which} has a chance of {chance(min(chances))} of being met."
     return text

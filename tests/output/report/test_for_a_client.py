@@ -170,3 +170,12 @@ def test_a_crew_has_its_load_and_what_one_more_repairer_would_save(rbd):
     page = rbd("report", "-", stdin=plant + "crews: {fitter: {repairs: [p]}}").stdout
     assert "crew fitter one repairer more (2) -71.2 hours" in section(page, "causes")
     assert "fitter 18 %" in section(page, "solve")
+
+
+def test_the_lowest_chance_is_said_to_be_of_only_the_requirements_that_have_one(rbd):
+    """The MTTF is 1 / λ, which is above 800 h for a quarter of the λs."""
+    plant = "system: {series: [{failure_rate: {low: 1e-3, high: 2e-3}, mttr: 1}]}"
+    flags = ("--require", "mttf_hours > 800", "--require", "reliability > 0.5")
+    page = rbd("report", "-", *flags, stdin=plant).stdout
+    assert "worked out, and the lowest is 25 %" in section(page, "headline")
+    assert "at every time listed, up to 10 yr" in section(page, "requirements")
