@@ -44,7 +44,8 @@ def _steps(axes: Axes, lives: Lifetimes, first: float, unit: float) -> None:
         np.linspace(0, len(curve.times) - 1, min(len(curve.times), _MOST_STEPS)).astype(int)
     )
     times = np.r_[first, np.maximum(curve.times[kept], first), lives.time.max()] / unit
-    share, low, high = (np.r_[1.0, each[kept]] for each in curve[1:])
+    # A curve that has reached 0 has no band, and a gap there would take the step before with it.
+    share, low, high = (np.r_[1.0, np.nan_to_num(each[kept])] for each in curve[1:])
     share, low, high = (np.r_[each, each[-1]] for each in (share, low, high))
     axes.fill_between(times, low, high, step="post", alpha=0.15, linewidth=0)
     axes.step(times, share, where="post", color=COLOURS[0], label="Kaplan–Meier, 90 % band")
