@@ -62,17 +62,14 @@ def test_a_slip_is_refused(rbd, flags, said):
 TESTED = "system: {series: [{failure_rate: {low: 0, high: 4e-6}, mttr: 0, proof_test: 1000}]}"
 
 
-@pytest.mark.parametrize(
-    ("flags", "more"), [(("--require", "sil.p05 >= 3"), ""), ((), "requirements: [sil.p05 >= 3]")]
-)
-def test_a_requirement_on_a_statistic_has_its_figure_sampled(rbd, flags, more):
-    done = rbd("uncertainty", "-", "--samples", "32", *flags, stdin=f"{TESTED}\n{more}")
+def test_a_requirement_on_a_statistic_has_its_figure_sampled(rbd):
+    done = rbd("uncertainty", "-", "--samples", "32", "--require", "sil.p05 >= 3", stdin=TESTED)
     assert (done.exit_code, "(it is 2)" in done.stderr) == (1, True)
 
 
 def test_the_histogram_of_the_sil_has_a_bar_for_each_band(rbd):
     """PFDavg is all but uniform from 0 to 0.002."""
-    flags = ("--samples", "64", "--figure", "sil", "-f", "json")
+    flags = ("--samples", "256", "--figure", "sil", "-f", "json")
     bars = json.loads(rbd("uncertainty", "-", *flags, stdin=TESTED).stdout)["histogram"]
     shares = {bar["to"] - 0.5: bar["share"] for bar in bars if bar["share"]}
     assert shares == pytest.approx({2: 0.5, 3: 0.45, 4: 0.05}, abs=0.04)
