@@ -273,11 +273,12 @@ def studies_for(plant: Plant, required: Collection[str], at: str | None = None) 
 
 def _studies_at(plant: Plant, required: Collection[str], at: str) -> list[Study]:
     """Loads, hubs and schedules are about years, and have no figures of one time."""
-    studies = [_SOLVE_AT, _CAUSES, PARTS, _CUTSETS_AT]
-    studies += [_UNCERTAINTY._replace(fixed={"figure": "p_down"})] * spread.is_uncertain(plant)
-    studies = [study._replace(flags=("at", *study.flags)) for study in studies]
+    certain = [_SOLVE_AT, _CAUSES, PARTS, _CUTSETS_AT]
+    sampled = [_UNCERTAINTY._replace(fixed={"figure": "p_down"})] * spread.is_uncertain(plant)
+    studies = [study._replace(flags=("at", *study.flags)) for study in (*certain, *sampled)]
     if {*required} & {*_TRANSIENT.gives}:
-        studies.append(_TRANSIENT._replace(fixed={"times": at}))
+        # Before the uncertainty, or the verdict would be on the mean of the samples.
+        studies.insert(len(certain), _TRANSIENT._replace(fixed={"times": at}))
     return studies
 
 
