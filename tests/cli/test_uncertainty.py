@@ -73,3 +73,9 @@ def test_the_histogram_of_the_sil_has_a_bar_for_each_band(rbd):
     bars = json.loads(rbd("uncertainty", "-", *flags, stdin=TESTED).stdout)["histogram"]
     shares = {bar["to"] - 0.5: bar["share"] for bar in bars if bar["share"]}
     assert shares == pytest.approx({2: 0.5, 3: 0.45, 4: 0.05}, abs=0.04)
+
+
+def test_uncertain_values_outside_the_system_are_not_denied(rbd):
+    plant = "components: {a: {mttf: {low: 9, high: 99}, mttr: 1}, b: {mttf: 9, mttr: 1}}\nsystem: b"
+    done = rbd("uncertainty", "-", stdin=plant)
+    assert (done.exit_code, "only the `system` is sampled" in done.stderr) == (2, True)

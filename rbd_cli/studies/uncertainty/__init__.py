@@ -138,6 +138,10 @@ def _require_draws(inputs: Inputs, error_factor: float | None) -> None:
         return
     if error_factor:
         raise InputError("nothing in this plant has a failure rate for --error-factor to apply to.")
+    if any(each.uncertain for each in inputs.plant.components_in(*inputs.plant.items)):
+        raise InputError(
+            "only the `system` is sampled, and none of this plant's uncertain values bears on it."
+        )
     raise InputError(
         "this plant has no uncertain value. Write a rate or a mean time as "
         "failure_rate: {mean: 2/yr, error_factor: 3} or mttr: {low: 8 h, mode: 24 h, high: 72 h}, "
