@@ -50,3 +50,11 @@ def test_the_fits_are_a_table_a_chart_and_a_figure_to_require(rbd):
     assert "weibull.shape" in rbd("fit", *log, "-f", "csv", "--plot", "fit.svg").stdout
     assert "Kaplan" in Path("fit.svg").read_text(encoding="utf-8")
     assert rbd("fit", *log, "--require", "failure_rate_high < 1e-5").exit_code == 1
+
+
+def test_the_band_of_a_curve_reaches_the_last_failure(tmp_path):
+    from rbd_cli.output.fit_charts import survival_chart
+
+    (tmp_path / "lives.csv").write_text("time (h)\n10\n20\n40\n", encoding="utf-8")
+    (band,) = survival_chart(rbd_cli.fit(tmp_path / "lives.csv")).axes[0].collections
+    assert band.get_paths()[0].vertices[:, 0].max() == 40
