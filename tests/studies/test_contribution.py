@@ -352,3 +352,25 @@ def test_a_ranking_by_contribution_shows_what_has_no_other_measure(rbd):
     flags = "--event", "lost-output", "--sort", "contribution", "--top", "2"
     shown = rbd("sensitivity", "-", *flags, stdin=WITH_A_TABLE).stdout
     assert "farm" in shown.partition("Shares of")[0]
+
+
+@pytest.mark.parametrize(
+    ("train", "beside", "block", "rows"),
+    [
+        ("[a, b]", "{parallel: [b, c]}", None, {"a", "b"}),
+        ("[a, inner]", "c", None, {"train", "c"}),
+        ("[a, inner]", "c", "inner", {"b"}),
+    ],
+)
+def test_no_member_of_a_series_that_stops_is_in_two_rows(train, beside, block, rows):
+    inner = ", inner: {series: [b]}" * ("inner" in train)
+    plant = rbd_cli.loads(f"""
+        types: {{part: {{mttf: 100, mttr: 10}}}}
+        components: {{a: part, b: part, c: part}}
+        blocks: {{train: {{series: {train}, stop_on_failure: true}}{inner}}}
+        system: {{series: [train, {beside}]}}
+        crews: {{fitter: {{repairs: [part]}}}}
+    """)
+    found = rbd_cli.sensitivity(plant, factors=[], block=block).contributions
+    assert {row.name for row in found if row.contribution} == rows
+    assert sum(row.contribution for row in found) == pytest.approx(1)

@@ -159,9 +159,7 @@ class Responses:
 
     def parts(self) -> list[Subject]:
         enclosures = [*(each.enclosure for each in self.run.solved), *self.run.estimated]
-        parts = all_parts(self.first.compiled, self.plant, enclosures)
-        # The compiler makes a component of each window, which the plant does not have.
-        return [part for part in parts if part.components[0] in self.plant.items]
+        return all_parts(self.first.compiled, self.plant, enclosures)
 
     def sampled(self, requests: Sequence[Request], *, slopes: bool = False) -> list[bool]:
         """Which requests are for `simulated`, which is then made if need be."""

@@ -64,17 +64,18 @@ def all_parts(compiled: Compiled, plant: Plant, enclosures: Iterable[Enclosure])
 
     Those of the `enclosures` of `plant` are among them, though `compiled` has only stand-ins.
     """
-    free = [c for c in compiled.components if c.name not in compiled.stand_ins]
-    parts = list(_independent(free, compiled.insides))
+    # The compiler also makes components of windows and stand-ins, which the plant does not have.
+    free = [c for c in compiled.components if c.name in plant.items or c.name in compiled.insides]
+    parts, root = list(_independent(free, compiled.insides)), real_name(compiled.root)
     for solved in compiled.groups:
-        parts += _tied(compiled.plant, solved.group, solved.space.dynamics.layout.units)
+        parts += _tied(plant, root, solved.group, solved.space.dynamics.layout.units)
     for enclosure in enclosures:
         inner, insides = enclosure.inner(plant)
         names = dict.fromkeys(name for tie in enclosure.group.ties for name in tie.components)
         tied = enclosure.group._replace(components=tuple(names))
         untied = (name for name in enclosure.group.components if name not in names)
         parts += _independent(inner.components_in(*untied), insides)
-        parts += _tied(inner, tied, lumped_units(inner, tied, [compiled.root]))
+        parts += _tied(inner, root, tied, lumped_units(inner, tied, [compiled.root]))
     return parts
 
 
@@ -89,24 +90,32 @@ def _independent(
         yield Subject(real_name(name), names, rates, name)
 
 
-def _tied(plant: Plant, group: Group, units: Iterable[Unit]) -> Iterable[Subject]:
+def _tied(plant: Plant, root: str, group: Group, units: Iterable[Unit]) -> Iterable[Subject]:
     tied: dict[str, Subject] = {}
-    for members, rates in units:
-        wholes = dict.fromkeys(_stopping_around(plant, name) for name in members)
+    for members, rates in (unit for unit in units if unit.members[0] in plant.items):
+        wholes = dict.fromkeys(_stopping_around(plant, root, name) for name in members)
         if len(wholes) > _MOST_SINGLED_OUT:
             tied[members[0]] = Subject(f"{members[0]} … {members[-1]}", members, rates)
         else:
             tied |= {name: item_subject(plant, name)._replace(node=None) for name in wholes}
-    for component in plant.components_in(*group.components):
+    for component in plant.components_in(*filter(plant.items.__contains__, group.components)):
         if isinstance(component.behaviour, OwnChain):
             tied[component.name] = Subject(component.name, (component.name,))
     return tied.values()
 
 
-def _stopping_around(plant: Plant, name: str) -> str:
-    while len(uses := plant.uses.get(name, [])) == 1 and stops_as_one(plant, uses[0][0].name):
+def _stopping_around(plant: Plant, root: str, name: str) -> str:
+    """The largest series that stops as one around an item, or else the item. A series that shares
+    a member, or holds the root, is not one part, as that member would then be in two rows."""
+    whole = name
+    while len(uses := plant.uses.get(name, [])) == 1:
         name = uses[0][0].name
-    return name
+        if stops_as_one(plant, name) and all(
+            len(plant.uses[item.name]) == 1 and item.name != root
+            for item in plant.below([name])[:-1]
+        ):
+            whole = name
+    return whole
 
 
 def named(plant: Plant, parts: Sequence[Subject], patterns: Iterable[str]) -> list[Subject]:

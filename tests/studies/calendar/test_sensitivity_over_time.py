@@ -139,3 +139,18 @@ def test_a_common_cause_is_varied_in_both_its_betas():
 def test_there_must_be_a_test_to_sweep():
     with pytest.raises(rbd_cli.InputError, match="nothing that is varied has a proof_test"):
         rbd_cli.sensitivity(rbd_cli.load(examples.FOLDER / "foyers.yaml"), rate="test-interval")
+
+
+@pytest.mark.parametrize("at", [None, 300])
+def test_a_series_that_stops_is_one_part_though_a_member_has_a_window(at):
+    text = """
+        components: {{a: {{failure_rate: {}, mttr: 10}}, b: {{failure_rate: {}, mttr: 20}}}}
+        blocks: {{train: {{series: [a, b], stop_on_failure: true}}}}
+        system: train
+        planned_outages: {{work: {{of: [b], every: 1000, duration: 10}}}}
+    """
+    plant, doubled = (rbd_cli.loads(text.format(x, 2 * x)) for x in (1e-3, 2e-3))
+    result = rbd_cli.sensitivity(plant, factors=[2], rate="failure", at=at)
+    (point,) = result.sweeps
+    assert (point.name, point.p_down) == ("train", close(rbd_cli.solve(doubled, at=at).p_down))
+    assert sum(row.contribution for row in result.contributions) == close(1)

@@ -143,8 +143,7 @@ def coverage(kind, seeds, precision=0.05, time_limit=10):
         ):
             counts.update(("crews and stocks", x) for x in held(*pair, pair[0]._fields[1:]))
         rows = {row.name: row for row in (*ranked.ranking, *ranked.shared_causes)}
-        # On a calendar, an estimate ranks a series that stops as one, and the exact study does not.
-        for row in (row for row in (*ranking.ranking, *ranking.shared_causes) if row.name in rows):
+        for row in (*ranking.ranking, *ranking.shared_causes):
             counts.update(("elasticities", x) for x in held(row, rows[row.name], ELASTICITIES))
         points = {point[:3]: point for point in ranked.sweeps}
         for point in (point for point in ranking.sweeps if point[:3] in points):
