@@ -33,7 +33,7 @@ from rbd_cli.model.plant import Plant
 from rbd_cli.model.series import Series
 from rbd_cli.model.units import HOURS_PER_YEAR, SAME_LEVEL
 from rbd_cli.studies.adequacy.demand import Season, Weighted, starts_of_days
-from rbd_cli.studies.adequacy.risk import Exposure, Outages, Output, Risks
+from rbd_cli.studies.adequacy.risk import Exposure, Outages, Output, Risks, total_probability
 
 _MOST_PASSES = 60
 
@@ -231,7 +231,7 @@ class _Summed(NamedTuple):
     weights: Floats
 
     def lolp(self) -> float:
-        return min(max(math.fsum(part.lolp() for part in self.parts), 0.0), 1.0)
+        return max(total_probability(part.lolp() for part in self.parts), 0.0)
 
     def lole_hours(self) -> float:
         return self.lolp() * self.whole.hours.span / self.whole.hours.years

@@ -6,6 +6,7 @@ A loss of load begins when output falls through the load, or when the load steps
 """
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -14,6 +15,14 @@ from rbd_cli.arrays import Floats
 from rbd_cli.compiler.distribution.capacity_table import CapacityTable
 from rbd_cli.model.load import FORECAST_STEPS
 from rbd_cli.studies.adequacy.demand import Demand, Line
+
+_ROUNDING = 1e-14
+
+
+def total_probability(terms: Iterable[float]) -> float:
+    """A sum has no right digits in its distance from 1, so one within rounding of 1 is 1."""
+    total = math.fsum(terms)
+    return 1.0 if total > 1 - _ROUNDING else total
 
 
 class _Case(NamedTuple):
@@ -35,7 +44,7 @@ class Risk(NamedTuple):
     cases: list[_Case]
 
     def lolp(self) -> float:
-        return min(1.0, math.fsum(case.expected(case.shares) for case in self.cases))
+        return total_probability(case.expected(case.shares) for case in self.cases)
 
     def lole_hours(self) -> float:
         return self.lolp() * self.demand.hours

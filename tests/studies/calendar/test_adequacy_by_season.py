@@ -133,3 +133,15 @@ def test_units_with_only_an_outage_rate_can_have_windows(load):
     found = risk(3, "planned_outages: {work: {of: [unit], every: 10, duration: 1, stagger: true}}")
     assert found.eens == close(0.7 * risk(3).eens + 0.3 * risk(2).eens)
     assert found.lolf_per_year is None
+
+
+@pytest.mark.parametrize("count", range(2, 8))
+def test_a_load_that_is_never_met_has_a_probability_of_just_1(count):
+    plant = rbd_cli.loads(f"""
+        types: {{unit: {{capacity: 10, mttf: 77, mttr: 13}}}}
+        system: {{parallel: [{{copies: {count}, of: unit}}]}}
+        planned_outages: {{work: {{of: [unit], every: 70, duration: 3, stagger: true}}}}
+        load: 100
+    """)
+    found = rbd_cli.adequacy(plant)
+    assert found.results[0].lolp == found.without_planned_outages.results[0].lolp == 1
