@@ -154,7 +154,7 @@ def _improvements(data: Row) -> list[Section]:
     slight = {row["name"] for row in data["contributions"] if row["contribution"] < _NOTABLE}
     rows: dict[str, dict[str, str]] = {}
     for point in (each for each in data["sweeps"] if each["name"] not in slight):
-        if (point["rate"], point["factor"]) in _BETTER:
+        if (point["rate"], point["factor"]) in _BETTER and point["rate_per_hour"] != 0:
             row = rows.setdefault(point["name"], {"name": local(point["name"])})
             row[point["rate"]] = (_outcome if afterwards else _saving)(data, point)
     columns = [

@@ -179,3 +179,12 @@ def test_the_lowest_chance_is_said_to_be_of_only_the_requirements_that_have_one(
     page = rbd("report", "-", *flags, stdin=plant).stdout
     assert "worked out, and the lowest is 25 %" in section(page, "headline")
     assert "at every time listed, up to 10 yr" in section(page, "requirements")
+
+
+def test_what_is_never_repaired_has_no_saving_by_a_faster_repair(rbd):
+    plant = "components: {a: {mttf: 999, mttr: 1}, liner: {mttf: 9999, repair_rate: 0}}\n"
+    plant += "system: {series: [a, liner]}\n"
+    plant += "planned_outages: {reline: {of: [liner], every: 100, duration: 1, renews: true}}"
+    assert re.search(
+        r"liner \S+ hours –", section(rbd("report", "-", stdin=plant).stdout, "causes")
+    )
