@@ -1,12 +1,17 @@
 """The sums of a sampler's batches, in groups for the jackknife, and the output that they show."""
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from rbd_cli.arrays import Floats, Ints
+from rbd_cli.compiler.dependence.rules import stop_on_failure
 from rbd_cli.compiler.distribution.reduced_chain import Jumps, MultiState
+from rbd_cli.model.components import Rates
+from rbd_cli.simulation.events.blocks import propagate, set_output
+from rbd_cli.simulation.events.model import EventModel
 from rbd_cli.simulation.events.records import BINS
 from rbd_cli.simulation.events.runs import Tally
 from rbd_cli.simulation.sampling.jackknife import GROUPS, replicates, spread
@@ -92,7 +97,8 @@ class Totals:
 
     def unseen_ends(self) -> dict[int, float]:
         """Bounds on the time at the lowest level, 0, and at the highest, −1, if hardly seen."""
-        full = 0.0 if self._is_seen(BINS - 1) else self.detection_limit()
+        known = self._is_seen(BINS - 1) or _ends_down(self.sampler.model)
+        full = 0.0 if known else self.detection_limit()
         return {end: share for end, share in ((0, self.unseen_downtime()), (-1, full)) if share}
 
     def _is_seen(self, bin: int) -> bool:
@@ -117,6 +123,24 @@ class Totals:
             rates = ((t.rates[item.failure] * item.duty, item) for item in t.items)
             unseen += sum(rate * model.longest_wait(i) for rate, i in rates if 0 < rate < seldom)
         return min(1.0, unseen)
+
+
+def _ends_down(model: EventModel) -> bool:
+    """Whether the root gives nothing once all that is never repaired has failed.
+
+    A spare may outlast the rest, but only if it is never called. A part that is stopped may
+    outlast them too and still serve another block, so it counts as working.
+    """
+    t = model.tables._replace(nodes=list(map(copy, model.tables.nodes)))
+    ties = (tie for tie in model.group.ties if tie.kind == stop_on_failure.KIND)
+    lasting = model.renewed.union(*(tie.components for tie in ties))
+    lasting.update(e.component for h in model.hazards if not h.end_rate for e in h.exposures)
+    lasting.update(key[1] for key, row in model.rows.items() if key[0] == "repair" and t.rates[row])
+    for name, process in model.processes.items():
+        lost = isinstance(process, Rates) and process.failure and name not in lasting
+        set_output(t, model.number[name], 0.0 if lost else t.nodes[model.number[name]].rated)
+    propagate(t)
+    return t.nodes[t.now[0].root].output == 0
 
 
 class Levels(NamedTuple):
