@@ -198,6 +198,12 @@ def _chain(dynamics: Dynamics, states: Ints, going: Flags, events: Iterable[Even
 def _require_exact(calendar: Masked, group: Group) -> None:
     """Refuse what is not a multi-phase Markov process, or not one that these rules state."""
     plant = calendar.plant
+    for tie in (tie for tie in group.ties if tie.kind == stop_on_failure.KIND):
+        if not calendar.windows.keys().isdisjoint(tie.components):
+            raise LimitError(
+                f"a standby with a planned outage inside it is tied by {tie}. Use `rbd simulate`.",
+                plant.items[tie.name].place,
+            )
     for name in group.components:
         item = plant.items[name]
         behaviour = getattr(item, "behaviour", None)

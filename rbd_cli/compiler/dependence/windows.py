@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rbd_cli.compiler.blocks.gates import made_up
 from rbd_cli.compiler.dependence.groups import group_around, tied_groups
-from rbd_cli.errors import InputError, LimitError
+from rbd_cli.errors import InputError
 from rbd_cli.model.blocks import Block
 from rbd_cli.model.calendar import Window
 from rbd_cli.model.components import Component, Rates
@@ -62,7 +62,8 @@ def refuse_calendar(plant: Plant, root: str, study: str = "this") -> None:
 
 def masked(plant: Plant, root: str) -> Masked:
     """A standby sees the windows in its members. A block that stops on failure must not, so it
-    stays as it is for its rule, and its output is taken from a copy that has them."""
+    stays as it is for its rule, and its output is taken from a copy that has them. Around a
+    standby it sees them all the same, so the diagram is right but that group has no chain."""
     by_item: dict[str, list[Window]] = {}
     renewals: dict[str, list[Window]] = {}
     for window in plant.windows:
@@ -78,7 +79,7 @@ def masked(plant: Plant, root: str) -> Masked:
         items[name] = item
         if isinstance(item, Block) and not seen_as.keys().isdisjoint(item.members):
             block = _with_members(item, seen_as)
-            if name in kept:
+            if name in kept and not block.standby:
                 block = _without_its_rule(block)
                 seen_as[name] = block.name
             items[block.name] = block
@@ -109,10 +110,4 @@ def _with_members(block: Block, seen_as: dict[str, str]) -> Block:
 
 
 def _without_its_rule(block: Block) -> Block:
-    if block.standby:
-        raise LimitError(
-            f"the standby '{block.name}' has a planned outage inside it, and is itself inside a "
-            "block that stops on failure.",
-            block.place,
-        )
     return replace(block, name=made_up(block.name, "masked"), stop_on_failure=False, named=False)

@@ -168,3 +168,34 @@ def test_slight_elasticities_beside_planned_downtime_are_not_falsely_precise():
     assert len(parts) == 3
     for row in parts:
         assert all(near(row, name, getattr(exact[row.name], name)) for name in ELASTICITIES)
+
+
+@pytest.mark.parametrize("kind", ["parallel", "standby"])
+def test_a_plant_that_only_overhauls_keep_going_is_certainly_down_without_them(kind):
+    plant = rbd_cli.loads(f"""
+        types: {{pump: {{failure: {{weibull: {{scale: 3 yr, shape: 2.5}}}}, repair_rate: 0}}}}
+        system: {{{kind}: [pump, pump]}}
+        crews: {{fitter: {{repairs: [pump]}}}}
+        planned_outages: {{work: {{of: [pump], every: 1 yr, duration: 1 week, renews: true}}}}
+    """)
+    without = rbd_cli.solve(plant, precision=0.2).without_planned_outages
+    assert without.intervals["p_down"] == (1, 1)
+    assert without.intervals["downtime_hours_per_year"] == (8760, 8760)
+
+
+def test_a_window_in_a_standby_that_stops_leaves_the_cut_sets_and_the_shares():
+    """The fan is independent, and has half of the time for which the pumps are down too."""
+    plant = rbd_cli.loads("""
+        types: {pump: {mttf: 1000, mttr: 100}}
+        components: {p1: pump, p2: pump, fan: {mttf: 99, mttr: 1}}
+        system: {series: [fan, {standby: [p1, p2], stop_on_failure: true}]}
+        planned_outages: {work: {of: [p1, p2], every: 1000, duration: 100, stagger: true}}
+    """)
+    found = rbd_cli.cutsets(plant)
+    sets = {each.members: each.probability for each in found.cut_sets}
+    assert sets == {("fan",): pytest.approx(0.01), ("p1", "p2"): None}
+    assert [row.single_points for row in found.during_planned_outages] == [("p2",), ("p1",)]
+    ranked = rbd_cli.sensitivity(plant, factors=[], precision=0.05)
+    (fan,) = (row for row in ranked.contributions if row.name == "fan")
+    pumps = rbd_cli.solve(plant, precision=0.02).p_down - 0.01
+    assert fan.contribution == pytest.approx(0.01 * (1 - pumps / 2) / (pumps + 0.01), rel=0.15)
