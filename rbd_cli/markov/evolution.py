@@ -9,6 +9,8 @@ only drain at a steady rate.
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,10 +20,14 @@ from rbd_cli.errors import LimitError
 from rbd_cli.markov.arnoldi import NEGLIGIBLE, extrapolate
 from rbd_cli.markov.chain import Chain
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 Curve = Callable[[Floats], Floats]
 """From times to probabilities: a row for each class of states, a column for each time."""
 
 _SMALL, _LARGEST_SQUARED = 500, 2500
+_SPARSE_FROM = 200
 _SHORT_STEP_TICKS = 40
 _SETTLED = 1e-11
 _PLAIN_TICKS = 500
@@ -111,12 +117,23 @@ class Squaring:
     def advance(self, starts: Floats, times: Floats) -> Floats:
         """The states' probabilities from each row of `starts`, after a time of its own."""
         steps, rest = np.divmod(times * self.rate, 1.0)
-        total = starts
-        for ticks in range(24, 0, -1):
-            total = total @ self.tick
-            total *= (rest / ticks)[:, None]
-            total += starts
-        return self._doubled(_stochastic(total), steps)
+        found, partly = starts.copy(), rest > 0
+        total = columns = np.ascontiguousarray(starts[partly].T)
+        for ticks in range(24 * bool(partly.any()), 0, -1):
+            total = self._onward @ total
+            total *= rest[partly] / ticks
+            total += columns
+        found[partly] = total.T
+        return self._doubled(_stochastic(found), steps)
+
+    @cached_property
+    def _onward(self) -> "Floats | csr_array":
+        """The tick, to multiply columns by. A small chain is not worth loading SciPy for."""
+        if len(self.tick) < _SPARSE_FROM:
+            return self.tick.T
+        from scipy.sparse import csr_array
+
+        return csr_array(self.tick.T)
 
     def _doubled(self, probabilities: Floats, steps: Floats) -> Floats:
         for doubling in range(int(steps.max(initial=0)).bit_length()):
