@@ -116,7 +116,7 @@ def chains_memory(chains: Iterable[OwnChain]) -> float:
         np.add.at(generator, (chain.sources, chain.targets), chain.rates)
         decays = -np.linalg.eigvals(generator).real
         decays = decays[decays > 1e-12 * decays.max()]
-        slowest = max(slowest, 1 / decays.min(initial=math.inf))
+        slowest = max(slowest, 1 / float(decays.min(initial=math.inf)))
     return _MEMORIES * slowest
 
 

@@ -209,7 +209,8 @@ def _require_exact(calendar: Masked, group: Group) -> None:
         behaviour = getattr(item, "behaviour", None)
         ties = [tie for tie in group.ties if name in tie.components]
         if isinstance(behaviour, Rates) and not behaviour.exponential:
-            fault = "has a time that is not exponential, and is moved by tests or windows"
+            moved = "moved" if name in calendar.moved else "tied to what is moved"
+            fault = f"has a time that is not exponential, and is {moved} by tests or windows"
         elif name in plant.proof_tests:
             fault = _untestable(calendar, item.name, ties)
         elif name in calendar.renewals:

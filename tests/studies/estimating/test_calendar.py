@@ -199,3 +199,26 @@ def test_a_window_in_a_standby_that_stops_leaves_the_cut_sets_and_the_shares():
     (fan,) = (row for row in ranked.contributions if row.name == "fan")
     pumps = rbd_cli.solve(plant, precision=0.02).p_down - 0.01
     assert fan.contribution == pytest.approx(0.01 * (1 - pumps / 2) / (pumps + 0.01), rel=0.15)
+
+
+def test_a_chain_that_wears_slowly_beside_a_repair_time_that_is_not_exponential():
+    """The storm ties the two but all but never comes, so only the mean repair time matters."""
+    text = """
+        components:
+          boiler:
+            states: {good: 60, worn: 40, broken: 0}
+            transitions:
+              - {from: good, to: worn, rate: 0.5/yr}
+              - {from: worn, to: broken, rate: 0.3/yr}
+              - {from: broken, to: good, rate: 0.02}
+          fan: {mttf: 1 yr, REPAIR}
+        system: {series: [boiler, fan]}
+        hazards: {storm: {onset_rate: 1e-9, duration: 1, rates: {system: {failure_factor: 2}}}}
+        planned_outages: {work: {of: [boiler], every: 2 yr, duration: 2 week, renews: true}}
+    """
+    plant, twin = (
+        rbd_cli.loads(text.replace("REPAIR", x)) for x in ("repair: {fixed: 20}", "mttr: 20")
+    )
+    solution = rbd_cli.solve(plant, precision=0.05)
+    assert near(solution, "p_derated", rbd_cli.solve(twin).p_derated)
+    assert "'fan' has a time that is not exponential, and is tied to" in solution.accuracy_note
