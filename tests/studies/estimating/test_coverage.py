@@ -3,6 +3,7 @@ import pytest
 from tests.studies.estimating.coverage import KINDS, coverage
 
 
+@pytest.mark.usefixtures("counted_time")
 @pytest.mark.parametrize("kind", KINDS)
 def test_intervals_hold_the_exact_values_about_19_times_in_20(kind):
     # The figures of one plant miss together, so 16 plants are worth few independent trials.

@@ -7,6 +7,8 @@ import pytest
 import rbd_cli
 from tests.studies.estimating.coverage import estimated
 
+pytestmark = pytest.mark.usefixtures("counted_time")
+
 QUICK = {"precision": 0.1, "time_limit": 4}
 
 

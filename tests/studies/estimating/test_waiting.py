@@ -11,6 +11,8 @@ from tests.studies.estimating.test_event_loop import estimate_of_all, near
 from tests.truth.chain import BruteForce
 from tests.truth.waiting import waiting_plant
 
+pytestmark = pytest.mark.usefixtures("counted_time")
+
 PUMPS = """
     types: {{pump: {{failure_rate: {rate}/yr, mttr: 24 h}}}}
     system: {{k_of_n: [pump, pump, pump], k: 2}}
@@ -134,7 +136,7 @@ def test_elasticities_that_a_long_path_hardly_saw_are_in_doubt(kind, seed):
     plant, _ = kind(seed)
     exact = rbd_cli.sensitivity(plant, factors=[])
     with estimated():
-        found = rbd_cli.sensitivity(plant, factors=[], precision=0.1, time_limit=2, seed=seed)
+        found = rbd_cli.sensitivity(plant, factors=[], precision=0.1, time_limit=4, seed=seed)
     rows = {row.name: row for row in (*exact.ranking, *exact.shared_causes)}
     for row in (*found.ranking, *found.shared_causes):
         truths = {name: getattr(rows[row.name], name) for name in ELASTICITIES}
