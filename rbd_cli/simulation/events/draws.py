@@ -8,7 +8,7 @@ from rbd_cli.simulation.jit import inner, multiply_add
 
 _GOLDEN = 0x1E3779B97F4A7C15
 
-CANDIDATES, CHOICES = 0, 1
+CANDIDATES, CHOICES, LEAD_TIMES = range(3)
 """The rows of `streams`. Apart, so that a forced event leaves the natural ones where they were."""
 
 
@@ -45,7 +45,7 @@ def picked(t: Tables, source: Source, holder: Stream) -> int:
 
 
 @inner
-def time_and_score(law: Law, item: Item) -> tuple[float, float]:
+def time_and_score(law: Law, item: Item | Stream) -> tuple[float, float]:
     """A time of mean 1, and the derivative of its log density by the log of its rate. The
     last means nothing for a fixed time, or for one with a location."""
     draw = exponential(item)
@@ -58,7 +58,7 @@ def time_and_score(law: Law, item: Item) -> tuple[float, float]:
 
 
 @inner
-def delay(t: Tables, law: int, item: Item) -> float:
+def delay(t: Tables, law: int, item: Item | Stream) -> float:
     """A time of mean 1, which is exponential if it has no law."""
     return exponential(item) if law < 0 else time_and_score(t.laws[law], item)[0]
 

@@ -192,7 +192,7 @@ def split_path(
     _start(t, seed, ages, origin - warm_up, False)
     for stretch in range(2):
         _begin(t, branch(seed, stretch), tallied=stretch > 0, biased=False)
-        now.splitting, end = True, origin + hours * stretch
+        now.splitting, now.backorders, end = True, 0.0, origin + hours * stretch
         while now.time < end and now.steps < now.most_steps:
             now.pressure, time = splitting.pressure(t, rate * stretch), math.inf
             if now.pressure:

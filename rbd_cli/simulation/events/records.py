@@ -276,7 +276,8 @@ class Now:
     first `snapshot_bins` are sampled, about once for each `snapshot_hours` of full output lost.
     With `awaits_orders`, a cycle lasts until the shelves are full again. `edge` is when a window
     next begins or ends, and `lacking` counts the parts that are waited for. While a path is
-    `splitting`, `pressure` is its branches an hour.
+    `splitting`, `pressure` is its branches an hour, and `backorders` adds up the hours of those of
+    the ideal stocks.
     """
 
     root: int
@@ -303,6 +304,7 @@ class Now:
     unseen: bool = False
     hidden_outages: float = 0.0
     waits: float = 0.0
+    backorders: float = 0.0
     steps: int = 0
     cycles: int = 0
     busy: int = 0
@@ -356,6 +358,7 @@ class Tables(NamedTuple):
     moves: list[Move]
     crews: list[ties.Crew]
     stocks: list[ties.Stock]
+    ideal_stocks: list[ties.Stock]
     orders: list[float]
     saved_orders: list[float]
     saved_stocks: list[int]

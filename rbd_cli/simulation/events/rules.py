@@ -152,12 +152,6 @@ def _enter(t: Tables, index: int) -> None:
     if item.life >= 0:
         retime(t, item, state == 0)
         reseed(t, item)
-    if state and item.repair_law >= 0:
-        item.work, repair_score = forcing.repair_time(t, item)
-        tallies.score(t, item, 0, repair_score)
-    elif state:
-        item.work = exponential(item)
-        tallies.score(t, item, 0, 0.0)
     forcing.update_families(t, item)
     output, falls = 0.0 if state else t.nodes[index].capacity, state > 0
     if item.kind == CHAIN:
@@ -172,6 +166,13 @@ def _enter(t: Tables, index: int) -> None:
         now.calling |= item.cluster >= 0
         if item.stock >= 0 and not item.hidden:
             stocks.order(t, item)
+    # The lead time is drawn before the repair, so that the ideal stock can draw the same.
+    if state and item.repair_law >= 0:
+        item.work, repair_score = forcing.repair_time(t, item)
+        tallies.score(t, item, 0, repair_score)
+    elif state:
+        item.work = exponential(item)
+        tallies.score(t, item, 0, 0.0)
     item.renewed = False
     set_output(t, index, output)
 

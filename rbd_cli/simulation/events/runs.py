@@ -11,7 +11,7 @@ import numpy as np
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.model.components import Fixed, Lifetime, Lognormal, Weibull
 from rbd_cli.simulation import jit, laws
-from rbd_cli.simulation.events import loops, records
+from rbd_cli.simulation.events import backorders, loops, records
 from rbd_cli.simulation.events.model import EventModel
 from rbd_cli.simulation.events.records import CELLS, Cell, Change, Law, Now, Snapshot, Tables
 from rbd_cli.simulation.events.tie_records import Service
@@ -26,6 +26,7 @@ _CHANGING = (
     *("items", "nodes", "lives", "saved_lives", "dues", "crews", "junctions", "arcs", "families"),
     *("streams", "busy", "queue", "watches", "degraded", "sums", "by_length", "subjects", "scored"),
     *("moved", "stocks", "orders", "saved_orders", "saved_stocks", "services", "edges", "windows"),
+    "ideal_stocks",
 )
 _scratch = threading.local()
 
@@ -47,7 +48,7 @@ class Span(NamedTuple):
 class Tally(NamedTuple):
     """What one run added up. `cells` has a row for each number that a cell holds.
 
-    `waits` is the idle time that the cycles stand for.
+    `waits` is the idle time that the cycles stand for. `backorders` are in hours.
     """
 
     steps: int
@@ -61,6 +62,8 @@ class Tally(NamedTuple):
     services: Floats
     waits: float
     hidden_outages: float
+    backorders: float
+    expected_backorders: float = 0.0
 
 
 class Runner:
@@ -102,7 +105,8 @@ class Runner:
         loop = jit.compiled(loops.split_path)
         ages = self._ages(np.array([seed], np.uint64), from_new=False)[0]
         numbers = [*map(float, (span.origins[0], span.warm_up, span.hours, branches))]
-        return self._tallied(rates, now, lambda t: loop(t, seed & MASK, ages, *numbers))
+        tally = self._tallied(rates, now, lambda t: loop(t, seed & MASK, ages, *numbers))
+        return tally._replace(expected_backorders=span.hours * backorders.expected(self.tables))
 
     def _tallied(
         self, rates: Sequence[float], now: dict[str, Any], run: Callable[[Tables], None]
@@ -193,7 +197,7 @@ def _tally(t: Tables) -> Tally:
     watches = jit.columns(t.watches, ["down", "derated", "outages"]).T
     sums, by_length = (jit.columns(rows, REWARDS).T for rows in (t.sums, t.by_length))
     snapshots = jit.columns(t.snapshots[:taken], ["item", "value"])
-    rest = jit.columns(t.now, ["waits", "hidden_outages"])[:, 0].tolist()
+    rest = jit.columns(t.now, ["waits", "hidden_outages", "backorders"])[:, 0].tolist()
     return Tally(steps, cycles, keys, cells, watches, sums, by_length, snapshots, _served(t), *rest)
 
 

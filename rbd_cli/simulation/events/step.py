@@ -10,7 +10,7 @@ of known length ends. The weight is the ratio of a path's natural likelihood to 
 
 import math
 
-from rbd_cli.simulation.events import forcing, rules, stocks, tallies
+from rbd_cli.simulation.events import backorders, forcing, rules, stocks, tallies
 from rbd_cli.simulation.events.draws import (
     CANDIDATES,
     CHOICES,
@@ -210,6 +210,8 @@ def _first_candidate(t: Tables, wait: float) -> tuple[float, int]:
         draw = uniform(stream) * channel.bound if rate * item.duty < channel.bound else 0.0
         if channel.follows and draw < rate:
             tallies.score(t, item, 1, 0.0)
+        if now.splitting and not now.forked and source == 0 and item.stock >= 0:
+            backorders.order(t, channel.item, now.time + passed)
         passing = rate * item.duty if source > 0 or failure_rate(t, item)[2] else 0.0
         if source == 0 and item.drift >= 0:
             passing += t.rates[item.drift]

@@ -21,13 +21,19 @@ def order(t: Tables, item: Item) -> None:
     receive(t, item.stock, now.time)
     count_demand(t, len(t.crews) + item.stock, stock.count < stock.size)
     due = now.time + stock.lead_time * delay(t, stock.law, item)
+    place_order(t, stock, due)
+    now.last_order = max(now.last_order, due)
+    _lack(t, item, 1)
+
+
+@inner
+def place_order(t: Tables, stock: Stock, due: float) -> None:
     place = stock.first_order + stock.count
     while place > stock.first_order and t.orders[place - 1] < due:
         t.orders[place] = t.orders[place - 1]
         place -= 1
-    t.orders[place], now.last_order = due, max(now.last_order, due)
+    t.orders[place] = due
     stock.count += 1
-    _lack(t, item, 1)
 
 
 @inner
@@ -39,6 +45,11 @@ def receive(t: Tables, index: int, time: float) -> None:
         now.saved_stocks += 1
         for place in range(stock.first_order, stock.first_order + stock.count):
             t.saved_orders[place] = t.orders[place]
+    strike_off(t, stock, time)
+
+
+@inner
+def strike_off(t: Tables, stock: Stock, time: float) -> None:
     while stock.count and _next_arrival(t, stock) <= time:
         stock.count -= 1
 

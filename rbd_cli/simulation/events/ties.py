@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from rbd_cli.compiler.dependence.dynamics import Dynamics
@@ -56,6 +57,9 @@ def add_stocks(model: EventModel) -> None:
         t.orders.extend([0.0] * (stock.size + falls + 1))
         t.services.append(ties.Service())
     t.saved_orders.extend(t.orders)
+    for each in t.stocks:
+        t.ideal_stocks.append(replace(each, first_order=len(t.orders)))
+        t.orders.extend([0.0] * (each.size + 1))
     t.saved_stocks.extend([0] * len(t.stocks))
 
 

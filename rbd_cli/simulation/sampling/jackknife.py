@@ -26,6 +26,19 @@ def replicates(groups: Floats) -> Floats:
     return sums
 
 
+def regression_weights(controls: Floats) -> Floats:
+    """For each replicate, weights of the groups under which a control of mean 0 adds up to 0.
+
+    To weigh every sum so is to correct it by its regression on the control, and keeps the sums
+    consistent with each other. No weight is let fall below 0.
+    """
+    members = replicates(np.eye(len(controls)))
+    means = (members @ controls / members.sum(axis=1))[:, None]
+    deviations = members * (controls - means)
+    variances = (deviations**2).sum(axis=1) / members.sum(axis=1)
+    return np.asarray(np.maximum(members - means * deviations / variances[:, None], 0.0))
+
+
 def spread(half_width: Floats | float) -> Floats:
     """What to add to the replicates of a figure so that its interval is at least so wide.
 

@@ -14,13 +14,18 @@ from rbd_cli.simulation.events.blocks import propagate, set_output
 from rbd_cli.simulation.events.model import EventModel
 from rbd_cli.simulation.events.records import BINS
 from rbd_cli.simulation.events.runs import Tally
-from rbd_cli.simulation.sampling.jackknife import GROUPS, replicates, spread
+from rbd_cli.simulation.sampling.jackknife import GROUPS, regression_weights, replicates, spread
 from rbd_cli.simulation.sampling.sampler import Sampler
 
 _APART = 1 + 1e-9
 _SHARE_OF_GROUPS_HIT = 0.25
 _STEPS_PER_CYCLE = 10
 _FEWEST_EVENTS = 5
+_MOST_VARIATION = 0.5
+_SUMMED = (
+    *("waits", "watches", "sums", "by_length", "services", "hidden_outages"),
+    *("backorders", "expected_backorders"),
+)
 
 
 class Totals:
@@ -49,17 +54,24 @@ class Totals:
         times = tally.keys % 2 == 0
         np.minimum.at(self.lowest, tally.keys[times] // 2 % BINS, tally.cells[2, times])
         np.maximum.at(self.highest, tally.keys[times] // 2 % BINS, tally.cells[3, times])
-        for name in ("waits", "watches", "sums", "by_length", "services", "hidden_outages"):
+        for name in _SUMMED:
             values = np.asarray(getattr(tally, name))
             if name not in self._tables:
                 self._tables[name] = np.zeros((GROUPS, *values.shape))
             self._tables[name][group] += values
 
+    def replicates(self, groups: Floats) -> Floats:
+        """With the backorders as a control, once every group has enough of them to regress on."""
+        seen, expected = self._tables["backorders"], self._tables["expected_backorders"]
+        if not expected.all() or not 0 < seen.std() < _MOST_VARIATION * seen.mean():
+            return replicates(groups)
+        return np.tensordot(regression_weights(seen - expected), groups, 1)
+
     def table(self, name: str) -> Floats:
-        return replicates(self._tables[name])
+        return self.replicates(self._tables[name])
 
     def cells(self) -> Floats:
-        cells = replicates(self._cells)
+        cells = self.replicates(self._cells)
         if share := self.unseen_busy_share():
             others = np.arange(len(self.keys)) != (cells[0, 0] * (self.keys % 2 == 0)).argmax()
             cells[:, :, others] *= 1 + spread(share)[:, None, None]

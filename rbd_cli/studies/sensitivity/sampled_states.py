@@ -21,7 +21,7 @@ from rbd_cli.simulation.events.graph import resource_leaf
 from rbd_cli.simulation.events.model import EventModel
 from rbd_cli.simulation.events.records import BINS
 from rbd_cli.simulation.events.runs import Runner
-from rbd_cli.simulation.sampling.jackknife import GROUPS, replicates
+from rbd_cli.simulation.sampling.jackknife import GROUPS
 from rbd_cli.simulation.sampling.sampler import Sampler
 from rbd_cli.simulation.sampling.totals import Totals
 from rbd_cli.simulation.streams import keys_of
@@ -71,7 +71,7 @@ class SampledStates:
         kept, which = distinct_rows(steps) if len(steps) else (states, states)
         self._steps = steps[kept].T
         cells = totals(groups[states] * len(kept) + which, hours[states], GROUPS * len(kept))
-        self._shares = replicates(cells.reshape(GROUPS, -1)) / sums.time()[:, None]
+        self._shares = sums.replicates(cells.reshape(GROUPS, -1)) / sums.time()[:, None]
         self._weights = self._shares[0]
         self.part = MultiState(levels, np.eye(1, len(levels), len(levels) - 1)[0], None)
 

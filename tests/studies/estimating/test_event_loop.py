@@ -51,13 +51,19 @@ def test_every_block_and_rule_agrees_with_brute_force_to_a_few_per_cent(make, se
 
 
 @pytest.mark.parametrize(
-    "life", ["failure_rate: 0.002", "failure: {weibull: {scale: 600, shape: 2}}"]
+    ("life", "stocks"),
+    [
+        ("failure_rate: 0.002", ""),
+        ("failure: {weibull: {scale: 600, shape: 2}}", ""),
+        ("failure_rate: 0.002", "stocks: {seals: {for: [pump], stock: 2, lead_time: 2000}}"),
+    ],
 )
-def test_python_gives_the_digits_that_numba_does(life, monkeypatch):
+def test_python_gives_the_digits_that_numba_does(life, stocks, monkeypatch):
     plant = rbd_cli.loads(f"""
         types:
           pump: {{{life}, repair: {{lognormal: {{mean: 30, sigma: 0.5}}}}}}
         system: {{standby: [pump, pump], dormant_factor: 0.3}}
+        {stocks}
     """)
     compiled = rbd_cli.solve(plant, precision=0.3)
     monkeypatch.setattr(jit, "available", lambda: False)
