@@ -95,14 +95,15 @@ def _compiled(loop: Callable[..., Any]) -> Any:
     except RuntimeError:  # there is no folder that it may write to
         dispatcher = numba.njit(**_OPTIONS)(loop)
 
+    entry: list[Callable[..., Any]] = []
+
     def call(*arguments: Any) -> Any:
-        if not dispatcher.signatures:
+        if not entry:
             progress.report("Compiling the simulator, which takes up to a minute the first time", 0)
             with progress.off_the_clock():
-                dispatcher.compile(tuple(map(numba.typeof, arguments)))
-        if loop in _of_one_signature:
-            return next(iter(dispatcher.overloads.values())).entry_point(*arguments)
-        return dispatcher(*arguments)
+                direct = dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            entry.append(direct if loop in _of_one_signature else dispatcher)
+        return entry[0](*arguments)
 
     return call
 

@@ -8,7 +8,7 @@ from rbd_cli.simulation.jit import inner, multiply_add
 
 _GOLDEN = 0x1E3779B97F4A7C15
 
-CANDIDATES, CHOICES, LEAD_TIMES = range(3)
+CANDIDATES, CHOICES, LEAD_TIMES, BRANCHES = range(4)
 """The rows of `streams`. Apart, so that a forced event leaves the natural ones where they were."""
 
 
@@ -29,6 +29,12 @@ def branch(seed: int, number: int) -> int:
 def uniform(holder: Item | Stream) -> float:
     holder.stream = multiply_add(1, _GOLDEN, holder.stream)
     return ((mixed(holder.stream) >> 11) + 0.5) * 2.0**-52
+
+
+@inner
+def uniform_aside(holder: Stream) -> float:
+    """It leaves the stream where it is, in step with that of a variant which needs no draw here."""
+    return ((branch(holder.stream, -1) >> 11) + 0.5) * 2.0**-52
 
 
 @inner

@@ -5,7 +5,14 @@ import math
 from rbd_cli.arrays import Floats, Ints
 from rbd_cli.simulation.events import clock, forcing, lives, rules, splitting, stocks, tallies
 from rbd_cli.simulation.events.blocks import note_change
-from rbd_cli.simulation.events.draws import CANDIDATES, CHOICES, branch, exponential, uniform
+from rbd_cli.simulation.events.draws import (
+    BRANCHES,
+    CANDIDATES,
+    CHOICES,
+    branch,
+    exponential,
+    uniform,
+)
 from rbd_cli.simulation.events.moved import touch
 from rbd_cli.simulation.events.records import HAZARD, WINDOW, Tables
 from rbd_cli.simulation.events.step import step
@@ -188,15 +195,14 @@ def split_path(
     t: Tables, seed: int, ages: Floats, origin: float, warm_up: float, hours: float, rate: float
 ) -> None:
     """A long path with about `rate` branches an hour while something is failed."""
-    now = t.now[0]
+    now, slots = t.now[0], branch(seed, 2)
     _start(t, seed, ages, origin - warm_up, False)
     for stretch in range(2):
         _begin(t, branch(seed, stretch), tallied=stretch > 0, biased=False)
         now.splitting, now.backorders, end = True, 0.0, origin + hours * stretch
         while now.time < end and now.steps < now.most_steps:
-            now.pressure, time = splitting.pressure(t, rate * stretch), math.inf
-            if now.pressure:
-                time = now.time + exponential(t.streams[CHOICES]) / now.pressure
+            now.pressure = splitting.pressure(t, rate * stretch)
+            time = splitting.next_branch(t, slots, origin)
             step(t, min(time, end), False)
             if now.time == time:
                 _branch(t)
@@ -204,11 +210,12 @@ def split_path(
 
 @inner
 def _branch(t: Tables) -> None:
-    now, candidates = t.now[0], t.streams[CANDIDATES]
+    now, candidates, choices = t.now[0], t.streams[CANDIDATES], t.streams[CHOICES]
     time, last_order, busy, rate = now.time, now.last_order, now.busy, now.candidate_rate
-    stream, work = candidates.stream, now.candidate_work
+    stream, work, chosen = candidates.stream, now.candidate_work, choices.stream
     splitting.save(t)
-    candidates.stream = branch(t.streams[CHOICES].stream, 0)
+    own = t.streams[BRANCHES].stream
+    candidates.stream, choices.stream = branch(own, 0), branch(own, 1)
     now.candidate_work = exponential(candidates)
     now.forked, now.tallying, first = True, False, True
     while first or (t.nodes[now.root].output == 0 and now.steps < now.most_steps):
@@ -219,7 +226,7 @@ def _branch(t: Tables) -> None:
     now.turned = True
     _rejoin(t, time, last_order)
     candidates.stream, now.candidate_work, now.candidate_rate = stream, work, rate
-    now.scale, now.tallying = 1.0, True
+    choices.stream, now.scale, now.tallying = chosen, 1.0, True
     tallies.follow_output(t)
 
 

@@ -94,7 +94,7 @@ class EventModel:
             arcs=graph.arcs,
             rates=list(rates.values()),
             families=[r.Source(0, 0, 0.0)],
-            streams=[r.Stream(), r.Stream(), r.Stream()],
+            streams=[r.Stream() for _ in range(4)],
             sums=[r.Rewards()],
             busy=[0] * len(leaves),
             moved=[0] * len(leaves),

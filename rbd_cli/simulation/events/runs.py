@@ -82,6 +82,10 @@ class Runner:
             jit.table(kind, getattr(self.tables, n)) for n, kind in _ROW_TYPES.items()
         )
 
+    @cached_property
+    def _mean_backorders(self) -> float:
+        return backorders.expected(self.tables)
+
     def cycles(
         self, rates: Sequence[float], seed: int, count: int, replay_every: int, **now: Any
     ) -> Tally:
@@ -106,7 +110,7 @@ class Runner:
         ages = self._ages(np.array([seed], np.uint64), from_new=False)[0]
         numbers = [*map(float, (span.origins[0], span.warm_up, span.hours, branches))]
         tally = self._tallied(rates, now, lambda t: loop(t, seed & MASK, ages, *numbers))
-        return tally._replace(expected_backorders=span.hours * backorders.expected(self.tables))
+        return tally._replace(expected_backorders=span.hours * self._mean_backorders)
 
     def _tallied(
         self, rates: Sequence[float], now: dict[str, Any], run: Callable[[Tables], None]

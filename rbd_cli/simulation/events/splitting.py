@@ -8,6 +8,7 @@ in two ways, and both are weighed by the balance heuristic (Veach and Guibas, 19
 import math
 
 from rbd_cli.simulation.events.blocks import set_output
+from rbd_cli.simulation.events.draws import BRANCHES, branch, uniform
 from rbd_cli.simulation.events.forcing import update_families
 from rbd_cli.simulation.events.moved import touch
 from rbd_cli.simulation.events.records import CHAIN, HAZARD, Item, Tables
@@ -24,6 +25,22 @@ def pressure(t: Tables, rate: float) -> float:
     if not now.busy or t.nodes[now.root].output == 0 or t.families[0].total == 0:
         return 0.0
     return rate * (_WHILE_LACKING if now.lacking else 1.0)
+
+
+@inner
+def next_branch(t: Tables, seed: int, origin: float) -> float:
+    """Time is cut into slots, each with one branch at a uniform place in it. Its time and its
+    stream depend on the slot alone, so the variants of a plant try the same branches."""
+    now, draws = t.now[0], t.streams[BRANCHES]
+    if not now.pressure:
+        return math.inf
+    slot = int((now.time - origin) * now.pressure)
+    while True:
+        draws.stream = branch(seed, slot)
+        time = origin + (slot + uniform(draws)) / now.pressure
+        if time > now.time:
+            return time
+        slot += 1
 
 
 @inner

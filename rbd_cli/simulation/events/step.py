@@ -18,6 +18,7 @@ from rbd_cli.simulation.events.draws import (
     hazard_function,
     picked,
     uniform,
+    uniform_aside,
 )
 from rbd_cli.simulation.events.hazards import failure_rate
 from rbd_cli.simulation.events.lives import age_of, next_to_end
@@ -207,7 +208,7 @@ def _first_candidate(t: Tables, wait: float) -> tuple[float, int]:
         channel = t.channels[picked(t, t.sources[source], stream)]
         item = t.items[channel.item]
         rate = t.rates[channel.rate]
-        draw = uniform(stream) * channel.bound if rate * item.duty < channel.bound else 0.0
+        draw = uniform_aside(stream) * channel.bound if rate * item.duty < channel.bound else 0.0
         if channel.follows and draw < rate:
             tallies.score(t, item, 1, 0.0)
         if now.splitting and not now.forked and source == 0 and item.stock >= 0:

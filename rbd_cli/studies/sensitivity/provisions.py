@@ -12,7 +12,7 @@ from rbd_cli.model.units import HOURS_PER_YEAR
 from rbd_cli.studies.bounding import between
 from rbd_cli.studies.estimating import Interval, intervals_by_row
 from rbd_cli.studies.sensitivity.losses import LOST, shares_of
-from rbd_cli.studies.sensitivity.responses import Request, Responses
+from rbd_cli.studies.sensitivity.responses import ROUNDING, Request, Responses
 from rbd_cli.studies.sensitivity.results import Provision
 from rbd_cli.studies.sensitivity.rows import yearly_rating
 from rbd_cli.studies.sensitivity.subjects import Subject
@@ -97,6 +97,7 @@ class Provisions:
         responses = self.responses
         yearly = yearly_rating(responses.plant, responses.run.root)
         deltas = measures - responses.base
+        deltas[np.abs(deltas) < ROUNDING * responses.base] = 0.0
         columns = (
             *shares_of(measures),
             deltas @ responses.first.event,

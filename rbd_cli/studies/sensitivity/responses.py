@@ -36,7 +36,7 @@ _SECONDS_A_SOLVE, _SECONDS_A_TRANSITION = 2e-3, 2e-7
 _RECOUNTING = 100
 """A varied train is no longer alike, so a larger chain is built afresh for each variant."""
 _SMALL_CHAIN = 20_000
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
 
 
 class Request(NamedTuple):
@@ -332,4 +332,4 @@ def _held(response: Response, subject: Subject) -> tuple[float, ...]:
 
 def _difference(greater: float, less: float) -> float:
     """0 where it is all rounding."""
-    return 0.0 if greater - less < _ROUNDING * greater else greater - less
+    return 0.0 if greater - less < ROUNDING * greater else greater - less

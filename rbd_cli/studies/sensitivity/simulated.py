@@ -163,7 +163,11 @@ class Simulated:
         with progress.stage(0.5 if left else 1.0):
             ratios = self._scored_ratios(plans, 0.5 if left else 1.0) if plans else {}
         found, same = [], np.broadcast_to(losses_of(base), (len(self.each), 3))
-        losses = {key: same * each for key, each in ratios.items()} | self._varied(left, same)
+        losses = {key: same * each for key, each in ratios.items()}
+        if len(left) > _FEW_VARIANTS:
+            # The sizes of crews and stocks would else be left as rough as any point of a sweep.
+            losses |= self._varied([each for each in left if each.subject.sized], same, 0.5)
+        losses |= self._varied([each for each in left if id(each) not in losses], same, 1.0)
         for request, own in zip(requests, map(iter, points), strict=True):
             columns = [same if f == 1 else losses[id(next(own))] for f in request.factors]
             found.append(from_losses(np.stack(columns, axis=1)))
@@ -183,7 +187,7 @@ class Simulated:
         keys = (id(point) for _, points in plans for point in points)
         return dict(zip(keys, found(totals)[0].swapaxes(0, 1), strict=True))
 
-    def _varied(self, points: Sequence[Request], base: Floats) -> dict[int, Floats]:
+    def _varied(self, points: Sequence[Request], base: Floats, share: float) -> dict[int, Floats]:
         """Their losses. Each variant is a run, so the more there are, the rougher each is left."""
         if not points:
             return {}
@@ -200,7 +204,7 @@ class Simulated:
                 ratio(own, np.where(paired[0] > 0, paired, own[0])), paired, slack
             )
 
-        own, paired = found(self._run(variants.samplers, shortfall, "variants", 1))
+        own, paired = found(self._run(variants.samplers, shortfall, "variants", share))
         # A variant near the plant shares its error, which their ratio is then free of.
         ratios = ratio(own, paired)
         near = (

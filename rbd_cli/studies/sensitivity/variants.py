@@ -94,8 +94,13 @@ class Variants:
         return tuned(base.name, own, effort.seed, effort.deadline, like if near else None)[0]
 
     def _couple(self, number: int) -> None:
-        model = self.sampled.samplers[number].model
-        positions = [i for i, sampler in enumerate(self.samplers) if sampler.model is model]
+        """Those that share the enclosure's model, or differ from it in a rule alone."""
+        model, rates = attrgetter("model", "rates")(self.sampled.samplers[number])
+        positions = [
+            i
+            for i, (owner, sampler) in enumerate(zip(self._owners, self.samplers, strict=True))
+            if owner == number and (sampler.model is model or sampler.rates == rates)
+        ]
         for position, sampler in zip(
             positions, _bounded([self.samplers[i] for i in positions]), strict=True
         ):
@@ -172,8 +177,8 @@ def _in_doubt(levels: Levels, totals: Totals, harm: float) -> Floats:
 
 def _bounded(samplers: Sequence[Sampler]) -> list[Sampler]:
     """The samplers, with candidates at the greatest rate that any of them has."""
-    first = samplers[0]
     bounds = np.max([sampler.rates for sampler in samplers], axis=0).tolist()
-    runner = Runner(first.model.with_sources(first.runner.tables, bounds))
     warm_up = max(sampler.warm_up for sampler in samplers)
-    return [replace(sampler, runner=runner, warm_up=warm_up) for sampler in samplers]
+    one_of_each = {sampler.model: sampler.runner.tables for sampler in samplers}
+    runners = {model: Runner(model.with_sources(t, bounds)) for model, t in one_of_each.items()}
+    return [replace(each, runner=runners[each.model], warm_up=warm_up) for each in samplers]

@@ -141,3 +141,33 @@ def test_elasticities_that_a_long_path_hardly_saw_are_in_doubt(kind, seed):
     for row in (*found.ranking, *found.shared_causes):
         truths = {name: getattr(rows[row.name], name) for name in ELASTICITIES}
         assert all(truth is None or near(row, name, truth) for name, truth in truths.items())
+
+
+def test_variants_of_a_long_path_differ_only_where_the_change_makes_them():
+    """The lamp matters to nothing, and nobody ever waits for a repairer."""
+    plant = rbd_cli.loads("""
+        types: {pump: {failure_rate: 2e-4, mttr: 24 h}}
+        components: {lamp: {failure_rate: 1e-3, mttr: 0.001}, sun: {failure_rate: 0, mttr: 1}}
+        system:
+          series: [{k_of_n: [{copies: 40, of: pump}], k: 38}, {parallel: [lamp, sun]}]
+        crews: {fitters: {size: 30, repairs: [pump, lamp]}}
+        stocks: {seals: {for: [pump], stock: 8, lead_time: 500}}
+    """)
+    with estimated():
+        found = rbd_cli.sensitivity(plant, vary=["lamp", "fitters"], factors=[2], time_limit=2)
+    (lamp,) = (row for row in found.ranking if row.name == "lamp")
+    assert max(map(abs, lamp.intervals["elasticity_failure"])) < 0.01
+    assert len(found.provisions) == 2
+    for row in found.provisions:
+        assert max(map(abs, row.intervals["delta_p_event"])) < 0.002 * found.p_event
+
+
+@pytest.mark.parametrize("size", range(6, 14))
+def test_a_repairer_who_changes_nothing_makes_no_difference_of_rounding(size):
+    plant = rbd_cli.loads(f"""
+        types: {{unit: {{failure_rate: 3/yr, mttr: 30 h, capacity: 5}}}}
+        components: {{cable: {{failure_rate: 0.05/yr, mttr: 60 day}}}}
+        system: {{series: [cable, {{parallel: [{{copies: 40, of: unit}}]}}]}}
+        crews: {{vessels: {{size: {size}, repairs: [unit]}}}}
+    """)
+    assert [row.delta_p_event for row in rbd_cli.sensitivity(plant).provisions] == [0, 0]
