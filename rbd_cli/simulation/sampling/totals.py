@@ -134,7 +134,19 @@ class Totals:
             seldom = _FEWEST_EVENTS / float(groups[:, times].sum())
             rates = ((t.rates[item.failure] * item.duty, item) for item in t.items)
             unseen += sum(rate * model.longest_wait(i) for rate, i in rates if 0 < rate < seldom)
-        return min(1.0, unseen)
+        return min(1.0, unseen + (self._unseen_returns() if self.sampler.branches else 0.0))
+
+    def _unseen_returns(self) -> float:
+        """A branch follows one outage. That returns if what ended it fails again while the rest
+        are still out, which only the path meets, and it may have had too few outages of its own."""
+        amounts, model = self._cells[:, 0].sum(axis=0), self.sampler.model
+        times, down = self.keys % 2 == 0, self.keys // 2 % BINS == 0
+        if amounts[down & ~times].sum() >= _FEWEST_EVENTS:
+            return 0.0
+        items = model.tables.items
+        fastest = max(model.tables.rates[item.failure] for item in items)
+        returns = fastest * max(map(model.longest_wait, items))
+        return float(returns * amounts[down & times].sum() / amounts[times].sum())
 
 
 def _ends_down(model: EventModel) -> bool:

@@ -39,6 +39,11 @@ _MOST_RATIO = 3.0
 # In ln(rate). A power of the rate is differenced exactly, and the rest errs by about 0.4 %.
 _STEP = 0.15
 
+_MISSED = (
+    "some elasticities are left out, as their run never met the event. Raise --time-limit or "
+    "--jobs, or name fewer parts with --vary."
+)
+
 RunUntil = Callable[[Sequence[Sampler], Callable[[list[Totals]], float], str, float], list[Totals]]
 
 
@@ -102,9 +107,17 @@ class Simulated:
                 for (scoring, rows), sums in zip(scorings, totals, strict=False)
             )
             event = losses_of(self.each[0].event)
+            seen = (
+                s.base_losses(x)[0] @ event for (s, _), x in zip(scorings, totals, strict=False)
+            )
+            missed = scored & (bool(scorings) and not any(seen))
             pairs = variants.losses(totals[len(scorings) :], self.totals, self.respond)
             for column, (own, paired) in zip(np.flatnonzero(~scored), pairs, strict=True):
                 table[:, column] = _log_slope(ratio(own @ event, paired @ event))
+                missed[column] = not (paired[0] @ event).any()
+            if losses_of(self.each[0].base) @ event > 0:
+                # A run that never met the event says nothing of its slopes, so it must go on.
+                table[1:, missed] = np.nan
             return table
 
         def shortfall(totals: list[Totals]) -> float:
@@ -117,7 +130,11 @@ class Simulated:
             return self.effort.shortfall(scales[leading], intervals, _SLACK)
 
         samplers = [scoring.of_items() for scoring, _ in scorings] + variants.samplers
-        return found(self._run(samplers, shortfall, "elasticities", 0.55 if varied else 0.8))
+        table = found(self._run(samplers, shortfall, "elasticities", 0.55 if varied else 0.8))
+        if (missed := np.isnan(table[1:]).all(axis=0) & ~np.isnan(table[0])).any():
+            table[0, missed] = np.nan
+            self.warnings.append(_MISSED)
+        return table
 
     def _outside(self, requests: Sequence[Request]) -> Floats:
         """The part of each elasticity that comes from what is not estimated."""

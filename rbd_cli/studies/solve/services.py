@@ -51,7 +51,10 @@ def _crews(sums: Totals) -> Iterator[CrewLoad]:
         found = {"utilisation": _estimate(served / crew.size, limit, 1.0)}
         if jobs[0]:
             unseen = limit / jobs[0] * (crew.size < len(crew.repairs))
-            found["mean_wait_hours"] = _estimate(_ratio(waiting, jobs), unseen)
+            wait, (low, high) = _estimate(_ratio(waiting, jobs), unseen)
+            # Branches may show a small part of a rare wait precisely, and none of the rest.
+            high = max(high, unseen) if sums.sampler.branches else high
+            found["mean_wait_hours"] = wait, Interval(low, high)
         figures = (found.get(name, (None,))[0] for name in CrewLoad._fields[1:])
         yield CrewLoad(crew.name, *figures).with_intervals({n: x[1] for n, x in found.items()})
 
@@ -63,8 +66,13 @@ def _stocks(sums: Totals) -> Iterator[StockLevel]:
         found = {"orders_per_year": _estimate(orders * HOURS_PER_YEAR, 0.0)}
         if orders[0]:
             fill_rate, (low, high) = _estimate(_ratio(filled, orders), 0.0, 1.0)
-            # By the rule of three, among the orders that this stock had of all that were seen.
-            unseen = min(1.0, 3 * rows[:, 0, 0].sum() / orders[0] / sums.trials) * bool(stock.size)
+            # By the rule of three, among this stock's orders. They are at most its share of the
+            # trials, and the jackknife's variance of their rate says how many they are worth.
+            share = orders[0] / rows[:, 0, 0].sum()
+            variance = (orders[1:] / orders[0]).var() * (len(orders) - 2)
+            unseen = float(min(1.0, 3 * max(1 / (share * sums.trials), variance))) * bool(
+                stock.size
+            )
             found["fill_rate"] = fill_rate, Interval(min(low, 1 - unseen), max(high, unseen))
         figures = (found.get(name, (None,))[0] for name in StockLevel._fields[1:])
         yield StockLevel(stock.name, *figures).with_intervals({n: x[1] for n, x in found.items()})

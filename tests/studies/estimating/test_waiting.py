@@ -171,3 +171,30 @@ def test_a_repairer_who_changes_nothing_makes_no_difference_of_rounding(size):
         crews: {{vessels: {{size: {size}, repairs: [unit]}}}}
     """)
     assert [row.delta_p_event for row in rbd_cli.sensitivity(plant).provisions] == [0, 0]
+
+
+def test_outages_that_return_after_the_one_that_a_branch_follows_are_allowed_for():
+    """Both spares seldom fail. While they wait for parts, the duty unit fails again and again."""
+    plant, _ = rare_shortages(86)
+    with estimated():
+        low, high = rbd_cli.solve(plant, time_limit=3, seed=2).intervals["p_down"]
+    assert low < rbd_cli.solve(plant).p_down < high < 100 * low
+
+
+@pytest.mark.parametrize("seed", [45, 62])
+def test_a_wait_or_a_shortage_that_the_path_hardly_saw_is_bounded(seed):
+    plant, _ = rare_shortages(seed)
+    exact = rbd_cli.solve(plant)
+    with estimated():
+        found = rbd_cli.solve(plant, precision=0.05, time_limit=3, seed=seed)
+    for row, truth in zip(found.crews + found.stocks, exact.crews + exact.stocks, strict=True):
+        assert all(near(row, name, getattr(truth, name)) for name in row.intervals)
+
+
+def test_a_run_that_never_met_the_event_gives_no_elasticities():
+    plant, _ = rare_shortages(34)
+    with estimated():
+        found = rbd_cli.sensitivity(plant, factors=[], time_limit=3, seed=34)
+    assert found.p_event > 0
+    assert [row.elasticity_failure for row in found.ranking] == [None] * 3
+    assert "never met the event" in " ".join(found.warnings)
