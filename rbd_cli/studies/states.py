@@ -47,6 +47,6 @@ class Shares(NamedTuple):
 
 def shares(expected: Floats) -> Shares:
     """From the expected values of the `measures`, which lie along the last axis."""
-    # Rounding can take a sum of probabilities a hair past 1.
-    full, derated, down, output = np.moveaxis(np.minimum(expected, 1.0), -1, 0)
+    # Rounding can take a sum of probabilities a hair past 1, or a difference below 0.
+    full, derated, down, output = np.moveaxis(np.clip(expected, 0.0, 1.0), -1, 0)
     return Shares(full, derated, down, np.minimum(full + derated, 1.0), output)

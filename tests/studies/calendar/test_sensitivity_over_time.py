@@ -6,6 +6,7 @@ import pytest
 import rbd_cli
 from rbd_cli.reading import examples
 from tests.studies.calendar.test_against_brute_force import always_fold, independent, tied
+from tests.studies.estimating.coverage import calendars
 from tests.truth.calendar import MultiPhase
 from tests.truth.close import close
 from tests.truth.plants import loaded
@@ -154,3 +155,10 @@ def test_a_series_that_stops_is_one_part_though_a_member_has_a_window(at):
     (point,) = result.sweeps
     assert (point.name, point.p_down) == ("train", close(rbd_cli.solve(doubled, at=at).p_down))
     assert sum(row.contribution for row in result.contributions) == close(1)
+
+
+def test_no_sweep_falls_below_zero_where_windows_fill_the_calendar():
+    plant, _ = calendars(5)
+    sweeps = rbd_cli.sensitivity(plant, factors=[0.5]).sweeps
+    assert all(0 <= point.availability < 1e-15 for point in sweeps)
+    assert sweeps
