@@ -21,7 +21,7 @@ from rbd_cli.studies.estimating import Interval, bounds
 from rbd_cli.studies.long_run import LongRun
 from rbd_cli.studies.sensitivity.losses import loss_weights, with_lost_output
 from rbd_cli.studies.sensitivity.response import Response
-from rbd_cli.studies.sensitivity.responses import Responses
+from rbd_cli.studies.sensitivity.responses import ROUNDING, Responses
 from rbd_cli.studies.sensitivity.subjects import Subject
 
 if TYPE_CHECKING:
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
 
 _LEFT_OUT = "the contributions are left out, as the loss is spread over too many states."
 _SMALL_CHAIN, _MOST_GROWTH, _MOST_SPLITS = 20_000, 8, 100
-_ROUNDING = 1e-13
 _MOST_STRIDE = 30
 """A longer run would add next to nothing once only one of so many of its states is kept."""
 _SLACK = 2
@@ -59,7 +58,7 @@ class Shares(NamedTuple):
 
             doubted = np.array([not self.sampled.isdisjoint(names) for names in rows], float)
             sums = sums + spread(self.unseen * np.maximum(doubted, np.abs(sums[0])))
-        return np.where(np.abs(sums - 1) < _ROUNDING, 1.0, sums)
+        return np.where(np.abs(sums - 1) < ROUNDING, 1.0, sums)
 
     def others(
         self, subjects: Sequence[Subject], owners: Mapping[str, str]
@@ -183,7 +182,7 @@ def _shares(
 ) -> Shares | None:
     # A share can be negative: a failure in a standby may call a larger spare.
     values = np.array([list(each.values()) for each in replicates])
-    values[(values < 0) & (values > -_ROUNDING * values.sum(axis=1, keepdims=True))] = 0.0
+    values[(values < 0) & (values > -ROUNDING * values.sum(axis=1, keepdims=True))] = 0.0
     if not values.sum(axis=1).all():
         return None
     within = [

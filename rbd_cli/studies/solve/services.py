@@ -66,13 +66,15 @@ def _stocks(sums: Totals) -> Iterator[StockLevel]:
         found = {"orders_per_year": _estimate(orders * HOURS_PER_YEAR, 0.0)}
         if orders[0]:
             fill_rate, (low, high) = _estimate(_ratio(filled, orders), 0.0, 1.0)
-            # By the rule of three, among this stock's orders. They are at most its share of the
-            # trials, and the jackknife's variance of their rate says how many they are worth.
-            share = orders[0] / rows[:, 0, 0].sum()
-            variance = (orders[1:] / orders[0]).var() * (len(orders) - 2)
-            unseen = float(min(1.0, 3 * max(1 / (share * sums.trials), variance))) * bool(
-                stock.size
-            )
+            unseen = _unseen_shortages(orders, rows[:, 0, 0].sum(), sums) if stock.size else 0.0
             found["fill_rate"] = fill_rate, Interval(min(low, 1 - unseen), max(high, unseen))
         figures = (found.get(name, (None,))[0] for name in StockLevel._fields[1:])
         yield StockLevel(stock.name, *figures).with_intervals({n: x[1] for n, x in found.items()})
+
+
+def _unseen_shortages(orders: Floats, of_all_stocks: float, sums: Totals) -> float:
+    """By the rule of three, among a stock's orders. They are at most its share of the trials, and
+    the jackknife's variance of their rate says how many they are worth."""
+    share = orders[0] / of_all_stocks
+    variance = (orders[1:] / orders[0]).var() * (len(orders) - 2)
+    return float(min(1.0, 3 * max(1 / (share * sums.trials), variance)))
